@@ -4,12 +4,12 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.common import cutbench, scratch, timed, tiny_experiment
-from models import backlog
-from models.database import Database
-from models.outcome import Status
-from models.plan import Plan
+from models.problem.outcome import Status
+from models.problem.plan import Plan
+from models.problem.result import Result
 from models.queue import Queue
-from models.result import Result
+from models.store import backlog
+from models.store.database import Database
 from tests.servers import Postgres, Redis
 from worker import claims, leases
 from worker.environment import environment_id

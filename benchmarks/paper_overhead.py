@@ -8,8 +8,8 @@ from functools import cache
 from multiprocessing import Pool
 
 from benchmarks.common import cutbench, scratch, timed
-from models.instance import Instance
 from models.job import Variant
+from models.problem.instance import Instance
 from producer.experiment import Experiment
 from worker.solve.context import Context
 from worker.solve.registry import Configured, Registry
@@ -24,7 +24,7 @@ def _configured(variant: Variant) -> Configured:
 
 def _solve(instance: Instance, variant: Variant, time_limit: float) -> None:
     configured = _configured(variant)
-    configured.method.run(instance, Context(time_limit), configured.settings)
+    configured.method.run(instance, Context(time_limit), configured.parameters)
 
 
 def bare_pool() -> None:

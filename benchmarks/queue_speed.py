@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.common import CUTBENCH, cutbench, running, scratch, timed, tiny_experiment
 from cutbench.progress import has_unfinished, read_progress, read_workers
-from models.database import Database
+from models.store.database import Database
 from tests.servers import Postgres, Redis, wait_until
 
 JOBS, TASKS = 100_000, 15_000

@@ -8,12 +8,12 @@ from multiprocessing import get_context
 import numpy as np
 
 from benchmarks.common import timed
-from models.instance import Instance
-from worker.solve import patterns
-from worker.solve.criteria import CRITERIA, PAPER_WEIGHTS
+from models.problem.instance import Instance
+from worker.solve.mcda.decision_table import DecisionTable
 from worker.solve.mcda.promethee import promethee
 from worker.solve.mcda.selection import select
-from worker.solve.mcda.table import DecisionTable
+from worker.solve.patterns import enumeration
+from worker.solve.patterns.criteria import CRITERIA, PAPER_WEIGHTS
 from worker.solve.registry import Registry
 
 LENGTHS = (1961, 1783, 1607, 1429, 1249, 1087, 907, 733, 569, 401, 283, 173)
@@ -26,18 +26,18 @@ def instance_with(count: int) -> Instance:
     low, high = LENGTHS[0], 30_000
     while low < high:
         middle = (low + high) // 2
-        enough = patterns.count_patterns(Instance(middle, LENGTHS, DEMANDS), count - 1) is None
+        enough = enumeration.count_patterns(Instance(middle, LENGTHS, DEMANDS), count - 1) is None
         low, high = (low, middle) if enough else (middle + 1, high)
     return Instance(low, LENGTHS, DEMANDS)
 
 
 def all_patterns(instance: Instance) -> np.ndarray:
-    return patterns.enumerate_patterns(instance, patterns.count_patterns(instance, patterns.MAX_PATTERNS) or 0)
+    return enumeration.enumerate_patterns(instance, enumeration.count_patterns(instance, enumeration.MAX_PATTERNS) or 0)
 
 
 def ours(instance: Instance) -> np.ndarray:
     listed = all_patterns(instance)
-    return listed.compress(select(instance, listed, Registry().configure("MCDA", {}).settings, seed=0), axis=0)
+    return listed.compress(select(instance, listed, Registry().configure("MCDA", {}).parameters, seed=0), axis=0)
 
 
 def plain_numpy(instance: Instance) -> np.ndarray:
@@ -73,7 +73,7 @@ def against_pymcdm() -> None:
 
 def cost_and_peak(instance: Instance) -> tuple[int, float, float]:
     ours(instance_with(10_000))
-    count = patterns.count_patterns(instance, patterns.MAX_PATTERNS) or 0
+    count = enumeration.count_patterns(instance, enumeration.MAX_PATTERNS) or 0
     return (
         count,
         timed(lambda: ours(instance), best_of=2),

@@ -7,13 +7,13 @@ if TYPE_CHECKING:
     from cutbench.api import results, run, solve, submit, summary
     from cutbench.plans.solution import Solution
     from models.errors import CutbenchError, InputError
-    from models.instance import Instance
-    from models.outcome import Outcome, Status
-    from models.plan import Plan
+    from models.problem.instance import Instance
+    from models.problem.outcome import Outcome, Status
+    from models.problem.plan import Plan
     from producer.submit import Submission
     from worker.solve.context import Context
-    from worker.solve.mcda.table import DecisionTable
-    from worker.solve.parts import criterion, method, ranker
+    from worker.solve.declaring import Parameters, criterion, method, ranker
+    from worker.solve.mcda.decision_table import DecisionTable
 
 __all__ = [
     "Context",
@@ -22,6 +22,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Outcome",
+    "Parameters",
     "Plan",
     "Solution",
     "Status",
@@ -41,13 +42,13 @@ _HOMES = {
     "cutbench.api": ("results", "run", "solve", "submit", "summary"),
     "cutbench.plans.solution": ("Solution",),
     "models.errors": ("CutbenchError", "InputError"),
-    "models.instance": ("Instance",),
-    "models.outcome": ("Outcome", "Status"),
-    "models.plan": ("Plan",),
+    "models.problem.instance": ("Instance",),
+    "models.problem.outcome": ("Outcome", "Status"),
+    "models.problem.plan": ("Plan",),
     "producer.submit": ("Submission",),
     "worker.solve.context": ("Context",),
-    "worker.solve.mcda.table": ("DecisionTable",),
-    "worker.solve.parts": ("criterion", "method", "ranker"),
+    "worker.solve.mcda.decision_table": ("DecisionTable",),
+    "worker.solve.declaring": ("Parameters", "criterion", "method", "ranker"),
 }
 
 

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from cutbench.plans.solution import Solution
 from models.errors import InputError
-from models.instance import Instance
 from models.job import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT, Limits
 from models.plugin_file import PluginFile
+from models.problem.cut_list import Length
+from models.problem.instance import Instance
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from producer.submit import Submission
 
 PathLike = str | os.PathLike[str]
-Length = int | float | str
 
 
 def solve(
@@ -47,7 +47,7 @@ def solve(
     """
     from cutbench.solving import read_one, solve_cut_list
     from producer.readers.instances import from_rows
-    from producer.readers.options import ReadOptions
+    from producer.readers.read_options import ReadOptions
 
     if not 0 < time_limit <= MAX_TIME_LIMIT or seed < 0 or not (memory_limit is None or memory_limit >= 1):
         raise InputError(f"time_limit={time_limit}, memory_limit={memory_limit} or seed={seed} is out of range")
@@ -76,7 +76,7 @@ def run(
 ) -> "pd.DataFrame":
     """Run an experiment file or a built-in experiment to its end, and return its results."""
     from cutbench.running import Watcher, require_broker, run_experiment
-    from models.database import Database
+    from models.store.database import Database
     from producer.experiment import Experiment
     from worker.solve.registry import Registry
 
@@ -98,7 +98,7 @@ def submit(
 ) -> "Submission":
     """Enqueue an experiment's missing jobs for whichever workers are up, or come up later."""
     from cutbench.running import Watcher, submit_experiment, wake_workers
-    from models.database import Database
+    from models.store.database import Database
     from producer.experiment import Experiment
     from worker.solve.registry import Registry
 
@@ -117,8 +117,8 @@ def results(name: str, *, db: PathLike | None = None) -> "pd.DataFrame":
     import pandas as pd
 
     from cutbench.analysis.rows import experiment_rows
-    from models.database import Database
-    from models.results_view import COLUMN_TYPES
+    from models.store.database import Database
+    from models.store.views import COLUMN_TYPES
 
     with Database.open(db) as database, experiment_rows(database, name) as table:
         frame = pd.DataFrame(list(map(tuple, table.rows)), columns=list(table.columns))
@@ -138,7 +138,7 @@ def summary(
 ) -> "pd.DataFrame":
     """The table of `cutbench summary --format csv`. Its notes are in `.attrs["notes"]`."""
     from cutbench.analysis.summary import summarise
-    from models.database import Database
+    from models.store.database import Database
 
     by, where = ([given] if isinstance(given, str) else given for given in (by, where))
     with Database.open(db) as database:

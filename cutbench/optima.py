@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import sqlalchemy as sa
 
-from models.bounds import ambiguity_notes, attach_published, refresh_published
-from models.database import Database
-from models.tables import CONTRADICTED, BoundsRow, InstanceRow, PublishedRow
+from models.store.bounds import ambiguity_notes, attach_published, refresh_published
+from models.store.database import Database
+from models.store.tables import CONTRADICTED, BoundsRow, InstanceRow, PublishedRow
 from models.text import count_of
 
 if TYPE_CHECKING:
-    from producer.readers.optima import Published
+    from producer.readers.optima_table import Published
 
 
 def store_optima(database: Database, optima: Sequence["Published"], source: str) -> list[str]:

@@ -8,12 +8,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from models.backlog import in_index_order
-from models.database import Database
 from models.job import UNFINISHED, State
-from models.outcome import FAILURES, Status
-from models.results_view import results
-from models.tables import EnvironmentRow, ExperimentRow, JobRow, LeaseRow, ResultRow, VariantRow
+from models.problem.outcome import FAILURES, Status
+from models.store.backlog import in_index_order
+from models.store.database import Database
+from models.store.tables import EnvironmentRow, ExperimentRow, JobRow, LeaseRow, ResultRow, VariantRow
+from models.store.views import results
 from models.tether import is_gone, pid_space
 
 _RECENT_RESULTS = 5000
@@ -62,7 +62,7 @@ class Progress:
 
 def has_unfinished(database: Database, experiment_id: int | None = None) -> bool:
     mine = () if experiment_id is None else (JobRow.experiment_id == experiment_id,)
-    # In the order of the index, for the same reason as in `models.backlog`.
+    # In the order of the index, for the same reason as in `models.store.backlog`.
     first = sa.select(JobRow.id).where(JobRow.state.in_(UNFINISHED), *mine).order_by(JobRow.state).limit(1)
     with database.read() as connection:
         return connection.scalar(first) is not None

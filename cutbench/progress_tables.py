@@ -7,9 +7,9 @@ import sqlalchemy as sa
 
 from cutbench.output.table import Figure, Table
 from cutbench.progress import Progress, Worker, describe_duration, read_progress
-from models.database import Database
 from models.job import State
-from models.tables import ExperimentRow, VariantRow
+from models.store.database import Database
+from models.store.tables import ExperimentRow, VariantRow
 
 _STATES = (State.DONE, State.RUNNING, State.QUEUED, State.CANCELLED)
 

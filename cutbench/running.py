@@ -7,11 +7,11 @@ from contextlib import suppress
 from cutbench.progress import Progress, has_unfinished, read_progress, why_stuck
 from cutbench.stack.broker import EmbeddedBroker
 from cutbench.stack.local import LocalStack, usable_cores
-from models import backlog
-from models.database import Database
 from models.errors import CutbenchError
 from models.plugin_file import PluginFile
 from models.queue import BrokerDown, Queue, broker_url, external_broker
+from models.store import backlog
+from models.store.database import Database
 from producer.experiment import Experiment
 from producer.submit import Submission, submit
 from worker.outages import OUTAGE, persist
@@ -33,6 +33,9 @@ class Watcher:
         """The workers are starting, and a core is idle."""
 
     def working(self, progress: Progress) -> None: ...
+
+
+NOBODY = Watcher()
 
 
 def wake_workers(database: Database, broker: str | None) -> None:
@@ -96,7 +99,7 @@ def run_experiment(
 
 
 def work_until_done(
-    database: Database, stack: LocalStack, experiment_id: int | None = None, watcher: Watcher | None = None
+    database: Database, stack: LocalStack, experiment_id: int | None = None, watcher: Watcher = NOBODY
 ) -> None:
     """Until the experiment has no unfinished job or, with none named, the database has none."""
     next_look, far_from_done = 0.0, False
@@ -106,8 +109,8 @@ def work_until_done(
             began = time.monotonic()
             done = (began >= next_look or not far_from_done) and not has_unfinished(database, experiment_id)
             if done or began >= next_look:
-                for progress in read_progress(database, experiment_id) if watcher else ():
-                    watcher.working(progress)  # type: ignore[union-attr]
+                for progress in read_progress(database, experiment_id) if watcher is not NOBODY else ():
+                    watcher.working(progress)
                     far_from_done = (progress.time_left_s or 0) > 5 * _SHOW_S and progress.unfinished > 100
                 if done:
                     return

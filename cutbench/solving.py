@@ -8,15 +8,15 @@ from typing import Any
 from cutbench.plans.solution import Solution
 from models.errors import InputError, suggest
 from models.job import Limits
-from models.outcome import Status
-from models.plan import find_flaw
 from models.plugin_file import PluginFile
+from models.problem.outcome import Status
+from models.problem.plan import find_flaw
 from producer.readers.instances import NamedInstance, read_instances
-from producer.readers.options import ReadOptions
+from producer.readers.read_options import ReadOptions
+from worker.runner.judging import failure
 from worker.runner.runner import Crashed, Paused, Runner
-from worker.runner.verdict import failure
 from worker.solve.registry import Registry
-from worker.solve.setups import fewer_patterns
+from worker.solve.setups.pooling import fewer_patterns
 
 _TIDY_S = 2.0
 _SLOW_START_S = 4.0

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
-from models import bounds
-from models.database import Database
 from models.job import UNFINISHED, State
-from models.tables import AttemptRow, ExperimentRow, InstanceRow, JobRow, PlanRow, ResultRow, VariantRow
+from models.store import bounds
+from models.store.database import Database
+from models.store.tables import AttemptRow, ExperimentRow, InstanceRow, JobRow, PlanRow, ResultRow, VariantRow
 
 _BLOCK = 2000
 _TRIES = 5

@@ -14,10 +14,10 @@ from cutbench.analysis.comparison_text import bars_verdict
 from cutbench.analysis.frame import load
 from cutbench.running import Watcher, require_broker, submit_experiment, work_until_done
 from cutbench.stack.local import LocalStack, usable_cores
-from models.database import Database
 from models.errors import CutbenchError, InputError
 from models.job import Variant
 from models.plugin_file import PluginFile
+from models.store.database import Database
 from models.text import count_of
 from producer.experiment import Experiment
 from worker.solve.registry import Registry
@@ -139,7 +139,7 @@ class Tuner:
         lines.append(f"# {bars_verdict(compare_frames(['the given setting', 'the tuned setting'], [given, tuned]))}")
         if self._cost(best, tuned) >= self._cost(self._given, given):
             lines.append("# On these instances, tuning gained nothing.")
-        fields = self._registry.methods[best.method].settings.model_fields
+        fields = self._registry.methods[best.method].parameters.model_fields
         params = json.loads(best.params)
         shown = [
             key

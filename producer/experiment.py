@@ -14,15 +14,15 @@ from typing import Any, Protocol, Self
 
 from pydantic import ValidationError
 
-from models.cut_list import CutList
 from models.errors import InputError, suggest
 from models.job import Limits, ParameterError, Variant
+from models.problem.cut_list import CutList
 from models.text import printable
 from models.validation import explain, most_telling
 from producer.generator import Recipe, generate
 from producer.readers.drafts import read_option
 from producer.readers.instances import NamedInstance, read_instances
-from producer.readers.options import ReadOptions
+from producer.readers.read_options import ReadOptions
 from producer.readers.source import Source, open_source
 from producer.spec import InstancesBlock, MethodsBlock, Spec
 from producer.toml_file import TomlFile

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from models.instance import MAX_ITEM_TYPES, MAX_LENGTH, Instance
+from models.problem.instance import MAX_ITEM_TYPES, MAX_LENGTH, Instance
 from models.validation import Checked
 
 Pair = Field(min_length=2, max_length=2)

@@ -9,7 +9,7 @@ from models.text import printable
 from models.validation import Checked
 from producer.generator import Recipe
 from producer.readers.instances import MAX_NAME
-from producer.readers.options import ReadOptions
+from producer.readers.read_options import ReadOptions
 
 MAX_PRIORITY = 10**9
 

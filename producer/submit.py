@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
-from models.bounds import ambiguity_notes, attach_published
-from models.cut_list import CutList
-from models.database import Database
 from models.errors import CutbenchError
 from models.job import UNFINISHED, Limits, State, Variant
-from models.tables import BoundsRow, ExperimentRow, InstanceRow, JobRow, PublishedRow, VariantRow
+from models.problem.cut_list import CutList
+from models.store.bounds import ambiguity_notes, attach_published
+from models.store.database import Database
+from models.store.tables import BoundsRow, ExperimentRow, InstanceRow, JobRow, PublishedRow, VariantRow
 from models.text import count_of
 from producer.experiment import Experiment
 from producer.readers.instances import NamedInstance

@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import settings
 
-from models.database import Database
+from models.store.database import Database
 from tests.servers import Postgres, Redis
 from tests.shell import Shell
 from tests.support import require

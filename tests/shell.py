@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 import sqlalchemy as sa
 
-from models.database import Database
+from models.store.database import Database
 from tests.servers import wait_until
 
 BIN = Path(sys.executable).parent

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from models.cut_list import CutList
-from models.outcome import WITH_PLAN, Status
-from models.plan import Plan
-from models.result import Result
-from models.tables import InstanceRow, JobRow
+from models.problem.cut_list import CutList
+from models.problem.outcome import WITH_PLAN, Status
+from models.problem.plan import Plan
+from models.problem.result import Result
+from models.store.tables import InstanceRow, JobRow
 from producer.experiment import Experiment
-from producer.readers.options import ReadOptions
+from producer.readers.read_options import ReadOptions
 from producer.readers.source import Source
 from producer.submit import submit
 from worker import claims, leases

@@ -10,8 +10,8 @@ import click
 import cutbench
 from cutbench.cli.main import cli
 from cutbench.web.app import create_app
-from models.database import Database
-from models.results_view import COLUMN_TYPES
+from models.store.database import Database
+from models.store.views import COLUMN_TYPES
 from producer.generator import Recipe
 from producer.spec import InstancesBlock, MethodsBlock, Spec
 from worker.solve.registry import Registry

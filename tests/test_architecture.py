@@ -1,30 +1,106 @@
 import ast
+import re
 import subprocess
 import sys
+from collections import Counter
+from graphlib import CycleError, TopologicalSorter
 
 import pytest
 
-from models.database import Database
+from models.store.database import Database
 from tests.support import ROOT
 
 HEAVY = {"numba", "pulp", "highspy", "matplotlib", "pandas", "scipy", "numpy", "celery", "alembic", "flask"}
 
 
+PACKAGES = ("models", "producer", "worker", "cutbench")
+SOURCES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(path.read_text())
+    for package in PACKAGES
+    for path in (ROOT / package).rglob("*.py")
+}
+# For each folder under worker/solve, the others that it may import.
+SOLVE_LAYERS = {
+    "proofs": set(),
+    "patterns": set(),
+    "heuristics": set(),
+    "columns": {"heuristics"},
+    "mip": {"patterns", "columns"},
+    "mcda": {"patterns", "columns", "mip"},
+    "search": {"heuristics", "columns"},
+    "setups": set(),
+}
+
+
+def imported_by(module):
+    """Also inside functions."""
+    found = set()
+    for node in ast.walk(SOURCES[module]):
+        if isinstance(node, ast.Import):
+            found |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            named = [f"{node.module}.{alias.name}" for alias in node.names]
+            found |= {name if name in SOURCES else node.module for name in named}
+    return found
+
+
+def within(name, *packages):
+    return any(f"{name}.".startswith(f"{package}.") for package in packages)
+
+
+def circle_in(graph):
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return None
+
+
 @pytest.mark.parametrize(
     "package, forbidden",
     [
-        ("models", {"producer", "worker", "cutbench"}),
-        ("producer", {"worker", "cutbench"}),
-        ("worker", {"producer", "cutbench"}),
-        ("worker/solve", {"celery", "sqlalchemy"}),
+        ("models", ["producer", "worker", "cutbench"]),
+        ("models.problem", ["sqlalchemy", "models.store", "models.queue"]),
+        ("producer", ["worker", "cutbench"]),
+        ("worker", ["producer", "cutbench"]),
+        ("worker.runner", ["celery", "sqlalchemy", "models.store"]),
+        ("worker.solve", ["celery", "sqlalchemy", "models.store", "worker.runner"]),
+        *(
+            (f"worker.solve.{layer}", [f"worker.solve.{other}" for other in {*SOLVE_LAYERS, "methods"} - {layer, *may}])
+            for layer, may in SOLVE_LAYERS.items()
+        ),
     ],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_imports_point_one_way(package, forbidden):
-    for path in (ROOT / package).rglob("*.py"):
-        nodes = list(ast.walk(ast.parse(path.read_text())))
-        names = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
-        names += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-        assert not forbidden & {name.partition(".")[0] for name in names}, path
+    modules = [module for module in SOURCES if within(module, package)]
+    assert modules
+    assert [(module, name) for module in modules for name in imported_by(module) if within(name, *forbidden)] == []
+
+
+def test_every_folder_of_solvers_has_its_layer():
+    assert {path.parent.name for path in ROOT.glob("worker/solve/*/__init__.py")} == {*SOLVE_LAYERS, "methods"}
+
+
+def test_the_checkers_share_no_code_with_the_solvers():
+    names = {name for module in SOURCES if within(module, "worker.solve.proofs") for name in imported_by(module)}
+    assert [name for name in names if within(name, "worker") and not within(name, "worker.solve.proofs")] == []
+
+
+def test_no_imports_go_in_a_circle():
+    graph = {module: imported_by(module) for module in SOURCES}
+    assert circle_in(graph) is None
+    graph["models.errors"].add("cutbench.api")
+    assert "cutbench.api" in circle_in(graph)
+
+
+def test_one_name_means_one_thing():
+    files = [module.rpartition(".")[2] for module in SOURCES if (ROOT / f"{module.replace('.', '/')}.py").exists()]
+    tops = [node for tree in SOURCES.values() for node in tree.body]
+    types = [node.name for node in tops if isinstance(node, ast.ClassDef)]
+    types += [getattr(node.targets[0], "id", "") for node in tops if isinstance(node, ast.Assign)]
+    names = Counter([*(name for name in files if name[0] != "_"), *filter(re.compile("[A-Z][a-z]").match, types)])
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["solve", "--help"], ["status"]])

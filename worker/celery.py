@@ -13,10 +13,10 @@ from typing import Any
 from celery import Celery, signals
 from celery.exceptions import CPendingDeprecationWarning, WorkerShutdown
 
-from models.database import Database, database_url
 from models.errors import CutbenchError
 from models.queue import TASK, Queue, broker_url, celery_settings
-from models.tables import LeaseRow
+from models.store.database import Database, database_url
+from models.store.tables import LeaseRow
 from models.tether import remove_abandoned_scratch
 from worker import leases
 from worker.keeper import Keeper

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from models import backlog, bounds
-from models.cut_list import CutList
-from models.database import Database
 from models.job import Limits, State, Variant
-from models.result import Result
-from models.tables import InstanceRow, JobRow, PlanRow, ResultRow, VariantRow
+from models.problem.cut_list import CutList
+from models.problem.result import Result
+from models.store import backlog, bounds
+from models.store.database import Database
+from models.store.tables import InstanceRow, JobRow, PlanRow, ResultRow, VariantRow
 
 
 class Job(NamedTuple):

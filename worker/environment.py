@@ -12,8 +12,8 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from models.database import Database
-from models.tables import EnvironmentRow
+from models.store.database import Database
+from models.store.tables import EnvironmentRow
 from models.text import printable, shorten
 
 _LIBRARIES = ("cutbench", "numpy", "numba", "pulp", "highspy")

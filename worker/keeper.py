@@ -5,9 +5,9 @@ import threading
 import time
 from collections.abc import Callable
 
-from models import backlog
-from models.database import Database, IncompatibleVersion
 from models.queue import BrokerDown, Queue
+from models.store import backlog
+from models.store.database import Database, IncompatibleVersion
 from models.text import count_of
 from worker import leases
 from worker.claims import Job

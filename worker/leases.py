@@ -6,10 +6,10 @@ from collections.abc import Collection, Mapping
 
 import sqlalchemy as sa
 
-from models.database import Database
 from models.errors import CutbenchError
 from models.job import State
-from models.tables import AttemptRow, JobRow, LeaseRow
+from models.store.database import Database
+from models.store.tables import AttemptRow, JobRow, LeaseRow
 from models.tether import is_gone, pid_space
 
 

@@ -9,8 +9,8 @@ from typing import TypeVar
 
 import sqlalchemy as sa
 
-from models.database import Database, describe_failure
 from models.errors import CutbenchError
+from models.store.database import Database, describe_failure
 
 OUTAGE = (sa.exc.DBAPIError, sa.exc.TimeoutError, OSError)
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 0.05, 2.0

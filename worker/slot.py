@@ -5,20 +5,20 @@ import threading
 import time
 from collections.abc import Callable
 
-from models import backlog
-from models.cut_list import CutList
-from models.database import Database
-from models.outcome import Status
-from models.result import Result
-from models.tables import JobRow
+from models.problem.cut_list import CutList
+from models.problem.outcome import Status
+from models.problem.result import Result
+from models.store import backlog
+from models.store.database import Database
+from models.store.tables import JobRow
 from models.text import printable
 from worker import claims, leases
 from worker.claims import Finished, Job
 from worker.environment import environment_id
 from worker.keeper import Keeper
 from worker.outages import persist
+from worker.runner.judging import failure
 from worker.runner.runner import Crashed, Paused, Refused, Runner
-from worker.runner.verdict import failure
 from worker.settings import WorkerSettings
 
 MAX_CRASHES = 3

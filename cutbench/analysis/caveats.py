@@ -7,8 +7,8 @@ import pandas as pd
 from cutbench.analysis.frame import Results
 from cutbench.optima import contradiction_warning
 from cutbench.progress import read_progress
-from models.database import Database
 from models.job import State
+from models.store.database import Database
 from models.text import count_of
 
 

@@ -11,7 +11,7 @@ from scipy import stats
 from cutbench.analysis import caveats
 from cutbench.analysis.frame import load
 from cutbench.analysis.measures import SHIFT_S, charged_seconds, from_log_seconds, log_seconds
-from models.database import Database
+from models.store.database import Database
 from models.text import count_of
 
 ALPHA = 0.05

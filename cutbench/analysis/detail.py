@@ -8,13 +8,13 @@ import sqlalchemy as sa
 
 from cutbench.output.table import Table, for_reading
 from cutbench.plans.solution import Solution
-from models.cut_list import CutList
-from models.database import Database
 from models.errors import InputError, suggest
-from models.outcome import Status
-from models.plan import Plan
-from models.results_view import results
-from models.tables import AttemptRow, EnvironmentRow, InstanceRow, PlanRow
+from models.problem.cut_list import CutList
+from models.problem.outcome import Status
+from models.problem.plan import Plan
+from models.store.database import Database
+from models.store.tables import AttemptRow, EnvironmentRow, InstanceRow, PlanRow
+from models.store.views import results
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,11 @@ import pandas as pd
 import sqlalchemy as sa
 from pydantic_core import from_json
 
-from models.database import Database
 from models.errors import InputError, suggest
-from models.outcome import Status
-from models.results_view import COLUMN_TYPES, results
-from models.tables import EnvironmentRow, ExperimentRow, VariantRow
+from models.problem.outcome import Status
+from models.store.database import Database
+from models.store.tables import EnvironmentRow, ExperimentRow, VariantRow
+from models.store.views import COLUMN_TYPES, results
 
 PHASES = ("enumerate_s", "rank_s", "solve_s")
 INSTANCE_COLUMNS = ("instance", "instance_set", "item_types", "pieces", "stock_length", "fingerprint", "optimum")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from models.outcome import FAILURES
+from models.problem.outcome import FAILURES
 
 SHIFT_S = 1.0
 

@@ -9,9 +9,9 @@ from urllib.parse import quote
 import sqlalchemy as sa
 
 from cutbench.output.table import Table
-from models.database import Database, describe_failure
 from models.errors import InputError
-from models.results_view import COLUMN_TYPES, results
+from models.store.database import Database, describe_failure
+from models.store.views import COLUMN_TYPES, results
 
 _STREAM_ROWS = 5000
 _READING = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE)

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from cutbench.analysis import caveats
 from cutbench.analysis.frame import INSTANCE_COLUMNS, PHASES, Results, load
 from cutbench.analysis.measures import SHIFT_S, from_log_seconds, half_interval, log_seconds
-from models.database import Database
-from models.outcome import WITH_PLAN, Status
+from models.problem.outcome import WITH_PLAN, Status
+from models.store.database import Database
 from models.text import count_of
 
 MOST_SIZES = 12

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cutbench.analysis.summary import Summary
 from cutbench.output.table import Figure, Table, fixed, seconds
-from models.outcome import Status
+from models.problem.outcome import Status
 
 Column = Callable[[dict[str, Any]], Any]
 

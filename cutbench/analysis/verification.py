@@ -8,14 +8,14 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from models.cut_list import CutList
-from models.database import Database
-from models.instance import Instance
-from models.outcome import WITH_PLAN, Status
-from models.plan import Plan, find_flaw
-from models.results_view import results
-from models.tables import InstanceRow, PlanRow
-from worker.solve.certificate import certified_bound
+from models.problem.cut_list import CutList
+from models.problem.instance import Instance
+from models.problem.outcome import WITH_PLAN, Status
+from models.problem.plan import Plan, find_flaw
+from models.store.database import Database
+from models.store.tables import InstanceRow, PlanRow
+from models.store.views import results
+from worker.solve.proofs.prices import certified_bound
 
 
 @dataclass

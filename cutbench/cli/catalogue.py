@@ -13,7 +13,7 @@ from worker.solve.registry import Registry
 def describe_methods(registry: Registry) -> list[dict[str, Any]]:
     described = []
     for method in registry.methods.values():
-        fields = method.settings.model_fields
+        fields = method.parameters.model_fields
         required = {key for key, field in fields.items() if field.is_required()}
         defaults = {} if required else json.loads(registry.variant(method.name, {}).params)
         parameters = [

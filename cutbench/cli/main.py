@@ -7,26 +7,39 @@ from typing import NoReturn
 
 import click
 
-from cutbench.cli import analysing, checking, running, solving, steering
+from cutbench.cli import analysis_commands, check_commands, run_commands, solve_command, steer_commands
 from cutbench.cli.options import tell
 from models.errors import CutbenchError, InputError
 from models.text import without_passwords
 
 _SECTIONS: dict[str, list[click.Command]] = {
-    "Run experiments": [running.new, running.methods, running.run, running.submit, running.worker, running.tune],
+    "Run experiments": [
+        run_commands.new,
+        run_commands.methods,
+        run_commands.run,
+        run_commands.submit,
+        run_commands.worker,
+        run_commands.tune,
+    ],
     "Watch and steer": [
-        steering.status,
-        steering.list_,
-        steering.cancel,
-        steering.retry,
-        steering.stop,
-        steering.delete,
+        steer_commands.status,
+        steer_commands.list_,
+        steer_commands.cancel,
+        steer_commands.retry,
+        steer_commands.stop,
+        steer_commands.delete,
     ],
     "Read the results": [
-        *(analysing.summary, analysing.compare, analysing.report, analysing.dashboard),
-        *(analysing.export, analysing.query, checking.show, checking.verify, checking.import_optima),
+        *(analysis_commands.summary, analysis_commands.compare, analysis_commands.report, analysis_commands.dashboard),
+        *(
+            analysis_commands.export,
+            analysis_commands.query,
+            check_commands.show,
+            check_commands.verify,
+            check_commands.import_optima,
+        ),
     ],
-    "One instance": [solving.solve],
+    "One instance": [solve_command.solve],
 }
 _URL_FLAGS = {"--db": "CUTBENCH_DB", "--broker": "CUTBENCH_BROKER"}
 
@@ -76,7 +89,7 @@ def _fail(status: int, message: str) -> NoReturn:
 def _environment_failure(error: Exception) -> str | None:
     """What went wrong outside cutbench. Anything else is a bug, and deserves its traceback."""
     if type(error).__module__.startswith(("sqlalchemy", "filelock", "sqlite3", "psycopg")):
-        from models.database import describe_failure
+        from models.store.database import describe_failure
 
         return f"the database failed: {describe_failure(error)}. Check --db, and that it is up and can be written"
     return str(error) if isinstance(error, OSError) else None

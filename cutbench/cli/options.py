@@ -12,7 +12,7 @@ from models.plugin_file import PluginFile
 from models.text import printable
 
 if TYPE_CHECKING:
-    from models.database import Database
+    from models.store.database import Database
 
 TABLE_FORMATS = ("table", "json", "csv", "markdown", "latex", "parquet", "xlsx")
 
@@ -71,7 +71,7 @@ def table_format(*names: str) -> Any:
 
 def open_database(location: str | None, *, create: bool = False) -> "Database":
     """It is closed when the command ends."""
-    from models.database import Database
+    from models.store.database import Database
 
     return click.get_current_context().with_resource(Database.open(location, create=create))
 

@@ -6,7 +6,7 @@ from typing import Self
 
 from rich.console import Console
 from rich.progress import BarColumn, TextColumn
-from rich.progress import Progress as Bars
+from rich.progress import Progress as ProgressBars
 
 from cutbench.cli.options import tell
 from cutbench.progress import Progress, describe_duration
@@ -22,7 +22,7 @@ class TerminalWatcher(Watcher):
     def __init__(self) -> None:
         console = Console(stderr=True)
         words = TextColumn("{task.description}", markup=False)
-        self._bars = Bars(
+        self._bars = ProgressBars(
             BarColumn(30), words, console=console, auto_refresh=False, transient=True, disable=not console.is_terminal
         )
         self._bar = self._bars.add_task("starting", total=None)

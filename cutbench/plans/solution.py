@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from cutbench.output.table import Table
-from models.cut_list import CutList
-from models.outcome import Status
-from models.plan import Pattern, Plan
+from models.problem.cut_list import CutList
+from models.problem.outcome import Status
+from models.problem.plan import Pattern, Plan
 from models.text import count_of
 
 _INCH_FRACTIONS = (2, 4, 8, 16, 32, 64)

@@ -14,7 +14,7 @@ from cutbench.analysis.frame import PHASES
 from cutbench.analysis.measures import charged_seconds
 from cutbench.output.charts import house_style, rendered
 from cutbench.reporting.study import Study
-from models.outcome import Status
+from models.problem.outcome import Status
 from models.text import shorten
 
 _CURVE_POINTS = 300

@@ -17,10 +17,10 @@ from cutbench.reporting.figures import CHARTS, Chart
 from cutbench.reporting.html import data_url, templates
 from cutbench.reporting.study import Study
 from cutbench.reporting.verdict import verdict
-from models.database import Database
 from models.errors import InputError
-from models.outcome import FAILURES
-from models.tables import InstanceRow
+from models.problem.outcome import FAILURES
+from models.store.database import Database
+from models.store.tables import InstanceRow
 from models.text import shorten
 
 _MOST_INSTANCES = 2000

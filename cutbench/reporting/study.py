@@ -13,7 +13,7 @@ from cutbench.analysis.frame import load
 from cutbench.analysis.summary import MOST_SIZES, Summary, summarise_results
 from cutbench.output.charts import PALETTE
 from cutbench.progress import read_progress
-from models.database import Database
+from models.store.database import Database
 from models.text import shorten
 
 _COLUMNS = ("item_types", "bars", "job_id", "patterns_total", "patterns_kept", "patterns_used")

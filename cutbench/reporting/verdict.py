@@ -4,7 +4,7 @@ from cutbench.analysis.comparison import compare_frames
 from cutbench.analysis.comparison_text import bars_verdict
 from cutbench.output.table import fixed, seconds
 from cutbench.reporting.study import Study
-from models.outcome import WITH_PLAN, Status
+from models.problem.outcome import WITH_PLAN, Status
 from models.text import count_of
 
 

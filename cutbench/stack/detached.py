@@ -16,10 +16,10 @@ from cutbench.progress import has_unfinished
 from cutbench.running import work_until_done
 from cutbench.stack.local import LocalStack
 from cutbench.stack.signals import stop_on_signals
-from models.database import Database
 from models.errors import CutbenchError
 from models.plugin_file import PluginFile
 from models.queue import database_key, external_broker
+from models.store.database import Database
 from models.tether import is_gone, python_module
 
 _MODULE = "cutbench.stack.detached"

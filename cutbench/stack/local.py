@@ -13,11 +13,11 @@ import psutil
 
 from cutbench.stack.broker import EmbeddedBroker
 from cutbench.stack.signals import undisturbed
-from models.database import Database
 from models.errors import CutbenchError
 from models.plugin_file import PluginFile
 from models.queue import broker_url, external_broker
-from models.tables import LeaseRow
+from models.store.database import Database
+from models.store.tables import LeaseRow
 from models.tether import (
     TetheredProcess,
     describe_exit,

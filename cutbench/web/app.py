@@ -24,11 +24,11 @@ from cutbench.reporting.html import data_url, templates
 from cutbench.reporting.study import Study
 from cutbench.reporting.verdict import verdict
 from cutbench.stack.signals import stop_on_signals
-from models.backlog import in_index_order
-from models.database import Database
 from models.errors import CutbenchError, InputError
 from models.job import State
-from models.tables import ExperimentRow, JobRow
+from models.store.backlog import in_index_order
+from models.store.database import Database
+from models.store.tables import ExperimentRow, JobRow
 
 _PAGE = 100
 _FAILURES = 20

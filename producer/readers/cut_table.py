@@ -4,8 +4,8 @@ import re
 
 from models.text import shorten
 from producer.readers.drafts import Draft, Row
-from producer.readers.grid import Grid, Line, find_grid, says_total, words_of
-from producer.readers.numbers import NumberStyle, Value, is_count, is_number, show, unit_named
+from producer.readers.grid import Grid, find_grid, says_total, words_of
+from producer.readers.numbers import Line, NumberStyle, Value, is_count, is_number, show, unit_named
 from producer.readers.source import Source
 
 _LENGTH_WORD = r"\b(len|length|compr|comprimento)s?\b"

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from models.cut_list import CutList, Exact
 from models.errors import InputError
+from models.problem.cut_list import CutList, Exact
 from producer.readers.numbers import MILLIMETRES, Measure, NumberStyle, Value, parse_measure, show
 from producer.readers.source import Source
 

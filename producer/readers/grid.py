@@ -9,10 +9,9 @@ from itertools import islice
 
 from models.errors import suggest
 from models.text import shorten
-from producer.readers.numbers import Value, fold, is_number
+from producer.readers.numbers import Line, Value, fold, is_number
 from producer.readers.source import Source
 
-Line = tuple[int, list[Value]]
 Headers = Mapping[str, Sequence[str]]
 """For each role, groups of header words. A word in an earlier group wins over one in a later group."""
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from models.cut_list import CutList
+from models.problem.cut_list import CutList
 from models.text import printable, shorten
 from producer.readers.cut_table import read_table
 from producer.readers.drafts import Draft, Row, finish
 from producer.readers.json_layout import looks_like_json, read_json
 from producer.readers.layouts import read_layout
 from producer.readers.numbers import NumberStyle, exact_value
-from producer.readers.options import ReadOptions
+from producer.readers.read_options import ReadOptions
 from producer.readers.source import STANDARD_INPUT, Source, open_source
 
 MAX_NAME = 200

@@ -9,7 +9,7 @@ from producer.readers.grid import says_total
 from producer.readers.numbers import NumberStyle, is_number
 from producer.readers.source import Source
 
-Line = tuple[int, list[str]]
+_Words = tuple[int, list[str]]
 
 _ASSIGNMENT = re.compile(r"([lm]) ?[=:] ?(.*)", re.IGNORECASE)
 _QUOTES = "'\"‘’“”"
@@ -31,7 +31,7 @@ def read_layout(source: Source) -> tuple[list[Draft], NumberStyle] | None:
     return None
 
 
-def _lines(source: Source) -> list[Line]:
+def _lines(source: Source) -> list[_Words]:
     text = source.text
     if _commas_separate(source):
         text = text.replace(",", " ")
@@ -69,14 +69,14 @@ def _commas_separate(source: Source) -> bool:
 
 
 class _Cursor:
-    def __init__(self, source: Source, lines: list[Line], start: int) -> None:
+    def __init__(self, source: Source, lines: list[_Words], start: int) -> None:
         self.source, self._lines, self._position = source, lines, start
         self._promise = ""
 
     def peek(self) -> list[str]:
         return self._lines[self._position][1] if self._position < len(self._lines) else []
 
-    def take(self, what: str, width: int | None = None) -> Line:
+    def take(self, what: str, width: int | None = None) -> _Words:
         if not self.peek():
             raise self.source.error(self._lines[-1][0], f"ends where {what} should follow; is it cut off?")
         line, words = self._lines[self._position]

@@ -7,12 +7,14 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from models.cut_list import Exact
+from models.problem.cut_list import Exact
 from models.text import shorten
 from producer.readers.source import Source
 
 Value = str | int | Fraction
 """Text as it was typed, or a number that the file's format has already made exact."""
+Line = tuple[int, list[Value]]
+"""A line's number and its cells."""
 
 MILLIMETRES: dict[str, Exact] = {"mm": 1, "cm": 10, "in": Fraction(127, 5), "ft": Fraction(1524, 5), "m": 1000}
 _UNIT_WORDS = {

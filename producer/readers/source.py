@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from models.errors import InputError
-from producer.readers.options import ReadOptions
+from producer.readers.read_options import ReadOptions
 
 MAX_FILE_BYTES = 32_000_000
 MAX_LINES = 1_100_000

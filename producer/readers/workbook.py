@@ -8,8 +8,7 @@ from typing import Any
 import openpyxl
 
 from models.errors import InputError, suggest
-from producer.readers.grid import Line
-from producer.readers.numbers import exact_value
+from producer.readers.numbers import Line, exact_value
 from producer.readers.source import MAX_LINES, Source
 
 MAX_UNPACKED_BYTES = 50_000_000

@@ -11,8 +11,8 @@ import psutil
 import pytest
 import sqlalchemy as sa
 
-from models.database import Database
 from models.queue import QUEUE
+from models.store.database import Database
 from tests.servers import PASSWORD, free_port, wait_until
 from tests.shell import MISBEHAVING, experiment
 from tests.stored import execute

@@ -8,8 +8,8 @@ import tomllib
 
 import pytest
 
-from models.database import Database, database_url
 from models.queue import database_key
+from models.store.database import Database, database_url
 from tests.servers import wait_until
 from tests.shell import MISBEHAVING, experiment
 from tests.stored import execute

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from cutbench import steering
-from models import backlog
+from models.store import backlog
 from tests.shell import experiment
 from tests.stored import claim, execute, finish, made_up, new_lease, select, store_experiment
 from worker import leases

@@ -8,9 +8,9 @@ from dataclasses import fields
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from models.outcome import Outcome
-from models.plan import Plan
-from worker.solve.context import Record
+from models.problem.outcome import Outcome
+from models.problem.plan import Plan
+from worker.solve.context import Standing
 
 _LENGTH = struct.Struct("<Q")
 _READ_SIZE = 1 << 16
@@ -38,15 +38,15 @@ class Usage(NamedTuple):
     """Since the job began."""
 
 
-def flatten(progress: Record) -> tuple[Any, ...]:
+def flatten(progress: Standing) -> tuple[Any, ...]:
     """Tuples pickle several times faster than dataclasses."""
     plan, *rest = _OUTCOME_VALUES(progress.outcome)
     return progress.seconds, progress.open_phase, plan and plan.cuts, *rest
 
 
-def unflatten(flat: tuple[Any, ...]) -> Record:
+def unflatten(flat: tuple[Any, ...]) -> Standing:
     seconds, open_phase, cuts, *rest = flat
-    return Record(Outcome(None if cuts is None else Plan(cuts), *rest), seconds, open_phase)
+    return Standing(Outcome(None if cuts is None else Plan(cuts), *rest), seconds, open_phase)
 
 
 class Channel:

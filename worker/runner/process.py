@@ -16,14 +16,14 @@ from pathlib import Path
 from typing import Any
 
 from models.errors import InputError
-from models.instance import Instance
 from models.job import Variant
-from models.outcome import Outcome, Status
-from models.plan import Plan
 from models.plugin_file import PluginFile
+from models.problem.instance import Instance
+from models.problem.outcome import Outcome, Status
+from models.problem.plan import Plan
 from worker.runner.channel import Channel, Say, flatten
 from worker.runner.usage import OwnUsage
-from worker.solve.context import Context, Record
+from worker.solve.context import Context, Standing
 from worker.solve.registry import Configured, Registry
 
 _PR_SET_CHILD_SUBREAPER = 36
@@ -56,7 +56,7 @@ class _Server:
         if configured.code_hash != variant.code_hash:
             return self._channel.send(Say.REFUSED, "its plug-in here differs from the one that was submitted")
         try:
-            solver = configured.method.prepare(configured.settings)
+            solver = configured.method.prepare(configured.parameters)
         except Exception as error:
             return self._channel.send(Say.FAILED, _describe(error))
         self._prepared.append(configured)
@@ -70,14 +70,14 @@ class _Server:
             return self._channel.send(Say.REFUSED, f"{changed} has changed since it was submitted")
         foreign = bool(configured.method.code_hash)
 
-        def publish(progress: Record) -> None:
+        def publish(progress: Standing) -> None:
             outcome = _plain(progress.outcome) if foreign else progress.outcome
-            self._channel.send(Say.PROGRESS, flatten(Record(outcome, progress.seconds, progress.open_phase)))
+            self._channel.send(Say.PROGRESS, flatten(Standing(outcome, progress.seconds, progress.open_phase)))
 
         context = Context(time_limit, seed, threads, publish)
         started = time.monotonic()
         try:
-            returned = configured.method.run(instance, context, configured.settings)
+            returned = configured.method.run(instance, context, configured.parameters)
         except MemoryError:
             returned = Outcome(status=Status.MEMORY, message="the machine ran out of memory")
         except (Exception, SystemExit) as error:

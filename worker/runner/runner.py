@@ -15,16 +15,16 @@ from typing import Any, NamedTuple, Self
 import psutil
 
 from models.errors import CutbenchError
-from models.instance import Instance
 from models.job import Limits, Variant
-from models.outcome import Outcome, Status
 from models.plugin_file import PluginFile
-from models.result import Result
+from models.problem.instance import Instance
+from models.problem.outcome import Outcome, Status
+from models.problem.result import Result
 from models.tether import TetheredProcess, describe_exit, python_module, scratch_folder
 from worker.runner import usage
 from worker.runner.channel import Channel, Say, Usage, unflatten
-from worker.runner.verdict import judge
-from worker.solve.context import Record
+from worker.runner.judging import judge
+from worker.solve.context import Standing
 
 GRACE_S = 1.0
 """Past the time limit, for a method to hand in its best plan before it is killed."""
@@ -60,7 +60,7 @@ class _Watch:
 
     limits: Limits
     before: Usage
-    progress: Record
+    progress: Standing
     started: float
     last_tick: float
     peak_mb: float = 0.0
@@ -142,7 +142,7 @@ class Runner:
         numbers = (instance.stock_length, instance.lengths, instance.demands)
         self._send(Say.SOLVE, prepared.handle, numbers, limits.time_limit, seed, limits.threads)
         now = time.monotonic()
-        watch = _Watch(limits, self._usage, Record(), started=now, last_tick=now)
+        watch = _Watch(limits, self._usage, Standing(), started=now, last_tick=now)
         look_every_s = _TICK_S if limits.memory_limit else 3 * _TICK_S  # looking takes time from the job
         while True:
             message = self._receive(tick)

@@ -7,14 +7,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from typing import Literal
 
-from models.outcome import Outcome
+from models.problem.outcome import Outcome
 
 Phase = Literal["enumerate", "rank", "solve"]
 _OUTCOME_FIELDS = [entry.name for entry in fields(Outcome)]
 
 
 @dataclass(slots=True)
-class Record:
+class Standing:
     """All that is known of a job so far. Times are on the monotonic clock, which processes share."""
 
     outcome: Outcome = field(default_factory=Outcome)
@@ -44,11 +44,11 @@ class Context:
         time_limit: float = math.inf,
         seed: int = 0,
         threads: int = 1,
-        publish: Callable[[Record], None] = lambda _: None,
+        publish: Callable[[Standing], None] = lambda _: None,
     ) -> None:
         self.seed = seed
         self.threads = threads
-        self.progress = Record()
+        self.progress = Standing()
         self._deadline = time.monotonic() + time_limit
         self._publish = publish
 

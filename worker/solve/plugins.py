@@ -12,7 +12,7 @@ from types import ModuleType
 
 from models.errors import InputError
 from models.plugin_file import PluginFile
-from worker.solve.parts import Part
+from worker.solve.declaring import Part
 
 ENTRY_POINT_GROUP = "cutbench.plugins"
 

@@ -11,16 +11,16 @@ from pydantic import ValidationError
 from models.errors import InputError, suggest
 from models.job import ParameterError, Variant
 from models.plugin_file import PluginFile
-from models.validation import Checked, explain, most_telling
+from models.validation import explain, most_telling
 from worker.solve import plugins
-from worker.solve.criteria import CRITERIA, reduced_cost
+from worker.solve.declaring import RESERVED_KEYS, Criterion, Method, Parameters, Part, Ranker
 from worker.solve.mcda import aggregation, controls
+from worker.solve.mcda.decision_table import Preference
 from worker.solve.mcda.promethee import promethee
-from worker.solve.mcda.table import Preference
+from worker.solve.mcda.ranking import Ranking
 from worker.solve.mcda.topsis import topsis
 from worker.solve.methods import METHODS
-from worker.solve.parts import RESERVED_KEYS, Criterion, Method, Part, Ranker
-from worker.solve.settings import Ranking
+from worker.solve.patterns.criteria import CRITERIA, reduced_cost
 
 _RANKERS = (
     promethee,
@@ -38,14 +38,14 @@ class Configured:
     """A method with checked parameters, ready to run."""
 
     method: Method
-    settings: Checked
+    parameters: Parameters
 
     @property
     def plugged_in(self) -> list[Part]:
         """The parts in use that are not ours."""
         parts: list[Part] = [self.method]
-        if isinstance(self.settings, Ranking):
-            parts += [self.settings.ranker, *self.settings.criteria]
+        if isinstance(self.parameters, Ranking):
+            parts += [self.parameters.ranker, *self.parameters.criteria]
         return [part for part in parts if part.code_hash]
 
     @property
@@ -79,18 +79,20 @@ class Registry:
         method = self.methods[name]
         try:
             return Configured(
-                method, method.settings.model_validate_json(json.dumps(params, default=str), context=self)
+                method, method.parameters.model_validate_json(json.dumps(params, default=str), context=self)
             )
         except ValidationError as invalid:
             error = most_telling(invalid.errors())
-            keys = [*method.settings.model_fields, *RESERVED_KEYS] if len(error["loc"]) < 2 else Preference.model_fields
+            keys = (
+                [*method.parameters.model_fields, *RESERVED_KEYS] if len(error["loc"]) < 2 else Preference.model_fields
+            )
             raise ParameterError(str((*error["loc"], "name")[0]), f"{name}: {explain(error, keys)}") from None
 
     def variant(self, name: str, params: Mapping[str, Any]) -> Variant:
         """Its label names the parameters that were given and are not at their defaults."""
         configured = self.configure(name, params)
-        filled = configured.settings.model_dump(mode="json", exclude_none=not configured.method.code_hash)
-        fields = configured.method.settings.model_fields
+        filled = configured.parameters.model_dump(mode="json", exclude_none=not configured.method.code_hash)
+        fields = configured.method.parameters.model_fields
         changed = [key for key in fields if key in params and filled.get(key) != fields[key].default]
         label = " ".join([name, *(f"{key}={_brief(filled.get(key))}" for key in changed)])
         return Variant(name, json.dumps(filled, sort_keys=True), configured.code_hash, label)

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from models.errors import InputError
 from producer.readers import source
 from producer.readers.instances import read_instances
-from producer.readers.optima import Published, read_optima
-from producer.readers.options import ReadOptions
+from producer.readers.optima_table import Published, read_optima
+from producer.readers.read_options import ReadOptions
 from tests.support import EXAMPLE, PUBLIC, ROOT, needs_public
 
 LAYOUTS = {

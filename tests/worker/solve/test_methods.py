@@ -5,19 +5,19 @@ import random
 import numpy as np
 import pytest
 
-from models.instance import Instance
 from models.job import ParameterError
+from models.problem.instance import Instance
 from producer.generator import Recipe, generate
 from tests.support import EXAMPLE, fewest_bars, random_instance, reference
-from worker.runner.verdict import judge
-from worker.solve import criteria
+from worker.runner.judging import judge
 from worker.solve.context import Context
-from worker.solve.enumerative import solve_with_all
+from worker.solve.mcda.enumerative import solve_with_all
 from worker.solve.mcda.selection import select
-from worker.solve.mip import dive
-from worker.solve.patterns import count_patterns, enumerate_patterns
+from worker.solve.mip import lp_rounding
+from worker.solve.mip.solver_choice import Enumerating
+from worker.solve.patterns import criteria
+from worker.solve.patterns.enumeration import count_patterns, enumerate_patterns
 from worker.solve.registry import Registry
-from worker.solve.settings import Enumerating
 
 REGISTRY = Registry()
 CASES = reference("mcda-cases.json")
@@ -28,7 +28,7 @@ ABOVE_THE_LP = Instance(132, (44, 33, 12), (5, 7, 17))
 def solve(instance, method, seconds=120, seed=0, **params):
     configured = REGISTRY.configure(method, params)
     context = Context(seconds, seed)
-    returned = configured.method.run(instance, context, configured.settings)
+    returned = configured.method.run(instance, context, configured.parameters)
     context.progress.absorb(returned)
     return judge(instance, context.progress.outcome, trusted=True)
 
@@ -40,7 +40,7 @@ def bars(result):
 
 def kept(instance, **params):
     patterns = enumerate_patterns(instance, count_patterns(instance, 10**6))
-    return patterns[select(instance, patterns, REGISTRY.configure("MCDA", params).settings, seed=0)]
+    return patterns[select(instance, patterns, REGISTRY.configure("MCDA", params).parameters, seed=0)]
 
 
 @pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
@@ -74,8 +74,8 @@ def test_all_patterns_give_the_brute_force_optimum(solver, params):
 
 
 def test_highs_runs_after_another_thread_count():
-    settings = REGISTRY.configure("ME", {"solver": "highs"}).settings
-    assert [solve_with_all(EXAMPLE, Context(threads=threads), settings).plan.bars for threads in (2, 1)] == [6, 6]
+    parameters = REGISTRY.configure("ME", {"solver": "highs"}).parameters
+    assert [solve_with_all(EXAMPLE, Context(threads=threads), parameters).plan.bars for threads in (2, 1)] == [6, 6]
 
 
 def test_an_optimum_above_the_lp_bound_rests_on_the_search():
@@ -84,13 +84,13 @@ def test_an_optimum_above_the_lp_bound_rests_on_the_search():
 
 
 def test_a_solver_that_we_cannot_check_proves_nothing():
-    context, settings = Context(60), Enumerating.model_construct(solver="PULP_CBC_CMD")
-    outcome = solve_with_all(ABOVE_THE_LP, context, settings)
+    context, parameters = Context(60), Enumerating.model_construct(solver="PULP_CBC_CMD")
+    outcome = solve_with_all(ABOVE_THE_LP, context, parameters)
     assert (outcome.plan.bars, judge(ABOVE_THE_LP, outcome, trusted=True).status) == (6, "feasible")
 
 
 def test_dive_falls_back_on_cbc_and_still_agrees_with_it(monkeypatch):
-    monkeypatch.setattr(dive, "_MOST_LPS", 2)
+    monkeypatch.setattr(lp_rounding, "_MOST_LPS", 2)
     for case in CASES[10:30]:
         instance = Instance.from_items(case["stock_length"], case["items"])
         assert bars(solve(instance, "MP", solver="dive")) == case["cover"]["MP"]

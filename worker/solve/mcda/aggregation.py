@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from worker.solve.mcda.table import DecisionTable, weighted_total
-from worker.solve.parts import ranker
+from worker.solve.declaring import ranker
+from worker.solve.mcda.decision_table import DecisionTable, weighted_total
 
 
 @ranker

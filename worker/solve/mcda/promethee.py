@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from worker.solve.mcda.table import DecisionTable, Preference
-from worker.solve.parts import ranker
+from worker.solve.declaring import ranker
+from worker.solve.mcda.decision_table import DecisionTable, Preference
 
 _BLOCK = 1 << 16
 _DENSE_RANGE = 1 << 22

@@ -5,12 +5,12 @@ from collections.abc import Hashable, Mapping
 
 import numpy as np
 
-from models.instance import Instance
-from worker.solve import criteria
+from models.problem.instance import Instance
+from worker.solve.declaring import Criterion, Part
 from worker.solve.mcda import keeping
-from worker.solve.mcda.table import DecisionTable
-from worker.solve.parts import Criterion, Part
-from worker.solve.settings import Ranking, RankingAll
+from worker.solve.mcda.decision_table import DecisionTable
+from worker.solve.mcda.ranking import Ranking, RankingAll
+from worker.solve.patterns import criteria
 
 _SCORE_DECIMALS = 12
 

@@ -10,9 +10,9 @@ from pymcdm.methods import PROMETHEE_II, TOPSIS, WSM
 from pymcdm.normalizations import minmax_normalization, vector_normalization
 
 from worker.solve.mcda import aggregation, controls
+from worker.solve.mcda.decision_table import DecisionTable, Preference
 from worker.solve.mcda.keeping import best_rows, how_many
 from worker.solve.mcda.promethee import promethee
-from worker.solve.mcda.table import DecisionTable, Preference
 from worker.solve.mcda.topsis import topsis
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore::RuntimeWarning:pymcdm")

@@ -1,0 +1,202 @@
+"""Commands that turn results into answers."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from cutbench.cli import options
+from cutbench.cli.options import open_database, tell
+from models.errors import CutbenchError, InputError
+
+if TYPE_CHECKING:
+    from models.store.database import Database
+
+_shift = click.option(
+    "--shift",
+    "shift_s",
+    type=options.SECONDS,
+    default=1.0,
+    metavar="S",
+    help="Of the geometric mean time. [default: 1]",
+)
+
+
+def print_summary(
+    database: "Database",
+    name: str,
+    by: Sequence[str] | None = None,
+    format_name: str = "table",
+    output: Path | None = None,
+    **choices: Any,
+) -> None:
+    from cutbench.analysis.summary import summarise
+    from cutbench.analysis.summary_tables import full_table, reading_tables
+    from cutbench.output.files import FOR_READING, write_tables
+
+    found = summarise(database, database.experiment_id(name), by, **choices)
+    if format_name not in FOR_READING:
+        write_tables(format_name, output, full_table(found))
+    elif len(found.table):
+        write_tables(format_name, output, *reading_tables(found))
+    if found.table.empty:
+        tell(f"{name!r} has no results{' that pass the filters' if choices.get('where') else ' yet'}.")
+    tell(*([""] if found.notes and format_name == "table" else []), *found.notes)
+
+
+@click.command()
+@click.argument("name")
+@click.option(
+    "--by",
+    multiple=True,
+    metavar="COLUMNS",
+    help="Columns of the results view or parameters, such as method,item_types or keep. [default: variant]",
+)
+@options.where
+@click.option("--baseline", metavar="METHOD", help="What speed-ups are measured against. [default: the first method]")
+@click.option("--unpaired", is_flag=True, help="Judge each method on all of its instances, not on the shared ones.")
+@_shift
+@options.table_format()
+@options.output
+@options.db
+def summary(
+    name: str,
+    by: tuple[str, ...],
+    unpaired: bool,
+    format_name: str | None,
+    output: Path | None,
+    db: str | None,
+    **choices: Any,
+) -> None:
+    """GAP and timing for each method."""
+    from cutbench.output.files import FOR_READING, choose_format
+
+    format_name = choose_format(format_name, output, "table")
+    columns = [column.strip() for given in by for column in given.split(",") if column.strip()]
+    columns = columns or (["variant"] if format_name in FOR_READING else ["method", "variant"])
+    print_summary(open_database(db), name, columns, format_name, output, paired=not unpaired, **choices)
+
+
+@click.command()
+@click.argument("name")
+@click.argument("baseline")
+@click.argument("candidate", required=False)
+@click.option("--to", "other", metavar="NAME", help="Take the candidate from this other experiment.")
+@options.where
+@click.option("--fail-on-regression", is_flag=True, help="Exit with status 1 if the candidate is worse.")
+@click.option(
+    "--judge", type=click.Choice(["bars", "time", "both"]), default="both", help="What counts as worse. [default: both]"
+)
+@_shift
+@options.table_format("table", "json", "markdown", "latex")
+@options.db
+def compare(
+    name: str,
+    baseline: str,
+    candidate: str | None,
+    other: str | None,
+    where: tuple[str, ...],
+    fail_on_regression: bool,
+    judge: str,
+    shift_s: float,
+    format_name: str | None,
+    db: str | None,
+) -> None:
+    """Compare two methods, or one method in two experiments.
+
+    \b
+    cutbench compare paper MT MP
+    cutbench compare before MP --to after --fail-on-regression
+    """
+    from cutbench.analysis.comparison import compare_stored
+    from cutbench.analysis.comparison_text import as_json, tables, verdict
+    from cutbench.output.files import write_tables
+
+    if not candidate and not other:
+        raise InputError("there is nothing to compare with; name a second method, or a second experiment with --to")
+    found = compare_stored(open_database(db), (name, baseline), (other or name, candidate or baseline), where, shift_s)
+    if format_name == "json":
+        click.echo(json.dumps(as_json(found), indent=2))
+    else:
+        (click.echo if format_name in (None, "table") else tell)(" ".join(verdict(found)))
+        click.echo()
+        write_tables(format_name or "table", None, *tables(found))
+    tell(*found.notes)
+    worse = [test.measure for test in (found.bars, found.time) if test.regression and judge in (test.measure, "both")]
+    if fail_on_regression and not found.instances:
+        raise CutbenchError("with no shared instance, a regression cannot be ruled out")
+    if fail_on_regression and worse:
+        tell(f"Regression in {' and '.join(worse)}.")
+        raise SystemExit(1)
+
+
+@click.command()
+@click.argument("name")
+@options.table_format()
+@options.output
+@options.db
+def export(name: str, format_name: str | None, output: Path | None, db: str | None) -> None:
+    """Write an experiment's rows of the results view. The default format is CSV."""
+    from cutbench.analysis.rows import experiment_rows
+    from cutbench.optima import contradiction_warning
+    from cutbench.output.files import choose_format, write_tables
+
+    format_name, database = choose_format(format_name, output, "csv"), open_database(db)
+    with experiment_rows(database, name) as table:
+        write_tables(format_name, output, table)
+    tell(*filter(None, [contradiction_warning(database, database.experiment_id(name))]))
+
+
+@click.command()
+@click.argument("sql")
+@options.table_format()
+@options.output
+@options.db
+def query(sql: str, format_name: str | None, output: Path | None, db: str | None) -> None:
+    """Run one read-only SQL query. Start from the view named results.
+
+    \b
+    cutbench query "SELECT method, avg(gap_pct) FROM results GROUP BY method"
+    """
+    from cutbench.analysis.rows import query_rows
+    from cutbench.output.files import choose_format, write_tables
+
+    format_name = choose_format(format_name, output, "table")
+    with query_rows(open_database(db), sql) as table:
+        write_tables(format_name, output, table)
+
+
+@click.command()
+@click.argument("name")
+@click.option("-o", "--output", type=options.FILE, default="report.html", help="[default: report.html]")
+@click.option(
+    "--figures",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="FOLDER",
+    help="Also save each figure there, as PDF, SVG and PNG.",
+)
+@options.where
+@options.db
+def report(name: str, output: Path, figures: Path | None, where: tuple[str, ...], db: str | None) -> None:
+    """Write one HTML file with the verdict, the plots and the provenance."""
+    from cutbench.reporting.page import write_report
+
+    database = open_database(db)
+    tell(*write_report(database, database.experiment_id(name), output, figures, where), f"Wrote {output}.")
+
+
+@click.command()
+@click.option(
+    "--host", default="127.0.0.1", help="It has no login, so think before you widen this. [default: 127.0.0.1]"
+)
+@click.option(
+    "--port", type=click.IntRange(0, 65535), default=8050, metavar="N", help="0 picks a free one. [default: 8050]"
+)
+@options.db
+def dashboard(host: str, port: int, db: str | None) -> None:
+    """Serve a live, read-only view for the browser."""
+    from cutbench.web.app import serve
+
+    serve(open_database(db), host, port, lambda url: tell(f"The dashboard is at {url}. Ctrl-C stops it."))

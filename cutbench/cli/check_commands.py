@@ -1,0 +1,84 @@
+"""Commands that look at single results, and check them."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cutbench.cli import options
+from cutbench.cli.options import open_database, tell
+from models.text import count_of, printable
+
+
+@click.command()
+@click.argument("name", metavar="JOB_ID|NAME")
+@click.argument("instance", required=False)
+@click.argument("method", required=False)
+@click.option("--repetition", type=click.IntRange(0, 10**9), metavar="N", help="Counted from 0.")
+@options.table_format("table", "json")
+@options.db
+def show(
+    name: str, instance: str | None, method: str | None, repetition: int | None, format_name: str | None, db: str | None
+) -> None:
+    """Show one result, with its plan and environment.
+
+    \b
+    cutbench show 17
+    cutbench show demo i04_s1_000 MP
+    """
+    from cutbench.analysis.detail import find_job, read_detail
+    from cutbench.output.files import write_tables
+    from cutbench.output.table import Table
+    from cutbench.plans.terminal import draw
+
+    database = open_database(db)
+    detail = read_detail(database, find_job(database, name, instance, method, repetition))
+    if format_name == "json":
+        click.echo(json.dumps(detail.as_dict()))
+        return
+    write_tables("table", None, detail.facts(), *([Table.from_dicts(detail.attempts)] if detail.attempts else []))
+    if detail.solution.plan:
+        click.echo()
+        draw(detail.solution)
+
+
+@click.command()
+@click.argument("name")
+@options.db
+def verify(name: str, db: str | None) -> None:
+    """Check stored plans and certificates again, with no solver. Exits with 1 on any fault."""
+    from cutbench.analysis.verification import verify_experiment
+
+    database = open_database(db)
+    audit = verify_experiment(database, database.experiment_id(name), lambda fault: click.echo(printable(fault)))
+    click.echo(
+        f"Checked {count_of(audit.plans, 'plan')} and {count_of(audit.certificates, 'certificate')} in "
+        f"{count_of(audit.results, 'result')}: {count_of(audit.faults, 'fault')}."
+    )
+    if audit.by_search:
+        click.echo(f"{count_of(audit.by_search, 'bound')} rest on a search, which only a solver can repeat.")
+    if audit.faults:
+        raise SystemExit(1)
+
+
+@click.command("import-optima")
+@click.argument("file", type=click.Path(dir_okay=False, allow_dash=True, path_type=Path))
+@click.option("--decimal", type=click.Choice(["point", "comma"]), help="The file's decimal mark, where it is unclear.")
+@click.option("--encoding", metavar="NAME", help="Such as cp1252, where the guess is wrong.")
+@click.option("--sheet", metavar="NAME", help="Of a workbook.")
+@options.db
+def import_optima(file: Path, db: str | None, **reading: Any) -> None:
+    """Import published optima as references for the GAP.
+
+    FILE is a table with the columns set,name,lower,upper or name,optimum. With no set, a value holds for that name
+    in any set. Methods never see these values.
+    """
+    from cutbench.optima import contradiction_warning, store_optima
+    from producer.readers.optima_table import read_optima
+    from producer.readers.read_options import ReadOptions
+
+    optima, notes = read_optima(file, ReadOptions(**reading).as_flags())
+    database = open_database(db, create=True)
+    tell(*notes, *store_optima(database, optima, printable(file.name)))
+    tell(*filter(None, [contradiction_warning(database)]))

@@ -1,0 +1,243 @@
+"""Commands that put work in and get it done."""
+
+import json
+import shlex
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from cutbench.cli import options
+from cutbench.cli.options import open_database, tell
+from cutbench.stack.signals import stop_on_signals
+from models.errors import InputError, suggest
+from models.plugin_file import PluginFile
+from models.text import count_of, printable
+
+if TYPE_CHECKING:
+    from models.store.database import Database
+    from producer.experiment import Experiment
+
+_WORKERS_HELP = "Jobs to run at once. [default: one for each physical core]"
+
+
+def _load(experiment: str, plugins: list[PluginFile]) -> "Experiment":
+    from producer.experiment import Experiment
+    from worker.solve.registry import Registry
+
+    loaded = click.get_current_context().with_resource(Experiment.load(experiment, Registry(plugins)))
+    tell(*loaded.notes[:10], *([f"and {len(loaded.notes) - 10:,} more notes like these"] if loaded.notes[10:] else []))
+    return loaded
+
+
+def _is_stored(name: str, db: str | None) -> bool:
+    """Whether `name` is no file, but an experiment in the database. The user's own goes before a built-in."""
+    from producer.experiment import BUILT_IN
+
+    with suppress(InputError):
+        if not Path(name).is_file():
+            database = open_database(db)
+            spec = database.experiment_spec(database.experiment_id(name))
+            return name not in BUILT_IN or spec != BUILT_IN[name].read_text(encoding="utf-8")
+    return False
+
+
+@click.command()
+@click.argument("experiment")
+@click.option("--workers", type=options.SLOTS, metavar="N", help=_WORKERS_HELP)
+@click.option("--detach", is_flag=True, help="Go on in the background, even after the terminal closes.")
+@options.priority
+@options.plugins
+@options.db_and_broker
+def run(
+    experiment: str,
+    workers: int | None,
+    detach: bool,
+    priority: int | None,
+    plugins: list[PluginFile],
+    db: str | None,
+    broker: str | None,
+) -> None:
+    """Submit an experiment, work on it, and print its summary.
+
+    EXPERIMENT is a TOML file, a built-in (demo, paper, paper-keep, paper-literal, paper-usage, paper-weights), or
+    the name of one that is already in the database. Ctrl-C stops it, and the same command resumes.
+    """
+    from cutbench.cli.analysis_commands import print_summary
+    from cutbench.cli.watching import TerminalWatcher
+    from cutbench.running import require_broker, run_experiment, submit_experiment
+    from cutbench.steering import set_priority
+
+    stop_on_signals()
+    loaded = None if _is_stored(experiment, db) else _load(experiment, plugins)
+    require_broker(broker)
+    database = open_database(db, create=True)
+    if not loaded and priority is not None:
+        set_priority(database, database.experiment_id(experiment), priority)
+    try:
+        with TerminalWatcher() as watcher:
+            if not detach:
+                run_experiment(database, loaded or experiment, watcher, broker, workers, plugins, priority)
+            elif loaded:
+                submit_experiment(database, loaded, priority, watcher)
+    except KeyboardInterrupt:
+        tell("Stopped. Finished jobs are stored, and the same command resumes.")
+        raise SystemExit(130) from None
+    if detach:
+        _detach(database, broker, workers, plugins)
+    else:
+        print_summary(database, loaded.name if loaded else experiment)
+
+
+def _detach(database: "Database", broker: str | None, workers: int | None, plugins: list[PluginFile]) -> None:
+    from cutbench.stack import detached
+    from cutbench.stack.local import usable_cores
+
+    if running := [run for run in detached.find(database) if detached.has_plugins(run, plugins)]:
+        tell(f"The detached run {running[0].pid} takes these jobs on.")
+    else:
+        pid = detached.start(database, broker, workers or usable_cores(), plugins)
+        tell(f"Running in the background as process {pid}, with its log in {detached.log_path(database)}.")
+    tell("Follow it with `cutbench status --watch`, and end it with `cutbench stop`.")
+
+
+@click.command()
+@click.argument("experiment")
+@options.priority
+@click.option("--dry-run", is_flag=True, help="Check it and print its job count and worst-case time. Store nothing.")
+@options.plugins
+@options.db_and_broker
+def submit(
+    experiment: str, priority: int | None, dry_run: bool, plugins: list[PluginFile], db: str | None, broker: str | None
+) -> None:
+    """Enqueue an experiment's missing jobs, and return."""
+    from cutbench.cli.watching import TerminalWatcher
+    from cutbench.progress import describe_duration
+    from cutbench.running import submit_experiment, wake_workers
+    from cutbench.stack.local import usable_cores
+    from models.queue import external_broker
+
+    external_broker(broker)
+    loaded = _load(experiment, plugins)
+    if dry_run:
+        factors = (
+            (loaded.instance_count, "instance"),
+            (len(loaded.variants), "method"),
+            (loaded.spec.repetitions, "repetition"),
+        )
+        click.echo(f"{loaded.name}: {count_of(loaded.job_count, 'job')} = {' × '.join(count_of(*f) for f in factors)}")
+        times = [
+            f"{describe_duration(loaded.worst_case_s / n)} on {count_of(n, 'core')}"
+            for n in sorted({1, usable_cores()})
+        ]
+        click.echo(f"Worst case, with every job at its time limit: {', '.join(times)}")
+        return
+    database = open_database(db, create=True)
+    with TerminalWatcher() as watcher:
+        submit_experiment(database, loaded, priority, watcher)
+    wake_workers(database, broker)
+
+
+@click.command()
+@click.option("--concurrency", type=options.SLOTS, metavar="N", help=_WORKERS_HELP)
+@options.plugins
+@options.db_and_broker
+def worker(concurrency: int | None, plugins: list[PluginFile], db: str | None, broker: str | None) -> None:
+    """Work on all queued jobs until stopped."""
+    from cutbench.stack.local import LocalStack, usable_cores
+    from models.queue import external_broker
+    from models.store.database import Database
+    from worker.outages import wait_for_schema
+    from worker.solve.registry import Registry
+
+    stop_on_signals()
+    Registry(plugins)
+    external_broker(broker)
+    slots = concurrency or usable_cores()
+    with suppress(KeyboardInterrupt), Database(db) as database:
+        wait_for_schema(database)
+        with LocalStack(database, broker, slots, plugins) as stack:
+            tell(f"Working on {database} with {count_of(slots, 'slot')}. Ctrl-C stops it.")
+            while True:
+                stack.tend()
+                time.sleep(0.2)
+
+
+@click.command()
+@click.argument("file", type=options.FILE, default="experiment.toml")
+@click.option("--from", "built_in", metavar="NAME", help="Start from a built-in experiment, such as paper.")
+def new(file: Path, built_in: str | None) -> None:
+    """Write a commented experiment file."""
+    from producer.experiment import BUILT_IN, TEMPLATE
+
+    if built_in and built_in not in BUILT_IN:
+        raise InputError(f"there is no built-in experiment {built_in!r}; {suggest(built_in, BUILT_IN)}")
+    file = file if file.suffix else file.with_name(f"{file.name}.toml")
+    name = json.dumps(printable(file.stem), ensure_ascii=False)
+    text = (BUILT_IN[built_in] if built_in else TEMPLATE).read_text(encoding="utf-8")
+    try:
+        with file.open("x", encoding="utf-8") as out:
+            out.write(text.replace(f'name = "{built_in or "experiment"}"', f"name = {name}", 1))
+    except OSError as error:
+        raise InputError(f"cannot create {file} ({error.strerror}); choose another name") from None
+    tell(f"Wrote {file}. Edit it, then: cutbench run {shlex.quote(str(file))}")
+
+
+@click.command()
+@click.argument("name", required=False)
+@options.table_format("table", "json")
+@options.plugins
+def methods(name: str | None, format_name: str | None, plugins: list[PluginFile]) -> None:
+    """List the methods with their parameters, the rankers and the criteria."""
+    from cutbench.cli.catalogue import describe_methods, print_catalogue
+    from worker.solve.registry import Registry
+
+    registry = Registry(plugins)
+    if name and name not in registry.methods:
+        raise InputError(f"unknown method {name!r}; {suggest(name, registry.methods)}")
+    described = [method for method in describe_methods(registry) if name in (None, method["name"])]
+    if format_name == "json":
+        click.echo(json.dumps(described, indent=2))
+    else:
+        print_catalogue(described, None if name else registry)
+
+
+@click.command()
+@click.argument("experiment")
+@click.option("--method", "method_name", metavar="NAME", help="The method to tune. [default: the first with weights]")
+@click.option("--trials", type=click.IntRange(1, 5000), default=40, metavar="N", help="Settings to try. [default: 40]")
+@click.option(
+    "--keep",
+    type=(options.Amount(1e-6, 1), options.Amount(1e-6, 1)),
+    metavar="LOW HIGH",
+    help="The range of shares to search. [default: a quarter of the method's share, up to that share]",
+)
+@click.option(
+    "--holdout",
+    type=options.Amount(0.05, 0.95),
+    default=0.4,
+    metavar="SHARE",
+    help="Of the instances, kept apart to judge by. [default: 0.4]",
+)
+@click.option(
+    "--keep-cost",
+    type=options.Amount(0, 1000),
+    default=1.0,
+    metavar="POINTS",
+    help="The points of GAP that keeping all patterns would be worth. [default: 1]",
+)
+@click.option("--workers", type=options.SLOTS, metavar="N", help=_WORKERS_HELP)
+@options.plugins
+@options.db_and_broker
+def tune(
+    experiment: str, plugins: list[PluginFile], db: str | None, broker: str | None, workers: int | None, **search: Any
+) -> None:
+    """Search for weights and keep, and print a block to paste into an experiment."""
+    from cutbench.tuning import Search, Tuner
+    from worker.solve.registry import Registry
+
+    stop_on_signals()
+    tuner = Tuner(_load(experiment, plugins), Registry(plugins), Search(**search))
+    click.echo(tuner.run(open_database(db, create=True), broker, workers, plugins, tell))

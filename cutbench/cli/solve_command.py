@@ -1,0 +1,108 @@
+"""The command that solves one instance."""
+
+import json
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cutbench.cli import options
+from cutbench.cli.options import tell
+from models.errors import InputError
+from models.job import DEFAULT_TIME_LIMIT, Limits
+from models.plugin_file import PluginFile
+
+_FORMATS = ("table", "json", "csv", "svg", "pdf")
+
+
+def _parameters(given: tuple[str, ...]) -> dict[str, Any]:
+    """Values are written as in an experiment file, except that text needs no quotes."""
+    parameters = {}
+    for setting in given:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"cannot read --param {setting}; write it like --param keep=0.1")
+        try:
+            parameters[key.strip()] = tomllib.loads(f"value = {value}")["value"]
+        except tomllib.TOMLDecodeError:
+            parameters[key.strip()] = value.strip()
+    return parameters
+
+
+@click.command()
+@click.argument("file", type=click.Path(dir_okay=False, allow_dash=True, path_type=Path))
+@click.option("--stock", metavar="L", help="The length of a bar, such as 6000 or 6m. A cut list needs it.")
+@click.option("--kerf", metavar="K", help="The length lost between two pieces.")
+@click.option("--trim", metavar="T", help="The length lost at each end of a bar.")
+@click.option("--method", default="BP", metavar="M", help="See `cutbench methods`. [default: BP]")
+@click.option(
+    "--param", "params", multiple=True, metavar="KEY=VALUE", help="A parameter of the method. May be repeated."
+)
+@click.option("--time-limit", type=options.SECONDS, default=DEFAULT_TIME_LIMIT, metavar="S", help="[default: 60]")
+@click.option("--memory-limit", type=options.MEGABYTES, metavar="MB")
+@click.option("--seed", type=click.IntRange(0, 2**31), default=0, metavar="N")
+@click.option("--keep-plan", is_flag=True, help="Give the method's own plan, with no search for fewer patterns.")
+@options.table_format(*_FORMATS)
+@options.output
+@options.plugins
+@click.option("--instance", metavar="NAME", help="Which one, where the file holds several.")
+@click.option("--unit", type=click.Choice(["mm", "cm", "m", "in", "ft"]), help="Of the plan, and of bare numbers.")
+@click.option("--decimal", type=click.Choice(["point", "comma"]), help="The file's decimal mark, where it is unclear.")
+@click.option("--encoding", metavar="NAME", help="Such as cp1252, where the guess is wrong.")
+@click.option("--sheet", metavar="NAME", help="Of a workbook.")
+@click.option("--length-column", metavar="NAME|N", help="A header, or a position counted from 1.")
+@click.option("--quantity-column", metavar="NAME|N", help="The same, or `none` for one piece a row.")
+@click.option("--label-column", metavar="NAME|N", help="The same, or `none`.")
+@click.option("--db", "--broker", hidden=True, expose_value=False)
+def solve(
+    file: Path,
+    method: str,
+    params: tuple[str, ...],
+    time_limit: float,
+    memory_limit: float | None,
+    seed: int,
+    keep_plan: bool,
+    format_name: str | None,
+    output: Path | None,
+    plugins: list[PluginFile],
+    instance: str | None,
+    **reading: Any,
+) -> None:
+    """Solve one cut list or instance, with no queue, and draw the plan.
+
+    FILE is CSV, TSV, xlsx, JSON or a benchmark layout; - is standard input.
+
+    \b
+    cutbench solve order.csv --stock 6000 --kerf 3
+    cutbench solve order.xlsx --stock 6m --kerf 3mm -o plan.pdf
+    """
+    from cutbench.output.files import choose_format, opened
+    from cutbench.output.text_formats import write_csv
+    from cutbench.plans.terminal import draw
+    from cutbench.solving import read_one, solve_cut_list
+    from cutbench.stack.signals import stop_on_signals
+    from producer.readers.read_options import ReadOptions
+
+    stop_on_signals()
+    format_name = choose_format(format_name, output, "table", _FORMATS)
+    named, notes = read_one(file, ReadOptions(**reading).as_flags(), instance)
+    tell(*notes)
+    if output and output.exists() and file.exists() and output.samefile(file):
+        raise InputError(f"{output} is the input, and writing there would destroy it; name another file")
+    # Opened first, so that a mistyped folder does not cost the whole solve.
+    with opened(output, binary=format_name == "pdf") as out:
+        limits = Limits(time_limit, memory_limit)
+        solution = solve_cut_list(named, method, _parameters(params), limits, seed, plugins, tell, tidy=not keep_plan)
+        if format_name == "json":
+            out.write(json.dumps(solution.as_dict()) + "\n")
+        elif format_name == "table":
+            draw(solution, out)
+        elif format_name == "csv":
+            write_csv(solution.as_table(), out)
+        else:
+            from cutbench.plans.sheet import sheet_pdf, sheet_svg
+
+            out.write(sheet_pdf(solution) if format_name == "pdf" else sheet_svg(solution))
+    if output or format_name not in ("table", "json"):
+        tell(solution.headline(), *([f"Wrote {output}."] if output else []))

@@ -1,0 +1,28 @@
+"""A checked outcome with its measurements: what is stored for a job."""
+
+from dataclasses import dataclass
+
+from models.problem.outcome import Status
+from models.problem.plan import Plan
+
+
+@dataclass(slots=True)
+class Result:
+    status: Status
+    lower_bound: int
+    proof: str
+    """What `lower_bound` rests on: `material`, `certificate` or `search`."""
+    plan: Plan | None = None
+    certificate: tuple[int, ...] | None = None
+    claimed_bound: int | None = None
+    """A plug-in's bound, which nothing has checked."""
+    message: str | None = None
+    patterns_total: int | None = None
+    patterns_kept: int | None = None
+    ranking_reused: bool = False
+    enumerate_s: float | None = None
+    rank_s: float | None = None
+    solve_s: float | None = None
+    total_s: float | None = None
+    cpu_s: float | None = None
+    peak_mb: float | None = None

@@ -1,0 +1,1 @@
+"""The database: its tables, views and migrations, and the queries that producers and workers share."""

@@ -1,0 +1,103 @@
+"""Keeping the `bounds` table, on which every GAP rests, in step with results and published values."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sqlalchemy as sa
+
+from models.store.database import Database
+from models.store.tables import BoundsRow, InstanceRow, JobRow, PublishedRow, ResultRow
+from models.text import count_of
+
+
+def tighten(database: Database, connection: sa.Connection, findings: Iterable[tuple[int, int, int | None]]) -> None:
+    """Take in `(bounds_id, lower_bound, bars)` from checked results."""
+    best: dict[int, tuple[int, int | None]] = {}
+    for bounds_id, lower, upper in findings:
+        known_lower, known_upper = best.get(bounds_id, (lower, upper))
+        best[bounds_id] = (
+            max(lower, known_lower),
+            min(upper, known_upper) if upper and known_upper else upper or known_upper,
+        )
+    # Every row exists, so this only ever updates. It does so in the order of the ids, and workers cannot deadlock.
+    rows = [
+        {"id": bounds_id, "fingerprint": "", "lower_bound": lower, "upper_bound": upper}
+        for bounds_id, (lower, upper) in sorted(best.items())
+    ]
+    database.insert_many(connection, BoundsRow, rows, _keep_the_tighter)
+
+
+def _keep_the_tighter(insert: Any) -> Any:
+    new, old = insert.excluded, BoundsRow
+    tighter = {
+        "lower_bound": sa.case((old.lower_bound < new.lower_bound, new.lower_bound), else_=old.lower_bound),
+        "upper_bound": sa.case(
+            (old.upper_bound > new.upper_bound, new.upper_bound),
+            else_=sa.func.coalesce(old.upper_bound, new.upper_bound),
+        ),
+    }
+    return insert.on_conflict_do_update(index_elements=["id"], set_=tighter)
+
+
+def recompute(connection: sa.Connection, bounds_ids: Iterable[int]) -> None:
+    """Forget what came from results that are no longer in the database."""
+    results = (
+        sa.select()
+        .select_from(InstanceRow)
+        .join(JobRow, JobRow.instance_id == InstanceRow.id)
+        .join(ResultRow, ResultRow.job_id == JobRow.id)
+        .where(InstanceRow.bounds_id == BoundsRow.id)
+    )
+    chosen = BoundsRow.id.in_(list(bounds_ids))
+    # Lock first, so that the update sees the results of any worker that it had to wait for.
+    connection.execute(sa.select(BoundsRow.id).where(chosen).order_by(BoundsRow.id).with_for_update(key_share=True))
+    connection.execute(
+        sa.update(BoundsRow)
+        .where(chosen)
+        .values(
+            lower_bound=results.add_columns(sa.func.coalesce(sa.func.max(ResultRow.lower_bound), 1)).scalar_subquery(),
+            upper_bound=results.add_columns(sa.func.min(ResultRow.bars)).scalar_subquery(),
+        )
+    )
+
+
+_NAMED_ALIKE = sa.and_(
+    PublishedRow.name == InstanceRow.name,
+    sa.or_(PublishedRow.instance_set == InstanceRow.instance_set, PublishedRow.instance_set == ""),
+    ~InstanceRow.altered,
+)
+
+
+def attach_published(connection: sa.Connection, *instances: sa.ColumnElement[bool]) -> list[str]:
+    """Tie each published value that is still loose to the fingerprint of the instances that have its name.
+
+    Returns the names that stand for several different instances. Those get no value: it could flatter the wrong one.
+    """
+    key = (PublishedRow.name, PublishedRow.instance_set)
+    matches = sa.select(*key, sa.func.min(InstanceRow.bounds_id), sa.func.max(InstanceRow.bounds_id))
+    matches = matches.join_from(InstanceRow, PublishedRow, _NAMED_ALIKE).where(
+        PublishedRow.bounds_id.is_(None), *instances
+    )
+    found = connection.execute(matches.group_by(*key)).all()
+    if ties := [{"n": name, "s": of_set, "bounds_id": first} for name, of_set, first, last in found if first == last]:
+        tie = sa.update(PublishedRow).where(key[0] == sa.bindparam("n"), key[1] == sa.bindparam("s"))
+        connection.execute(tie, ties)
+        refresh_published(connection)
+    return [name for name, _, first, last in found if first != last]
+
+
+def refresh_published(connection: sa.Connection) -> None:
+    published = sa.select().where(PublishedRow.bounds_id == BoundsRow.id)
+    connection.execute(
+        sa.update(BoundsRow)
+        .where(BoundsRow.id.in_(sa.select(PublishedRow.bounds_id)))
+        .values(
+            published_lower=published.add_columns(sa.func.max(PublishedRow.lower_bound)).scalar_subquery(),
+            published_upper=published.add_columns(sa.func.min(PublishedRow.upper_bound)).scalar_subquery(),
+        )
+    )
+
+
+def ambiguity_notes(names: list[str]) -> list[str]:
+    several = f"{count_of(len(names), 'published value')} went unused: different instances share the name"
+    return [f"{several}, such as {min(names)!r}"] if names else []

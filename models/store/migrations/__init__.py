@@ -1,0 +1,29 @@
+"""Alembic migrations. They run by themselves when an older database is opened."""
+
+from pathlib import Path
+
+import sqlalchemy as sa
+from alembic import command
+from alembic.config import Config
+from alembic.script import ScriptDirectory
+
+_ADVISORY_LOCK = int.from_bytes(b"cutbench")
+
+
+def configuration() -> Config:
+    config = Config()
+    config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
+    return config
+
+
+def known_revisions() -> set[str]:
+    return {script.revision for script in ScriptDirectory.from_config(configuration()).walk_revisions()}
+
+
+def upgrade(connection: sa.Connection) -> None:
+    """Go to the newest format in the caller's transaction, however many processes try at once."""
+    if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_ADVISORY_LOCK})")
+    config = configuration()
+    config.attributes["connection"] = connection
+    command.upgrade(config, "head")

@@ -1,0 +1,1 @@
+"""Column generation: the master LP and its pricing. Several methods use it."""

@@ -1,0 +1,169 @@
+"""A linear programme that keeps its basis while columns, bounds and right-hand sides change."""
+
+from copy import copy
+from typing import Self
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from worker.solve.arrays import Floats, Ints, OutOfTime
+from worker.solve.columns import simplex
+from worker.solve.columns.simplex import AT_UPPER, AT_ZERO, BASIC, Basis, Columns
+from worker.solve.context import Context
+
+MOST_DENSE_ROWS = 900
+"""Beyond this, the sparse factors of HiGHS are as quick as a dense inverse, and far smaller."""
+
+_WORK_BETWEEN_CLOCK_CHECKS = 2 * 10**8
+_HIGHS_STATUS = {
+    BASIC: highspy.HighsBasisStatus.kBasic,
+    AT_ZERO: highspy.HighsBasisStatus.kLower,
+    AT_UPPER: highspy.HighsBasisStatus.kUpper,
+}
+
+
+class LinearProgramme:
+    """`min c·x` with `A·x >= rhs` and `0 <= x <= upper`. The first columns are the rows' slacks."""
+
+    def __init__(self, rows: int, context: Context) -> None:
+        self.rows = rows
+        self.columns = Columns(
+            starts=np.arange(rows + 1, dtype=np.uint32),
+            rows=np.arange(rows, dtype=np.uint32),
+            entries=np.full(rows, -1.0),
+            costs=np.zeros(rows),
+            upper=np.full(rows, np.inf),
+            sides=np.full(rows, BASIC, np.int64),
+            weights=np.zeros(rows),
+        )
+        self.values: Floats = np.zeros(rows)
+        self.duals: Floats = np.zeros(rows)
+        self.pivots = self._solves = 0
+        self._context = context
+        self._basis: Basis | None = None
+        # Cutting stock LPs are full of ties. Easing each row by a different trifle keeps the simplex from stalling.
+        self._easing = 1e-7 * (1.0 + np.sin(np.arange(rows) ** 2.0) ** 2)
+
+    @property
+    def work(self) -> int:
+        return (self.pivots + 20 * self._solves) * self.rows * (10 + self.rows // 20)
+
+    def fork(self) -> Self:
+        """A copy that can go its own way from the same basis."""
+        fork = copy(self)
+        fork.columns = Columns._make(array.copy() for array in self.columns)
+        fork.duals = self.duals.copy()
+        fork._basis = self._basis and Basis(self._basis.inverse.copy(), self._basis.heads.copy())
+        return fork
+
+    def append(self, starts: Ints, rows: Ints, entries: Ints, cost: float = 1.0) -> None:
+        old, count = self.columns, len(starts) - 1
+        self.columns = Columns(
+            np.concatenate((old.starts, (starts[1:] + len(old.rows)).astype(np.uint32))),
+            np.concatenate((old.rows, rows.astype(np.uint32))),
+            np.concatenate((old.entries, entries)),
+            np.concatenate((old.costs, np.full(count, cost))),
+            np.concatenate((old.upper, np.full(count, np.inf))),
+            np.concatenate((old.sides, np.full(count, AT_ZERO, np.int64))),
+            np.concatenate((old.weights, np.zeros(count))),
+        )
+
+    def keep(self, kept: NDArray[np.bool_]) -> None:
+        """Drop the other columns, none of which may be basic."""
+        old = self.columns
+        sizes = np.diff(old.starts)
+        entries = np.repeat(kept, sizes)
+        starts = np.concatenate(([0], np.cumsum(sizes[kept]))).astype(np.uint32)
+        by_column = old.costs[kept], old.upper[kept], old.sides[kept], old.weights[kept]
+        self.columns = Columns(starts, old.rows[entries], old.entries[entries], *by_column)
+        if self._basis:
+            self._basis.heads[:] = (np.cumsum(kept) - 1)[self._basis.heads]
+
+    def set_upper(self, upper: Floats) -> None:
+        columns = self.columns
+        changed = columns.upper != upper
+        columns.sides[changed & (columns.sides == AT_UPPER)] = AT_ZERO
+        columns.weights[changed] = 0.0
+        columns.upper[:] = upper
+
+    def start_from(self, sides: Ints) -> None:
+        """Take over a basis, which need not be complete or regular."""
+        self.columns.sides[:] = sides
+        self._basis = None
+
+    def column_sums(self, row_weights: Floats) -> Floats:
+        columns = self.columns
+        return np.add.reduceat(row_weights[columns.rows] * columns.entries, columns.starts[:-1])
+
+    def solve(self, rhs: Floats) -> None:
+        """Set `values` and `duals` to an optimum."""
+        self._solves += 1
+        if self.rows > MOST_DENSE_ROWS or not self._solve_dense(rhs):
+            self._solve_with_highs(rhs)
+
+    def _solve_dense(self, rhs: Floats) -> bool:
+        """False if rounding errors or cycling kept the simplex from an optimum."""
+        columns, size = self.columns, self.rows
+        slop = 1e-10 + 1e-14 * rhs.max()
+        eased = rhs - self._easing * (slop / 1e-10) ** 0.5
+        batch = max(10, min(2000, _WORK_BETWEEN_CLOCK_CHECKS // (size * size + 4 * len(columns.rows))))
+        for _ in range(10 + 200 * size // batch):
+            if self._context.expired():
+                raise OutOfTime
+            basis = self._basis or self._invert()
+            values = np.zeros(size)
+            simplex.refine_values(columns, basis, eased, values)
+            pivots = simplex.dual_phase(columns, basis, values, self.duals, 10 * slop, batch)
+            if pivots:
+                columns.weights[:] = 0.0
+                simplex.refine_duals(columns, basis, self.duals)
+            if 0 <= pivots < batch:
+                pivots += simplex.primal_phase(columns, basis, values, self.duals, slop, batch - pivots)
+            self.pivots += abs(pivots)
+            if pivots < 0 or not simplex.refine_duals(columns, basis, self.duals) < 1e-9:
+                self._basis = None
+            elif pivots < batch:
+                simplex.refine_values(columns, basis, rhs, values)
+                self.values = np.where(columns.sides == AT_UPPER, columns.upper, 0.0)
+                self.values[basis.heads] = values
+                return True
+        return False
+
+    def _invert(self) -> Basis:
+        self._basis = basis = Basis(np.empty((self.rows, self.rows)), np.empty(self.rows, np.int64))
+        simplex.invert(self.columns, basis)
+        self.columns.weights[:] = 0.0
+        self.duals = np.zeros(self.rows)
+        for _ in range(2):
+            simplex.refine_duals(self.columns, basis, self.duals)
+        return basis
+
+    def _solve_with_highs(self, rhs: Floats) -> None:
+        columns, count = self.columns, len(self.columns.costs)
+        highspy.Highs.resetGlobalScheduler(True)  # it refuses to run with another thread count than it last had
+        highs = highspy.Highs()
+        for option, value in (
+            ("output_flag", False),
+            ("threads", 1),
+            ("simplex_strategy", 0),  # primal after new columns, dual after new bounds
+            ("dual_feasibility_tolerance", 1e-10),
+            ("time_limit", self._context.time_left()),
+        ):
+            highs.setOptionValue(option, value)
+        none = np.zeros(0, np.int32)
+        highs.addRows(self.rows, rhs, rhs, 0, none, none, np.zeros(0))
+        starts, rows = columns.starts[:-1].astype(np.int32), columns.rows.astype(np.int32)
+        highs.addCols(count, columns.costs, np.zeros(count), columns.upper, len(rows), starts, rows, columns.entries)
+        basis = highspy.HighsBasis()
+        basis.col_status = [_HIGHS_STATUS[side] for side in columns.sides.tolist()]
+        basis.row_status = [_HIGHS_STATUS[AT_ZERO]] * self.rows
+        highs.setBasis(basis)
+        highs.run()
+        if self._context.expired() or highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+            raise OutOfTime
+        solution = highs.getSolution()
+        self.values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
+        self.pivots += highs.getInfo().simplex_iteration_count
+        basic = np.array([status == _HIGHS_STATUS[BASIC] for status in highs.getBasis().col_status])
+        self.start_from(np.where(basic, BASIC, np.where(self.values > 0.5, AT_UPPER, AT_ZERO)))

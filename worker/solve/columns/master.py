@@ -1,0 +1,168 @@
+"""The restricted master: the covering LP on the patterns found so far, under a node's demands, caps and odd sets."""
+
+from collections.abc import Mapping
+from copy import copy
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from worker.solve.arrays import Floats, IndexedPattern, Ints, PackedPatterns, Problem, exact_dot, is_lone_piece
+from worker.solve.columns.lp import LinearProgramme
+from worker.solve.columns.odd_sets import sets_by_type, with_set_rows
+from worker.solve.columns.pricing import Priced, Pricer
+from worker.solve.columns.simplex import AT_ZERO, BASIC
+from worker.solve.context import Context
+
+_PATTERNS_A_ROW = 4
+
+
+class Master:
+    """Rows are the item types, then the odd sets. Columns are the slacks, a lone piece of each type, then patterns.
+
+    Lone pieces are never restricted, so the LP always has a solution.
+    """
+
+    def __init__(self, problem: Problem, patterns: list[IndexedPattern], context: Context) -> None:
+        self.problem = problem
+        self.context = context
+        self.pricer = Pricer(problem, context)
+        self.demands = problem.demands
+        self.caps: Mapping[IndexedPattern, int] = {}
+        self.most_waste = problem.capacity
+        self._banned = PackedPatterns.pack([])
+        self._salts = np.random.default_rng(0).integers(1, 2**32, problem.item_types).astype(np.float64)
+        lone_pieces = PackedPatterns.pack([((item_type, 1),) for item_type in range(problem.item_types)])
+        self._build(np.zeros((0, problem.item_types), np.int64), lone_pieces)
+        self.lp.start_from(np.repeat(np.array([AT_ZERO, BASIC], np.int64), problem.item_types))
+        self.add(PackedPatterns.pack([pattern for pattern in dict.fromkeys(patterns) if not is_lone_piece(pattern)]))
+        self._past_work = 0
+
+    @property
+    def objective(self) -> float:
+        return float(self.lp.values[self.lp.rows :].sum())
+
+    @property
+    def work(self) -> int:
+        """A measure of the effort so far that does not depend on the clock."""
+        return self._past_work + self.pricer.work + self.lp.work
+
+    def fork(self) -> Self:
+        """A copy that can go its own way. Coming back to this one is then free."""
+        fork = copy(self)
+        fork.lp = self.lp.fork()
+        return fork
+
+    def add(self, patterns: PackedPatterns) -> None:
+        self.lp.append(
+            *(with_set_rows(patterns, self._sets_of, len(self.odd_sets)) if len(self.odd_sets) else patterns)
+        )
+
+    def suggest(self, patterns: list[IndexedPattern]) -> None:
+        """Add those of the patterns that are new. The restrictions apply to them from the next `restrict` on."""
+        self._columns_of(PackedPatterns.pack(dict.fromkeys(patterns)))
+
+    def solve(self) -> None:
+        self.lp.solve(self._rhs().astype(np.float64))
+
+    def _patterns(self, chosen: NDArray[np.bool_]) -> PackedPatterns:
+        """The patterns of the chosen columns, none of which may be a slack."""
+        columns = self.lp.columns
+        entries = np.repeat(chosen, np.diff(columns.starts)) & (columns.rows < self.problem.item_types)
+        sizes = np.add.reduceat(entries, columns.starts[:-1], dtype=np.int64)[chosen]
+        starts = np.concatenate(([0], np.cumsum(sizes)))
+        return PackedPatterns(starts, columns.rows[entries].astype(np.int64), columns.entries[entries].astype(np.int64))
+
+    def pool(self) -> PackedPatterns:
+        return self._patterns(self.lp.columns.costs > 0)
+
+    def solution(self) -> tuple[PackedPatterns, Floats]:
+        """The patterns that the LP's solution uses, and how often."""
+        used = (self.lp.values > 1e-6) & (self.lp.columns.costs > 0)
+        return self._patterns(used), self.lp.values[used]
+
+    def restrict(self, demands: Ints, caps: Mapping[IndexedPattern, int], most_waste: int) -> None:
+        """From now on, meet `demands` with patterns that waste `most_waste` at most, each within its cap."""
+        problem, types = self.problem, self.problem.item_types
+        self.demands, self.caps, self._banned = demands, caps, PackedPatterns.pack(caps)
+        limited = self.pricer.can_limit_waste and 2 * most_waste < problem.capacity
+        self.most_waste = most_waste if limited else problem.capacity
+        capped = self._columns_of(self._banned)
+        columns = self.lp.columns
+        surplus = columns.entries > self._on_all_rows(demands)[columns.rows]
+        wasteful = self.lp.column_sums(self._on_all_rows(problem.lengths)) < problem.capacity - self.most_waste
+        upper = np.full(len(columns.costs), np.inf)
+        upper[capped] = list(caps.values())
+        upper[wasteful | np.logical_or.reduceat(surplus, columns.starts[:-1])] = 0.0
+        upper[: self.lp.rows + types] = np.inf
+        self.lp.set_upper(upper)
+
+    def price(self) -> Priced:
+        return self.pricer.price(self.lp.duals, self.demands, self.most_waste, self._sets_of, self._banned)
+
+    def proved_worth(self, priced: Priced) -> int:
+        """A whole number that is at most `priced.ceiling` times the bars of any plan under the restrictions.
+
+        Such a plan is worth at least `prices·rhs`. Each bar adds `ceiling` at most, unless its pattern is capped.
+        """
+        worth = exact_dot(np.concatenate((priced.prices, priced.set_prices)), self._rhs())
+        if any(self.caps.values()):
+            prices = priced.prices.tolist() + priced.set_prices.tolist()
+            columns = PackedPatterns(*with_set_rows(self._banned, self._sets_of, len(self.odd_sets))).unpack()
+            for column, cap in zip(columns, self.caps.values(), strict=True):
+                worth -= cap * max(0, sum([prices[row] * entry for row, entry in column]) - priced.ceiling)
+        return worth
+
+    def purge(self) -> None:
+        """Drop the least promising patterns once there are many: each costs time in every pivot."""
+        lp, fixed = self.lp, self.lp.rows + self.problem.item_types
+        columns, wanted = lp.columns, _PATTERNS_A_ROW * lp.rows + 100
+        if len(columns.costs) - fixed < 1.5 * wanted:
+            return
+        reduced = columns.costs - lp.column_sums(lp.duals)
+        kept = (columns.sides != AT_ZERO) | ((columns.upper > 0) & (columns.upper < np.inf))
+        kept[:fixed] = True
+        kept[fixed + np.argsort(np.abs(reduced[fixed:]), kind="stable")[:wanted]] = True
+        lp.keep(kept)
+        lp.values = lp.values[kept]
+
+    def replace_odd_sets(self, new_sets: Ints) -> None:
+        """Add odd sets, and drop those that do not bind."""
+        old, types = self.lp, self.problem.item_types
+        sides, binding = old.columns.sides, old.columns.sides[types : old.rows] != BASIC
+        self._past_work += old.work
+        self._build(np.concatenate((self.odd_sets[binding], new_sets)), self.pool())
+        set_sides = np.repeat(np.array([AT_ZERO, BASIC], np.int64), [int(binding.sum()), len(new_sets)])
+        self.lp.columns.upper[self.lp.rows :] = old.columns.upper[old.rows :]
+        self.lp.start_from(np.concatenate((sides[:types], set_sides, sides[old.rows :])))
+
+    def _build(self, odd_sets: Ints, patterns: PackedPatterns) -> None:
+        self.odd_sets = odd_sets
+        self._sets_of = sets_by_type(odd_sets)
+        self.lp = LinearProgramme(self.problem.item_types + len(odd_sets), self.context)
+        self.add(patterns)
+
+    def _rhs(self) -> Ints:
+        if not len(self.odd_sets):
+            return self.demands
+        return np.concatenate((self.demands, -(self.odd_sets @ self.demands // 2)))
+
+    def _on_all_rows(self, by_type: Ints | Floats) -> Floats:
+        return np.concatenate((by_type, np.zeros(len(self.odd_sets))))
+
+    def _columns_of(self, patterns: PackedPatterns) -> Ints:
+        """Where the patterns are among the columns, going by a checksum. Those that were purged come back.
+
+        A collision can mislead the LP but not a proof, for pricing compares whole patterns.
+        """
+        if not patterns.size:
+            return np.zeros(0, np.int64)
+        wanted = np.add.reduceat(self._salts[patterns.types] * patterns.counts, patterns.starts[:-1])
+        sums = self.lp.column_sums(self._on_all_rows(self._salts))
+        order = np.argsort(sums, kind="stable")
+        columns = order[np.minimum(np.searchsorted(sums, wanted, sorter=order), len(order) - 1)]
+        if (absent := np.flatnonzero(sums[columns] != wanted)).size:
+            listed = patterns.unpack()
+            self.add(PackedPatterns.pack([listed[position] for position in absent]))
+            columns[absent] = len(sums) + np.arange(len(absent))
+        return columns

@@ -1,0 +1,41 @@
+"""The classic residual heuristic: solve the LP by column generation, cut what it rounds down to, and repeat."""
+
+import contextlib
+
+from models.problem.instance import Instance
+from models.problem.outcome import Outcome
+from worker.solve.arrays import IndexedPlan, OutOfTime, Problem, still_missing, to_plan
+from worker.solve.columns import generation
+from worker.solve.columns.generation import generate, rounded_down
+from worker.solve.columns.master import Master
+from worker.solve.columns.price_bounds import cheap_bound, material_bound
+from worker.solve.context import Context
+from worker.solve.heuristics.fullest_bar import fill_bars
+
+
+def residual(instance: Instance, context: Context) -> Outcome:
+    """First-fit decreasing cuts what is left when all rounds down to nothing, or time is up."""
+    problem = Problem.of(instance)
+    bound, missing = cheap_bound(problem), problem.demands
+    start = fill_bars(problem, missing, effort=0)
+    context.report(Outcome(to_plan(instance, start)))
+    master = Master(problem, [pattern for _, pattern in start], context)
+    bars: IndexedPlan = []
+    message: str | None = "time ran out, and first-fit decreasing cut the rest"
+    with contextlib.suppress(OutOfTime):
+        while missing.any():
+            master.restrict(missing, {}, problem.capacity)
+            for better in generate(master, material_bound(problem, missing) if bars else bound):
+                bound = bound if bars else better
+            used, values = master.solution()
+            if not (whole := rounded_down(used.unpack(), values)):
+                break
+            bars += whole
+            missing = still_missing(missing, whole)
+        message = None
+    plan = to_plan(instance, bars + fill_bars(problem, missing, effort=0))
+    return Outcome(plan, bound.bars, tuple(bound.prices.tolist()), message=message)
+
+
+def warm_up() -> None:
+    generation.warm_up()

@@ -1,0 +1,164 @@
+"""The decorators that declare a method, a ranker or a criterion. Ours are declared as a plug-in's are."""
+
+import inspect
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Literal, get_type_hints, overload
+
+from pydantic import create_model
+
+from models.errors import InputError
+from models.problem.instance import Instance
+from models.validation import Checked
+from worker.solve.context import Context
+
+Function = Callable[..., Any]
+Paths = Iterable[str | os.PathLike[str]]
+
+
+class Parameters(Checked):
+    """A method's parameters as one pydantic model, for those that must be checked against each other."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part:
+    name: str
+    function: Function
+    depends_on: tuple[str | os.PathLike[str], ...] = ()
+    """Files besides its own whose content is part of its identity, relative to its own."""
+    code_hash: str = ""
+    """Set when it is loaded as a plug-in."""
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self.function(*arguments, **keywords)
+
+    @property
+    def summary(self) -> str:
+        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(Part):
+    """`function(instance, context, ...)` returns an `Outcome`, a `Plan` or one list of lengths for each bar."""
+
+    parameters: type[Parameters]
+    model_argument: str | None
+    """The argument that takes all the parameters as one object. With none, each is an argument of its own."""
+    warm_up: Function | None
+
+    def prepare(self, parameters: Parameters) -> str | None:
+        """Import and compile, before the job's clock starts. May return the solver's name and version."""
+        if not self.warm_up:
+            return None
+        return self.warm_up(parameters) if self.model_argument else self.warm_up()
+
+    def run(self, instance: Instance, context: Context, parameters: Parameters) -> Any:
+        keywords = {self.model_argument: parameters} if self.model_argument else vars(parameters)
+        return self.function(instance, context, **keywords)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ranker(Part):
+    """`function(table)` returns one score for each pattern. Higher is better."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Criterion(Part):
+    """`function(instance, patterns)` returns one value for each row of `patterns`."""
+
+    sense: Literal["min", "max"]
+    uses_demand: bool = True
+
+
+@overload
+def method(function: Function, /) -> Method: ...
+@overload
+def method(
+    *, name: str | None = None, depends_on: Paths = (), prepare: Function | None = None
+) -> Callable[[Function], Method]: ...
+def method(
+    function: Function | None = None,
+    /,
+    *,
+    name: str | None = None,
+    depends_on: Paths = (),
+    prepare: Function | None = None,
+) -> Any:
+    """Make a method of `function(instance, context, ...)`. Its further, typed arguments become its parameters.
+
+    In place of those it may take one argument whose type is a subclass of `Parameters`. `prepare` then gets it too.
+    """
+
+    def decorate(function: Function) -> Method:
+        parameters, model_argument = _parameters_from_signature(function)
+        return Method(
+            name=name or function.__name__,
+            function=function,
+            depends_on=tuple(depends_on),
+            parameters=parameters,
+            model_argument=model_argument,
+            warm_up=prepare,
+        )
+
+    return decorate(function) if function else decorate
+
+
+@overload
+def ranker(function: Function, /) -> Ranker: ...
+@overload
+def ranker(*, name: str | None = None, depends_on: Paths = ()) -> Callable[[Function], Ranker]: ...
+def ranker(function: Function | None = None, /, *, name: str | None = None, depends_on: Paths = ()) -> Any:
+    """Make a ranker of `function(table)`."""
+
+    def decorate(function: Function) -> Ranker:
+        return Ranker(name=name or function.__name__, function=function, depends_on=tuple(depends_on))
+
+    return decorate(function) if function else decorate
+
+
+def criterion(
+    sense: Literal["min", "max"], *, name: str | None = None, uses_demand: bool = True, depends_on: Paths = ()
+) -> Callable[[Function], Criterion]:
+    """Make a criterion of `function(instance, patterns)`. Rankings are reused only where none `uses_demand`."""
+    if sense not in ("min", "max"):
+        raise InputError('a criterion needs its sense: write @criterion("min") or @criterion("max")')
+
+    def decorate(function: Function) -> Criterion:
+        return Criterion(
+            name=name or function.__name__,
+            function=function,
+            sense=sense,
+            uses_demand=uses_demand,
+            depends_on=tuple(depends_on),
+        )
+
+    return decorate
+
+
+# An experiment file gives these keys another meaning, so a parameter of that name could never be set.
+RESERVED_KEYS = ("name", "label", "sweep", "time_limit", "memory_limit", "threads")
+
+
+def _parameters_from_signature(function: Function) -> tuple[type[Parameters], str | None]:
+    arguments = list(inspect.signature(function).parameters.values())
+    if len(arguments) < 2 or inspect.Parameter.KEYWORD_ONLY in (arguments[0].kind, arguments[1].kind):
+        raise InputError(f"the first two arguments of {function.__name__} must be (instance, context)")
+    hints = get_type_hints(function, include_extras=True)
+    model = hints.get(arguments[2].name) if len(arguments) == 3 else None
+    if isinstance(model, type) and issubclass(model, Parameters):
+        _refuse_reserved(model.model_fields)
+        return model, arguments[2].name
+    _refuse_reserved(argument.name for argument in arguments[2:])
+    fields: dict[str, Any] = {}
+    for argument in arguments[2:]:
+        if argument.name not in hints:
+            raise InputError(f"parameter {argument.name!r} needs a type, as in `{argument.name}: int = 3`")
+        fields[argument.name] = (hints[argument.name], ... if argument.default is argument.empty else argument.default)
+    return create_model(function.__name__, __base__=Parameters, **fields) if fields else Parameters, None
+
+
+def _refuse_reserved(names: Iterable[str]) -> None:
+    for name in names:
+        if name in RESERVED_KEYS:
+            raise InputError(f"experiment files reserve the key {name!r}; rename that parameter")

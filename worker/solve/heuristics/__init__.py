@@ -1,0 +1,1 @@
+"""Plans built with no LP."""

@@ -1,0 +1,20 @@
+"""GREEDY, the classic constructive heuristic."""
+
+from models.problem.instance import Instance
+from models.problem.outcome import Outcome
+from worker.solve.context import Context
+from worker.solve.declaring import method
+
+
+def _warm_up() -> None:
+    from worker.solve.heuristics.least_waste import warm_up
+
+    warm_up()
+
+
+@method(name="GREEDY", prepare=_warm_up)
+def greedy(instance: Instance, context: Context) -> Outcome:
+    """Constructive heuristic: the least-waste pattern, repeated as often as demand allows."""
+    from worker.solve.heuristics.least_waste import least_waste
+
+    return least_waste(instance, context)

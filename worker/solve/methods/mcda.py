@@ -1,0 +1,21 @@
+"""MCDA, of which MP and MT are presets."""
+
+from models.problem.instance import Instance
+from models.problem.outcome import Outcome
+from worker.solve.context import Context
+from worker.solve.declaring import method
+from worker.solve.mcda.ranking import RankingAll
+
+
+def _warm_up(parameters: RankingAll) -> str:
+    from worker.solve.mcda.enumerative import warm_up
+
+    return warm_up(parameters)
+
+
+@method(name="MCDA", prepare=_warm_up)
+def mcda(instance: Instance, context: Context, parameters: RankingAll) -> Outcome:
+    """The integer programme on the patterns that any ranker puts first, by any criteria."""
+    from worker.solve.mcda.enumerative import solve_with_best
+
+    return solve_with_best(instance, context, parameters)

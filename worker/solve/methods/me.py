@@ -1,0 +1,21 @@
+"""ME, of Campello and Ghidini."""
+
+from models.problem.instance import Instance
+from models.problem.outcome import Outcome
+from worker.solve.context import Context
+from worker.solve.declaring import method
+from worker.solve.mip.solver_choice import Enumerating
+
+
+def _warm_up(parameters: Enumerating) -> str:
+    from worker.solve.mcda.enumerative import warm_up
+
+    return warm_up(parameters)
+
+
+@method(name="ME", prepare=_warm_up)
+def me(instance: Instance, context: Context, parameters: Enumerating) -> Outcome:
+    """The integer programme on all patterns. Exact."""
+    from worker.solve.mcda.enumerative import solve_with_all
+
+    return solve_with_all(instance, context, parameters)

@@ -1,0 +1,21 @@
+"""MG: pattern selection with no enumeration."""
+
+from models.problem.instance import Instance
+from models.problem.outcome import Outcome
+from worker.solve.context import Context
+from worker.solve.declaring import method
+from worker.solve.mcda.ranking import RankingPool
+
+
+def _warm_up(parameters: RankingPool) -> str:
+    from worker.solve.mcda.generative import warm_up
+
+    return warm_up(parameters)
+
+
+@method(name="MG", prepare=_warm_up)
+def mg(instance: Instance, context: Context, parameters: RankingPool) -> Outcome:
+    """Like MCDA, on a pool from column generation in place of all patterns. For any size."""
+    from worker.solve.mcda.generative import solve_with_generated
+
+    return solve_with_generated(instance, context, parameters)

@@ -1,0 +1,22 @@
+"""MP, of Campello and Ghidini."""
+
+from models.problem.instance import Instance
+from models.problem.outcome import Outcome
+from worker.solve.context import Context
+from worker.solve.declaring import method
+from worker.solve.mcda.promethee import promethee
+from worker.solve.mcda.ranking import Preset
+
+
+def _warm_up(parameters: Preset) -> str:
+    from worker.solve.mcda.enumerative import warm_up
+
+    return warm_up(parameters)
+
+
+@method(name="MP", prepare=_warm_up)
+def mp(instance: Instance, context: Context, parameters: Preset) -> Outcome:
+    """The integer programme on the patterns that PROMETHEE II puts first."""
+    from worker.solve.mcda.enumerative import solve_with_best
+
+    return solve_with_best(instance, context, parameters.ranked_by(promethee))

@@ -1,0 +1,22 @@
+"""MT, of Campello and Ghidini."""
+
+from models.problem.instance import Instance
+from models.problem.outcome import Outcome
+from worker.solve.context import Context
+from worker.solve.declaring import method
+from worker.solve.mcda.ranking import Preset
+from worker.solve.mcda.topsis import topsis
+
+
+def _warm_up(parameters: Preset) -> str:
+    from worker.solve.mcda.enumerative import warm_up
+
+    return warm_up(parameters)
+
+
+@method(name="MT", prepare=_warm_up)
+def mt(instance: Instance, context: Context, parameters: Preset) -> Outcome:
+    """The integer programme on the patterns that TOPSIS puts first."""
+    from worker.solve.mcda.enumerative import solve_with_best
+
+    return solve_with_best(instance, context, parameters.ranked_by(topsis))

@@ -1,0 +1,20 @@
+"""RESIDUAL, the classic LP-based heuristic."""
+
+from models.problem.instance import Instance
+from models.problem.outcome import Outcome
+from worker.solve.context import Context
+from worker.solve.declaring import method
+
+
+def _warm_up() -> None:
+    from worker.solve.columns.residual_rounding import warm_up
+
+    warm_up()
+
+
+@method(name="RESIDUAL", prepare=_warm_up)
+def residual(instance: Instance, context: Context) -> Outcome:
+    """Residual heuristic: column generation, round down, repeat."""
+    from worker.solve.columns.residual_rounding import residual
+
+    return residual(instance, context)

@@ -1,0 +1,1 @@
+"""Counting, enumerating and scoring all the patterns of an instance."""

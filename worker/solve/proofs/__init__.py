@@ -1,0 +1,1 @@
+"""Checkers of lower bounds. They share no code with the solvers."""

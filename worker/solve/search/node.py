@@ -1,0 +1,68 @@
+"""A node of the search for a plan with a given number of bars, and what its LP says about it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from worker.solve.arrays import Floats, IndexedPattern, IndexedPlan, Ints, count_bars, still_missing
+from worker.solve.columns.generation import generate, is_close, rounded_down
+from worker.solve.columns.master import Master
+from worker.solve.columns.price_bounds import material_bound
+from worker.solve.heuristics.fullest_bar import BARS_TRIED, fill_bars
+from worker.solve.search.incumbent import Incumbent
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """The plans that cut `fixed`, then exactly `demands` from `bars` more bars, with no pattern beyond its cap."""
+
+    demands: Ints
+    bars: int
+    fixed: IndexedPlan = field(default_factory=list)
+    caps: Mapping[IndexedPattern, int] = field(default_factory=dict)
+
+    def after(self, whole: IndexedPlan) -> "Node":
+        demands = still_missing(self.demands, whole)
+        repeats = {pattern: repeat for repeat, pattern in whole}
+        caps = {
+            pattern: max(0, cap - repeats.get(pattern, 0))
+            for pattern, cap in self.caps.items()
+            if all(demands[item_type] >= count for item_type, count in pattern)
+        }
+        return Node(demands, self.bars - count_bars(whole), self.fixed + whole, caps)
+
+    def capped(self, pattern: IndexedPattern, cap: int) -> "Node":
+        return Node(self.demands, self.bars, self.fixed, {**self.caps, pattern: cap})
+
+    def has_room_for(self, repeat: int, pattern: IndexedPattern) -> bool:
+        return all(repeat * count <= int(self.demands[item_type]) for item_type, count in pattern)
+
+
+def survives(node: Node, master: Master) -> bool:
+    """Solve the node's LP as far as needed. False only if integer arithmetic shows that the node has no plan."""
+    spare = master.problem.spare_length(node.demands, node.bars)
+    if spare < 0:
+        return False
+    master.restrict(node.demands, node.caps, spare)
+    return survives_pricing(node, master)
+
+
+def survives_pricing(node: Node, master: Master) -> bool:
+    for bound in generate(master, material_bound(master.problem, node.demands)):
+        if bound.bars > node.bars:
+            return False
+        if is_close(master, bound, node.bars):
+            break
+    return True
+
+
+def complete_greedily(node: Node, master: Master, incumbent: Incumbent) -> tuple[list[IndexedPattern], Floats]:
+    """Offer the plan that rounds the LP's solution down and fills bars with the rest. Returns that solution."""
+    used, values = master.solution()
+    patterns, problem = used.unpack(), master.problem
+    whole = rounded_down(patterns, values)
+    missing, bars = still_missing(node.demands, whole), count_bars(whole)
+    spare = max(0, problem.spare_length(missing, node.bars - bars))
+    rest = fill_bars(problem, missing, BARS_TRIED, spare, incumbent.upper_bound - count_bars(node.fixed) - bars)
+    if rest or not missing.any():
+        incumbent.offer_plan(node.fixed + whole + rest)
+    return patterns, values

@@ -1,0 +1,1 @@
+"""Cutting the same pieces with fewer distinct patterns."""
