@@ -1,66 +1,81 @@
-"""The most jobs a second that the database and the broker can carry, with no solving at all."""
+"""The most slots that one database feeds on jobs of 1 s: python -m benchmarks.ceiling [SLOTS A WORKER].
 
+The clerks and the servers are real. The slots are simulated: one process speaks for all of them, and solves nothing.
+"""
+
+import asyncio
+import os
+import pickle
+import random
+import socket
+import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
 
-from benchmarks.common import cutbench, scratch, timed, tiny_experiment
+from benchmarks.common import cutbench, scratch, tiny_experiment
 from models.problem.outcome import Status
 from models.problem.plan import Plan
 from models.problem.result import Result
-from models.queue import Queue
-from models.store import backlog
-from models.store.database import Database
+from models.tether import TetheredProcess, python_module, scratch_folder
 from tests.servers import Postgres, Redis
-from worker import claims, leases
-from worker.environment import environment_id
+from worker.paperwork import Finished, Report, Tell
+from worker.runner.channel import LENGTH, framed
+from worker.settings import WorkerSettings
 
-SECONDS = 4
-RESULT = Result(Status.FEASIBLE, 1, "material", Plan(tuple((9, ((3000 + n, 1), (2000, 3))) for n in range(6))))
-
-
-def drain(db: str, batch: int) -> int:
-    """A slot's transactions, and nothing else."""
-    with Database(db) as database:
-        environment = environment_id(database)
-        lease_id, done, until = leases.take(database, "benchmark", environment, 60), 0, time.monotonic() + SECONDS
-        while time.monotonic() < until:
-            with database.write() as connection:
-                leases.renew(database, connection, lease_id, {})
-                leases.hand_back(connection, lease_id)
-                jobs = claims.claim(connection, lease_id, backlog.experiments_in_turn(connection)[0], batch, ())
-            claims.store(database, lease_id, [claims.Finished(job, RESULT, 0.0, environment) for job in jobs])
-            done += len(jobs)
-        return done
+WARM_UP_S, SECONDS = 5, 15
+PLAN = Plan(tuple((9, ((3000 + n, 1), (2000, 3))) for n in range(6)))
+RESULT = Result(Status.FEASIBLE, 1, "material", PLAN, cost=PLAN.bars)
 
 
-def heartbeats(db: str) -> int:
-    with Database(db) as database:
-        lease_id, done, until = (
-            leases.take(database, "benchmark", environment_id(database), 60),
-            0,
-            time.monotonic() + SECONDS,
-        )
-        while time.monotonic() < until:
-            with database.write() as connection:
-                leases.renew(database, connection, lease_id, {})
-                leases.held_jobs(connection, lease_id)
-                leases.sweep(database, connection, 0)
-            done += 1
-        return done
+async def slot(settings: WorkerSettings, ends: list[float]) -> None:
+    await asyncio.sleep(random.random())
+    reader, writer = await asyncio.open_unix_connection(settings.clerk_socket)
+    finished: list[Finished] = []
+    while True:
+        writer.write(framed(Tell.ASK, Report(finished, [], [], []), {}, False))
+        (size,) = LENGTH.unpack(await reader.readexactly(LENGTH.size))
+        _, (job,) = pickle.loads(await reader.readexactly(size))
+        await asyncio.sleep(1)
+        finished = [Finished.of(job, None, RESULT)]
+        ends.append(time.monotonic())
 
 
-def main() -> None:
-    with scratch() as folder, Redis() as broker, Postgres(durable=True) as postgres, ProcessPoolExecutor(2) as pool:
-        queue = Queue(broker.url)
-        print(f"broker: {2000 / timed(lambda: queue.nudge(range(2000))):,.0f} messages a second from one sender")
+async def busy_share(workers: list[WorkerSettings]) -> float:
+    ends: list[float] = []
+    slots = [asyncio.create_task(slot(settings, ends)) for settings in workers for _ in range(settings.slots)]
+    await asyncio.sleep(WARM_UP_S + len(workers))
+    began = time.monotonic()
+    await asyncio.sleep(SECONDS)
+    assert not any(task.done() for task in slots)
+    return sum(end > began for end in ends) / (time.monotonic() - began) / len(slots)
+
+
+def measure(db: str, broker: Redis, workers: int, slots: int) -> float:
+    with ExitStack() as stack:
+        all_settings = [WorkerSettings(scratch_folder(), slots, "/", 24.0) for _ in range(workers)]
+        for settings in all_settings:
+            listener = stack.enter_context(
+                socket.create_server(str(settings.clerk_socket), family=socket.AF_UNIX, backlog=slots)
+            )
+            variables = os.environ | settings.save() | {"CUTBENCH_DB": db, "CUTBENCH_BROKER": broker.url}
+            command = python_module("worker.clerk.routine", str(listener.fileno()))
+            clerk = TetheredProcess(command, folder=settings.scratch, env=variables, pass_fds=[listener.fileno()])
+            stack.callback(clerk.stop)
+            stack.callback(clerk.process.wait)
+            stack.callback(clerk.process.terminate)
+        return asyncio.run(busy_share(all_settings))
+
+
+def main(slots: int = 128) -> None:
+    with scratch() as folder, Redis() as broker, Postgres(durable=True) as postgres:
         for name, db in (("SQLite", str(folder / "ceiling.db")), ("PostgreSQL", postgres.new_database())):
-            cutbench("submit", tiny_experiment(folder, 150_000), "--db", db)
-            beats = sum(pool.map(heartbeats, [db] * 2)) / SECONDS
-            rates = {batch: sum(pool.map(drain, [db] * 2, [batch] * 2)) / SECONDS for batch in (1, 3, 1000)}
-            print(f"{name}: {beats:,.0f} heartbeats a second; jobs a second by batch size: {rates}")
-            for job_s, batch in ((0.1, 3), (1, 1), (60, 1)):  # a slot also beats every 3 s
-                print(f"  feeds {1 / (1 / job_s / rates[batch] + 1 / 3 / beats):,.0f} slots at {job_s} s a job")
+            cutbench("submit", tiny_experiment(folder, 400_000), "--db", db)
+            for workers in (6, 10, 14, 20, 28):
+                share = measure(db, broker, workers, slots)
+                print(f"{name}: {workers} workers, {workers * slots:,} simulated slots, {100 * share:.1f}% busy")
+                if share < 0.9:
+                    break
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

@@ -1,4 +1,4 @@
-"""The fault test at length: python -m benchmarks.faults sqlite|postgresql [FAULTS] [SEED]."""
+"""The fault test at length: python -m benchmarks.faults sqlite|postgresql [FAULTS] [SEED] [SLOTS]."""
 
 import sys
 import time
@@ -9,12 +9,12 @@ from tests.servers import Postgres, Redis
 from tests.shell import Shell
 
 
-def main(kind: str, faults: str = "200", seed: str = "2") -> None:
+def main(kind: str, faults: str = "200", seed: str = "2", slots: str = "16") -> None:
     began = time.monotonic()
     with scratch() as folder, Shell(folder) as shell, Redis() as broker, Postgres(durable=True) as postgres:
         if kind == "postgresql":
             shell.env["CUTBENCH_DB"] = postgres.new_database()
-        night = Night(shell, broker, postgres if kind == "postgresql" else None, int(seed))
+        night = Night(shell, broker, postgres if kind == "postgresql" else None, int(seed), int(slots))
         try:
             struck, jobs = night.live_through(int(faults))
         except AssertionError:

@@ -1,7 +1,6 @@
 """How far the experiments have come, and who is working on them. Every query here runs on an index."""
 
 import json
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,12 +11,14 @@ from models.job import UNFINISHED, State
 from models.problem.outcome import FAILURES, Status
 from models.store.backlog import in_index_order
 from models.store.database import Database
-from models.store.tables import EnvironmentRow, ExperimentRow, JobRow, LeaseRow, ResultRow, VariantRow
+from models.store.tables import EnvironmentRow, ExperimentRow, JobRow, LeaseRow, MachineFaultRow, ResultRow, VariantRow
 from models.store.views import results
 from models.tether import is_gone, pid_space
+from models.text import count_of, some_of
 
 _RECENT_RESULTS = 5000
 _BURST_S = 30
+_FAULTS_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,9 @@ def _progress(
         warnings += [
             f"waits for a worker that can run {cause}" for cause in _refused(connection, leases, experiment.id).values()
         ]
-    time_left = _time_left(connection, experiment.id, unfinished, len(leases)) if unfinished else 0.0
+    warnings += _machine_faults(connection, experiment.id)
+    slots = sum(lease.slots for lease in leases)
+    time_left = _time_left(connection, experiment.id, unfinished, slots) if unfinished else 0.0
     return Progress(
         experiment.name, experiment.priority, experiment.fully_submitted, states, statuses, time_left, warnings
     )
@@ -126,19 +129,40 @@ def _time_left(connection: sa.Connection, experiment_id: int, unfinished: int, s
 
 def _live_leases(database: Database, connection: sa.Connection) -> list[sa.Row[Any]]:
     silent_s = (database.now - LeaseRow.heartbeat_at).label("silent_s")
-    busy = sa.exists().where(JobRow.lease_id == LeaseRow.id).label("busy")
-    query = sa.select(LeaseRow, EnvironmentRow.cpu, silent_s, busy).join_from(LeaseRow, EnvironmentRow)
+    query = sa.select(LeaseRow, EnvironmentRow.cpu, silent_s).join_from(LeaseRow, EnvironmentRow)
     leases = connection.execute(query.where(silent_s < LeaseRow.expires_after))
     return [lease for lease in leases if lease.pid_space != pid_space() or not is_gone(lease.pid)]
 
 
 def _refused(connection: sa.Connection, leases: list[sa.Row[Any]], experiment_id: int | None) -> dict[int, str]:
-    """The variants that every live slot has refused, each with a reason."""
+    """The variants that every live worker has given up on, each with a reason."""
     refusals = [json.loads(lease.refusals) for lease in leases]
     by_all = [int(key) for key in (refusals[0] if refusals else ()) if all(key in each for each in refusals)]
     mine = () if experiment_id is None else (VariantRow.experiment_id == experiment_id,)
     variants = connection.execute(sa.select(VariantRow.id, VariantRow.label).where(VariantRow.id.in_(by_all), *mine))
-    return {variant_id: f"{label}: {refusals[0][str(variant_id)]}" for variant_id, label in variants}
+    return {
+        variant_id: f"{label}: on {leases[0].worker.rpartition(':')[0]}, {refusals[0][str(variant_id)]}"
+        for variant_id, label in variants
+    }
+
+
+def _machine_faults(connection: sa.Connection, experiment_id: int) -> list[str]:
+    """A line for each cause, with the machines and the methods that it struck."""
+    query = sa.select(MachineFaultRow.cause, MachineFaultRow.host, VariantRow.label)
+    query = query.join_from(MachineFaultRow, VariantRow, VariantRow.id == MachineFaultRow.variant_id)
+    struck: dict[str, tuple[set[str], set[str]]] = {}
+    for cause, host, label in connection.execute(
+        query.where(VariantRow.experiment_id == experiment_id, ~VariantRow.superseded)
+    ):
+        hosts, labels = struck.setdefault(cause, (set(), set()))
+        hosts.add(host)
+        labels.add(label)
+    lines = [
+        f"could not run {some_of(sorted(labels))} on {some_of(sorted(hosts), 10)}: {cause}"
+        for cause, (hosts, labels) in sorted(struck.items())
+    ]
+    hidden = len(lines) - _FAULTS_SHOWN
+    return lines[:_FAULTS_SHOWN] + ([f"has {count_of(hidden, 'more such fault')}"] if hidden > 0 else [])
 
 
 def why_stuck(database: Database, experiment_id: int | None = None) -> str | None:
@@ -147,20 +171,16 @@ def why_stuck(database: Database, experiment_id: int | None = None) -> str | Non
         if not (refused := _refused(connection, _live_leases(database, connection), experiment_id)):
             return None
         mine = () if experiment_id is None else (JobRow.experiment_id == experiment_id,)
-        others = sa.select(JobRow.id).where(JobRow.state.in_(UNFINISHED), JobRow.variant_id.not_in(refused), *mine)
+        hopeful = (JobRow.state == State.RUNNING) | JobRow.variant_id.not_in(refused)
+        others = sa.select(JobRow.id).where(JobRow.state.in_(UNFINISHED), hopeful, *mine)
         return None if connection.scalar(others.limit(1)) else next(iter(refused.values()))
 
 
 def read_workers(database: Database) -> list[Worker]:
     with database.read() as connection:
         leases = _live_leases(database, connection)
-    slots = Counter(lease.worker for lease in leases)
-    busy = Counter(lease.worker for lease in leases if lease.busy)
-    quietest = {lease.worker: lease for lease in sorted(leases, key=lambda lease: lease.silent_s)}
-    return [
-        Worker(name, lease.cpu, slots[name], busy[name], max(0, lease.silent_s))
-        for name, lease in sorted(quietest.items())
-    ]
+    workers = [Worker(lease.worker, lease.cpu, lease.slots, lease.busy, max(0, lease.silent_s)) for lease in leases]
+    return sorted(workers, key=lambda worker: worker.name)
 
 
 def read_failures(database: Database, experiment_id: int, limit: int) -> list[dict[str, Any]]:

@@ -1,29 +1,38 @@
 """Submitting an experiment and seeing it through."""
 
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from cutbench.progress import Progress, has_unfinished, read_progress, why_stuck
 from cutbench.stack.broker import EmbeddedBroker
 from cutbench.stack.local import LocalStack, usable_cores
+from models.broker_address import broker_url, external_broker
 from models.errors import CutbenchError
 from models.plugin_file import PluginFile
-from models.queue import BrokerDown, Queue, broker_url, external_broker
+from models.queue import BrokerDown, Queue
 from models.store import backlog
 from models.store.database import Database
+from models.store.failures import OUTAGE
+from models.store.locations import database_key
+from models.store.outages import persist
 from producer.experiment import Experiment
 from producer.submit import Submission, submit
-from worker.outages import OUTAGE, persist
 
-_MESSAGES = 100  # one wakes a slot, which then goes on by itself; idle slots also look for work each second
+_MESSAGES = 100  # one wakes a slot, which then goes on by itself; workers also look for work each second
 _SUBMIT_PATIENCE_S = 60  # someone is waiting, and the database may be read-only for good
+_READER_PATIENCE_S = 30
 _POLL_S = 0.1
 _SHOW_S = 1.0
 
 
+class _Stuck(CutbenchError):
+    pass
+
+
 class Watcher:
-    """Hears how a run is going. This one ignores it."""
+    """Hears how a run is going. This one passes on only the warnings."""
 
     def storing(self, jobs: int, total: int) -> None: ...
 
@@ -34,6 +43,9 @@ class Watcher:
 
     def working(self, progress: Progress) -> None: ...
 
+    def warn(self, words: str) -> None:
+        warnings.warn(words, stacklevel=2)
+
 
 NOBODY = Watcher()
 
@@ -41,12 +53,13 @@ NOBODY = Watcher()
 def wake_workers(database: Database, broker: str | None) -> None:
     """Send the ids of the next jobs. The embedded broker lives only while there are workers to wake."""
     embedded = not external_broker(broker)
-    if embedded and not EmbeddedBroker(database.url).answers():
+    if embedded and not EmbeddedBroker(database_key(database.url)).answers():
         return
     with database.read() as connection:
         job_ids = backlog.first_job_ids(connection, _MESSAGES)
     try:
-        Queue(broker_url(database.url, broker)).nudge(job_ids)
+        with Queue(broker_url(database_key(database.url), broker)) as queue:
+            queue.nudge(job_ids)
     except BrokerDown as error:
         if not embedded:
             raise BrokerDown(f"{error}. The jobs are stored, and workers will find them") from None
@@ -55,7 +68,8 @@ def wake_workers(database: Database, broker: str | None) -> None:
 def require_broker(broker: str | None) -> None:
     """A mistyped URL should fail now, not leave a run waiting all night."""
     if url := external_broker(broker):
-        Queue(url).nudge([])
+        with Queue(url) as queue:
+            queue.waiting()
 
 
 def submit_experiment(
@@ -88,14 +102,28 @@ def run_experiment(
     concurrency = workers or usable_cores()
     if isinstance(experiment, Experiment):
         concurrency = min(concurrency, experiment.job_count)
-    with LocalStack(database, broker, concurrency, plugins, focus=name) as stack:
-        if isinstance(experiment, Experiment):
-            submit_experiment(database, experiment, priority, watcher, stack.tend)
-        experiment_id = persist(lambda: database.experiment_id(name))
-        with suppress(BrokerDown, *OUTAGE):
-            wake_workers(database, broker)
-        watcher.waiting()
-        work_until_done(database, stack, experiment_id, watcher)
+    try:
+        with LocalStack(database, broker, concurrency, plugins, focus=name) as stack:
+            if isinstance(experiment, Experiment):
+                submit_experiment(database, experiment, priority, watcher, stack.tend)
+            experiment_id = persist(lambda: database.experiment_id(name))
+            with suppress(BrokerDown, *OUTAGE):
+                wake_workers(database, broker)
+            watcher.waiting()
+            work_until_done(database, stack, experiment_id, watcher)
+    except _Stuck:
+        leave_whole(database, watcher.warn)
+        raise
+    leave_whole(database, watcher.warn)
+
+
+def leave_whole(database: Database, warn: Callable[[str], None]) -> None:
+    """Until this has been done, some results are only in SQLite's WAL file, and a copy of the database lacks them."""
+    if not persist(lambda: database.make_whole(_READER_PATIENCE_S), _READER_PATIENCE_S):
+        warn(
+            f"Another program is in the middle of reading {database}, so some results are still only in "
+            f"{database}-wal. Close that program before you copy the file, or use `cutbench copy`."
+        )
 
 
 def work_until_done(
@@ -115,7 +143,7 @@ def work_until_done(
                 if done:
                     return
                 if cause := why_stuck(database, experiment_id):
-                    raise CutbenchError(f"no worker can run {cause}. The other jobs are finished")
+                    raise _Stuck(f"no worker can run {cause}. The other jobs are finished")
                 # Counting a million jobs takes a while, and that time is taken from the workers.
                 next_look = began + max(_SHOW_S, 50 * (time.monotonic() - began))
         time.sleep(_POLL_S)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cutbench.plans.solution import Solution
-from models.errors import InputError, suggest
+from models.errors import InputError, MachineFault, suggest
 from models.job import Limits
 from models.plugin_file import PluginFile
 from models.problem.outcome import Status
@@ -14,7 +14,8 @@ from models.problem.plan import find_flaw
 from producer.readers.instances import NamedInstance, read_instances
 from producer.readers.read_options import ReadOptions
 from worker.runner.judging import failure
-from worker.runner.runner import Crashed, Paused, Runner
+from worker.runner.runner import Runner
+from worker.runner.watch import Crashed, Paused
 from worker.solve.registry import Registry
 from worker.solve.setups.pooling import fewer_patterns
 
@@ -53,10 +54,10 @@ def solve_cut_list(
             explain_at.clear()
             tell(f"Loading {method}. Its first use compiles it, which can take a minute; later ones start at once.")
 
-    with Runner(plugins) as runner:
+    with Runner(plugins, echo=True) as runner:
         try:
             result = runner.run(instance, runner.prepare(variant, limits.threads, explain_slow_start), limits, seed)
-        except (Crashed, Paused) as cause:
+        except (Crashed, Paused, MachineFault) as cause:
             result = failure(instance, Status.ERROR, str(cause))
     plan, seconds = result.plan, result.total_s or 0.0
     if plan and tidy:

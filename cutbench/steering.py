@@ -10,7 +10,18 @@ import sqlalchemy as sa
 from models.job import UNFINISHED, State
 from models.store import bounds
 from models.store.database import Database
-from models.store.tables import AttemptRow, ExperimentRow, InstanceRow, JobRow, PlanRow, ResultRow, VariantRow
+from models.store.tables import (
+    PARTS_OF_A_RESULT,
+    AttemptRow,
+    ExperimentRow,
+    InstanceRow,
+    JobRow,
+    LogRow,
+    MachineFaultRow,
+    PlanRow,
+    ResultRow,
+    VariantRow,
+)
 
 _BLOCK = 2000
 _TRIES = 5
@@ -59,17 +70,19 @@ def retry(
 ) -> int:
     """Queue again the jobs with one of these statuses, or `cancelled`. Their results move to `attempts`."""
     limits = {key: value for key, value in {"time_limit": time_limit, "memory_limit": memory_limit}.items() if value}
-    afresh = sa.update(JobRow).values(state=State.QUEUED, crashes=0, losses=0, **limits).returning(JobRow.id)
+    afresh = sa.update(JobRow).values(state=State.QUEUED, crashes=0, losses=0, **limits)
     # A variant whose plug-in was edited has a successor, and the code to run it again is gone.
     current = sa.select(VariantRow.id).where(VariantRow.experiment_id == experiment_id, ~VariantRow.superseded)
-    afresh = afresh.where(JobRow.variant_id.in_(current))
+    runnable = JobRow.variant_id.in_(current)
 
     def revive(connection: sa.Connection) -> int:
-        cancelled = afresh.where(JobRow.state == State.CANCELLED, JobRow.experiment_id == experiment_id)
-        return len(connection.execute(cancelled).all())
+        cancelled = afresh.where(runnable, JobRow.state == State.CANCELLED, JobRow.experiment_id == experiment_id)
+        return connection.execute(cancelled).rowcount
 
     def rerun(connection: sa.Connection, block: list[int]) -> int:
-        ids = list(connection.scalars(afresh.where(JobRow.state == State.DONE, JobRow.id.in_(block))))
+        done = sa.select(JobRow.id).where(runnable, JobRow.state == State.DONE, JobRow.id.in_(block))
+        ids = list(connection.scalars(done.with_for_update(key_share=True)))
+        connection.execute(afresh.where(JobRow.id.in_(ids)))
         _put_on_record(connection, ids)
         _remove_results(connection, ids)
         return len(ids)
@@ -80,8 +93,11 @@ def retry(
 
 
 def _put_on_record(connection: sa.Connection, job_ids: list[int]) -> None:
-    query = sa.select(ResultRow, PlanRow.plan, PlanRow.certificate, JobRow.attempts).join_from(ResultRow, JobRow)
-    results = connection.execute(query.join(PlanRow).where(ResultRow.job_id.in_(job_ids))).mappings()
+    query = sa.select(ResultRow, PlanRow.plan, PlanRow.certificate, LogRow.output, LogRow.traceback, JobRow.attempts)
+    query = query.join_from(ResultRow, JobRow).outerjoin(LogRow, LogRow.job_id == JobRow.id)
+    results = connection.execute(
+        query.join(PlanRow, PlanRow.job_id == JobRow.id).where(ResultRow.job_id.in_(job_ids))
+    ).mappings()
     records: list[dict[str, Any]] = [
         {
             "job_id": result["job_id"],
@@ -98,8 +114,8 @@ def _put_on_record(connection: sa.Connection, job_ids: list[int]) -> None:
 
 
 def _remove_results(connection: sa.Connection, job_ids: list[int]) -> None:
-    connection.execute(sa.delete(PlanRow).where(PlanRow.job_id.in_(job_ids)))
-    connection.execute(sa.delete(ResultRow).where(ResultRow.job_id.in_(job_ids)))
+    for table in PARTS_OF_A_RESULT:
+        connection.execute(sa.delete(table).where(table.job_id.in_(job_ids)))
     affected = sa.select(InstanceRow.bounds_id).join_from(JobRow, InstanceRow).where(JobRow.id.in_(job_ids))
     bounds.recompute(connection, set(connection.scalars(affected)))
 
@@ -116,6 +132,8 @@ def delete(database: Database, experiment_id: int) -> None:
         connection.execute(sa.delete(InstanceRow).where(InstanceRow.id.in_(block)))
 
     def delete_the_rest(connection: sa.Connection) -> None:
+        variants = sa.select(VariantRow.id).where(VariantRow.experiment_id == experiment_id)
+        connection.execute(sa.delete(MachineFaultRow).where(MachineFaultRow.variant_id.in_(variants)))
         connection.execute(sa.delete(VariantRow).where(VariantRow.experiment_id == experiment_id))
         connection.execute(sa.delete(ExperimentRow).where(ExperimentRow.id == experiment_id))
 

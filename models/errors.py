@@ -12,6 +12,19 @@ class InputError(CutbenchError, ValueError):
     """A file, an argument or a name is wrong. Commands end with status 2."""
 
 
+class LastingFault(CutbenchError):
+    """A server or a file refuses us in a way that no waiting will mend."""
+
+
+class MachineFault(CutbenchError):
+    """This machine cannot run a method, which says nothing about the job. Other workers may."""
+
+    def __init__(self, cause: str, *, passing: bool = False) -> None:
+        super().__init__(cause)
+        self.passing = passing
+        """It is a shortage, such as of disk space, that may well end by itself."""
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The remedy for an unknown word: the nearest valid one, or else all of them."""
     by_folded = {choice.casefold(): choice for choice in choices}

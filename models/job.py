@@ -38,6 +38,13 @@ class Limits:
     memory_limit: float | None = None
     """Megabytes beyond what the job's process held when the job began."""
     threads: int = 1
+    grace: float | None = None
+    """None for the default."""
+
+    @property
+    def grace_s(self) -> float:
+        """Seconds past the time limit in which a plan still counts."""
+        return min(1.0, max(0.25, self.time_limit / 20)) if self.grace is None else self.grace
 
 
 class ParameterError(InputError):

@@ -1,105 +1,101 @@
 """The contract between those who send messages and the workers. A message is one job id, and only a nudge."""
 
-import os
-import stat
-import tempfile
-from collections.abc import Iterable
-from hashlib import blake2b
-from pathlib import Path
-from typing import Any
-from urllib.parse import urlsplit
+import re
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, Self
 
-import sqlalchemy as sa
-
-from models.errors import CutbenchError, InputError
+from models.broker_address import read_address
+from models.errors import CutbenchError, LastingFault
 from models.text import without_passwords
 
 QUEUE = "cutbench"
 TASK = "cutbench.work"
-_SCHEMES = ("redis", "rediss", "redis+socket")
-_LONGEST_TEMP_FOLDER = 55  # a unix socket's whole path must fit in about 100 bytes
+_STRAY_MESSAGES_LAST_S = 3600
+_REMEDIES = {
+    r"certificate.verify.failed|hostname mismatch": (
+        "Name its authority with ?ssl_ca_certs=FILE on the URL, or skip the check with ?ssl_cert_reqs=none"
+    ),
+    r"certificate.required|unknown.ca": "Add ?ssl_certfile=FILE&ssl_keyfile=FILE to the URL",
+    r"wrong.version.number|record.layer.failure": "It does not encrypt, so write redis:// in place of rediss://",
+    r"NOPERM|no permissions": "Its administrator can allow that with: ACL SETUSER NAME ~* &* +@all -@dangerous",
+    r"WRONGPASS|NOAUTH|invalid (username-)?password|authenticat|without any password|no password is set": (
+        "Check the user and the password in --broker or CUTBENCH_BROKER"
+    ),
+    r"DB index is out of range|Database is int between": "End the URL with the number of a database, such as /0",
+    r"unknown command|cluster mode|MOVED|CROSSSLOT|Protocol Error": "It must be one Redis 6.2 or later, or Valkey",
+    r"protected mode": "Give it a password",
+}
 
 
 class BrokerDown(CutbenchError):
     pass
 
 
-def database_key(url: sa.URL) -> str:
-    """A short name for a database that gives away nothing about it."""
-    identity = (url.host, url.port, url.database, url.query.get("host"), url.query.get("port"), os.getuid())
-    return blake2b(repr(identity).encode(), digest_size=8).hexdigest()
-
-
-def embedded_socket(url: sa.URL) -> Path:
-    """Where the embedded broker of a database listens, in a folder that only its owner can enter."""
-    temp = tempfile.gettempdir()
-    fits_a_url = len(temp) <= _LONGEST_TEMP_FOLDER and temp.isascii() and not set(temp) & set(" %?#@:")
-    folder = Path(temp if fits_a_url else "/tmp", f"cutbench-{database_key(url)}")
-    try:
-        found = folder.lstat()
-    except FileNotFoundError:
-        return folder / "broker.sock"
-    if found.st_uid != os.getuid() or not stat.S_ISDIR(found.st_mode) or found.st_mode & 0o077:
-        raise CutbenchError(f"{folder} is not private to you; remove it, or set TMPDIR to a folder of your own")
-    return folder / "broker.sock"
-
-
-def external_broker(broker: str | None = None) -> str | None:
-    """The URL that the user gave, here or in `CUTBENCH_BROKER`, if any."""
-    broker = broker or os.environ.get("CUTBENCH_BROKER")
-    if not broker:
-        return None
-    try:
-        parts = urlsplit(broker)
-        valid = parts.scheme in _SCHEMES and parts.port != 0
-    except ValueError:
-        valid = False
-    if not valid:
-        raise InputError(
-            "the broker URL cannot be read; write it as redis://:PASSWORD@HOST:6379/0, "
-            "with any / ? # @ in the password percent-encoded"
-        )
-    return broker
-
-
-def broker_url(database_url: sa.URL, broker: str | None = None) -> str:
-    return external_broker(broker) or f"redis+socket://{embedded_socket(database_url)}"
-
-
-def celery_settings(url: str) -> dict[str, Any]:
-    return {
-        "broker_url": url,
-        "broker_transport_options": {"socket_timeout": 10, "socket_connect_timeout": 5, "socket_keepalive": True},
-        "task_default_queue": QUEUE,
-        "task_serializer": "json",
-        "accept_content": ["json"],
-        "task_ignore_result": True,
-        "task_publish_retry": False,
-    }
-
-
 class Queue:
-    """The sending end."""
+    """The sending end. It speaks Celery's protocol through kombu, so no other project's Celery settings reach it."""
 
     def __init__(self, url: str) -> None:
-        from celery import Celery
+        self._url, self._address = url, read_address(url)
+        self._connection: Any = None
 
-        self._url = url
-        self._app = Celery("cutbench", set_as_current=False)
-        self._app.conf.update(celery_settings(url))
-        # CELERY_BROKER_URL overrides `broker_url`, and may well belong to another project.
-        self._app.conf.update(broker_read_url=url, broker_write_url=url)
+    def __enter__(self) -> Self:
+        return self
 
-    def nudge(self, job_ids: Iterable[int], *, only_if_empty: bool = False) -> None:
+    def __exit__(self, *_: object) -> None:
+        if connection := self._connection:
+            self._connection = None
+            with suppress(Exception):  # it may be broken in any way, and is not needed again
+                connection.release()
+
+    def nudge(self, job_ids: Iterable[int], queue: str = QUEUE) -> None:
+        with self._channel() as channel:
+            producer = self._connection.Producer(channel)
+            for job_id in job_ids:
+                task_id = str(uuid.uuid4())
+                headers = {"lang": "py", "task": TASK, "id": task_id, "argsrepr": f"({job_id},)", "kwargsrepr": "{}"}
+                body: Any = ([job_id], {}, {})
+                producer.publish(body, queue, serializer="json", headers=headers, correlation_id=task_id, retry=False)
+            if queue != QUEUE:  # a worker's own, which nobody empties once that worker is killed
+                channel.client.expire(queue, _STRAY_MESSAGES_LAST_S)
+
+    def waiting(self, queue: str = QUEUE) -> int:
+        with self._channel() as channel:
+            return channel.client.llen(queue)
+
+    def require_worker_rights(self) -> bool:
+        """Try what Celery will do, which would retry a refusal for ever. Returns whether channels may be used too."""
+        from redis.exceptions import NoPermissionError
+
+        with self._channel() as channel:
+            client, probe = channel.client, f"{QUEUE}.{uuid.uuid4().hex}"
+            client.pipeline().lpush(probe, "").brpop([probe], 1).execute()
+            client.pipeline().srem(f"_kombu.binding.{QUEUE}", probe).hdel(channel.unacked_key, probe).execute()
+            client.zrange(channel.unacked_index_key, 0, 0, byscore=True)  # new in Redis 6.2
+            try:
+                client.publish(probe, "")
+            except NoPermissionError:
+                return False
+            return True
+
+    @contextmanager
+    def _channel(self) -> Iterator[Any]:
+        from kombu import Connection
         from kombu.exceptions import KombuError
         from redis import RedisError
 
         try:
-            with self._app.connection_for_write() as connection:
-                connection.ensure_connection(max_retries=0)
-                if only_if_empty and connection.default_channel.client.llen(QUEUE):
-                    return
-                for job_id in job_ids:
-                    self._app.send_task(TASK, args=(job_id,), connection=connection, ignore_result=True)
-        except (KombuError, RedisError, OSError) as error:
-            raise BrokerDown(without_passwords(f"cannot reach the broker at {self._url} ({error})")) from None
+            if not self._connection:
+                url, options, tls = self._address
+                self._connection = Connection(url, transport_options=options, ssl=tls or False)
+                self._connection.ensure_connection(max_retries=0)
+            yield self._connection.default_channel
+        except (KombuError, RedisError, OSError, ValueError) as error:
+            self.__exit__()
+            cause = str(error).rstrip(".")
+            for words, remedy in _REMEDIES.items():
+                if re.search(words, cause, re.IGNORECASE):
+                    refusal = f"the broker at {without_passwords(self._url)} cannot be used ({cause}). {remedy}"
+                    raise LastingFault(refusal) from None
+            raise BrokerDown(without_passwords(f"cannot reach the broker at {self._url} ({cause})")) from None

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from hashlib import blake2b
 from pathlib import Path
@@ -17,7 +17,22 @@ from typing import Any
 import psutil
 
 # `read` returns when our end of the pipe closes, which the kernel sees to however we end.
-_WATCHDOG = 'trap "" INT TERM HUP; read -r _; kill -s KILL -- "-$1"; [ -z "$2" ] || rm -rf -- "$2" || rm -rf -- "$2"'
+_WATCHDOG = 'trap "" INT TERM HUP; read -r _; kill -s KILL -- "-$1"; shift; rm -rf -- "$@" || rm -rf -- "$@"'
+# A unix socket's path holds about 100 bytes, of which a job's folder and then multiprocessing take 45.
+_LONGEST_SCRATCH_PATH = 55
+_lifelines: set[int] = set()
+
+
+def _let_go_after_fork() -> None:
+    """A forked copy of us must not keep our children alive."""
+    for lifeline in _lifelines:
+        nothing = os.open(os.devnull, os.O_WRONLY)
+        os.dup2(nothing, lifeline, inheritable=False)
+        os.close(nothing)
+    _lifelines.clear()
+
+
+os.register_at_fork(after_in_child=_let_go_after_fork)
 
 
 def python_module(module: str, *arguments: str) -> list[str]:
@@ -45,8 +60,20 @@ def is_gone(pid: int) -> bool:
 
 
 def scratch_folder() -> Path:
-    """A private temporary folder, named after this process."""
-    return Path(tempfile.mkdtemp(prefix=f"cutbench-{pid_space()}-{os.getpid()}-"))
+    """A private temporary folder, named after this process. Under a long TMPDIR, this is a short link to it."""
+    prefix = f"cutbench-{pid_space()}-{os.getpid()}-"
+    folder = Path(tempfile.mkdtemp(prefix=prefix))
+    if len(os.fsencode(folder)) > _LONGEST_SCRATCH_PATH:
+        with suppress(OSError):
+            (link := Path("/tmp", folder.name)).symlink_to(folder)
+            return link
+    return folder
+
+
+def remove_scratch(folder: Path) -> None:
+    shutil.rmtree(folder.resolve(), ignore_errors=True)
+    with suppress(OSError):
+        folder.unlink()
 
 
 def remove_abandoned_scratch() -> None:
@@ -54,23 +81,19 @@ def remove_abandoned_scratch() -> None:
     for folder in Path(tempfile.gettempdir()).glob(f"cutbench-{pid_space()}-*-*"):
         if (owner := folder.name.split("-")[2]).isdecimal() and is_gone(int(owner)):
             shutil.rmtree(folder, ignore_errors=True)
+            with suppress(OSError):
+                Path("/tmp", folder.name).unlink()
 
 
-class TetheredProcess:
-    """Leads its own process group. When it is stopped, or we die, the group is killed and `folder` is removed."""
+class Watchdog:
+    """When it is let go, or we die, it kills the process group that `pid` leads and removes `folder`."""
 
-    def __init__(
-        self, command: Sequence[str], *, folder: Path | None = None, hold_fds: Sequence[int] = (), **popen: Any
-    ) -> None:
+    def __init__(self, pid: int, folder: Path | None = None, hold_fds: Sequence[int] = ()) -> None:
         """`hold_fds` stay open until the clean-up is over, and so do any locks on them."""
-        try:
-            self.process = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=True, **popen)
-        except OSError:
-            if folder:
-                shutil.rmtree(folder, ignore_errors=True)
-            raise
-        self._watchdog = subprocess.Popen(
-            ["/bin/sh", "-c", _WATCHDOG, "cutbench-watchdog", str(self.process.pid), str(folder or "")],
+        self._pid = pid
+        folders = dict.fromkeys([str(folder.resolve()), str(folder)] if folder else ())
+        self._shell = subprocess.Popen(
+            ["/bin/sh", "-c", _WATCHDOG, "cutbench-watchdog", str(pid), *folders],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -78,11 +101,34 @@ class TetheredProcess:
             pass_fds=hold_fds,
             env={"PATH": os.environ.get("PATH", "") + os.pathsep + os.defpath},
         )
+        assert self._shell.stdin
+        self._lifeline = self._shell.stdin
+        _lifelines.add(self._lifeline.fileno())
+
+    def let_go(self) -> None:
+        if not self._lifeline.closed:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._pid, signal.SIGKILL)
+            _lifelines.discard(self._lifeline.fileno())
+            self._shell.communicate()
+
+
+class TetheredProcess:
+    """Leads its own process group, under a watchdog."""
+
+    def __init__(
+        self, command: Sequence[str], *, folder: Path | None = None, hold_fds: Sequence[int] = (), **popen: Any
+    ) -> None:
+        with ExitStack() as undo:
+            if folder:
+                undo.callback(remove_scratch, folder)
+            self.process = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=True, **popen)
+            undo.callback(self.process.kill)
+            self._watchdog = Watchdog(self.process.pid, folder, hold_fds)
+            undo.pop_all()
 
     def stop(self) -> None:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self.process.pid, signal.SIGKILL)
-        self._watchdog.communicate()
+        self._watchdog.let_go()
         self.process.wait()
 
 

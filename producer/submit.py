@@ -12,7 +12,7 @@ from models.errors import CutbenchError
 from models.job import UNFINISHED, Limits, State, Variant
 from models.problem.cut_list import CutList
 from models.store.bounds import ambiguity_notes, attach_published
-from models.store.database import Database
+from models.store.database import Database, inserted_id
 from models.store.tables import BoundsRow, ExperimentRow, InstanceRow, JobRow, PublishedRow, VariantRow
 from models.text import count_of
 from producer.experiment import Experiment
@@ -102,11 +102,12 @@ class _Writer:
         experiment = self._experiment
         if priority is None and "priority" in experiment.spec.model_fields_set:
             priority = experiment.spec.priority
-        changes = {"spec": experiment.text} | ({} if priority is None else {"priority": priority})
+        text = self._database.storable(experiment.text)
+        changes = {"spec": text} | ({} if priority is None else {"priority": priority})
         new = {"name": experiment.name, "priority": 0, "fully_submitted": False, "created_at": self._database.now}
         upsert = self._database.insert(ExperimentRow).values(new | changes)
         # Submitting the same text again cannot leave a whole experiment partial, however it ends.
-        whole = sa.and_(ExperimentRow.fully_submitted, ExperimentRow.spec == experiment.text)
+        whole = sa.and_(ExperimentRow.fully_submitted, ExperimentRow.spec == text)
         with self._database.write() as connection:
             connection.execute(
                 upsert.on_conflict_do_update(index_elements=["name"], set_=changes | {"fully_submitted": whole})
@@ -131,7 +132,7 @@ class _Writer:
     ) -> int:
         values = asdict(variant) | asdict(limits) | {"experiment_id": self.id, "superseded": False}
         if row is None:
-            return connection.execute(sa.insert(VariantRow).values(values).returning(VariantRow.id)).scalar_one()
+            return inserted_id(connection, sa.insert(VariantRow).values(values))
         if Limits(row.time_limit, row.memory_limit, row.threads) != limits:
             note = (
                 "the limits have changed: unfinished jobs get the new ones, and `cutbench retry` reruns finished ones"
@@ -212,7 +213,7 @@ class _Writer:
         with self._database.write() as connection:
             self._lock(connection)
             distinct = sorted(set(fingerprints))
-            insert_many(connection, BoundsRow, [{"fingerprint": key, "lower_bound": 1} for key in distinct], _if_new)
+            insert_many(connection, BoundsRow, [{"fingerprint": key, "lower_bound": 0} for key in distinct], _if_new)
             known = sa.select(BoundsRow.fingerprint, BoundsRow.id).where(BoundsRow.fingerprint.in_(distinct))
             bounds_ids = dict(connection.execute(known).all())
             for fingerprint, row in zip(fingerprints, rows, strict=True):

@@ -10,7 +10,7 @@ from contextlib import closing, suppress
 import psutil
 
 from models.queue import BrokerDown, Queue
-from tests.servers import wait_until
+from tests.servers import Cable, wait_until
 from tests.shell import MISBEHAVING, experiment
 
 PLUGIN = ("--plugin", MISBEHAVING)
@@ -22,13 +22,15 @@ LEASE_S = 3
 
 
 class Night:
-    """A `run` and a `worker` on one queue. `postgres` is None for SQLite."""
+    """A `run` and a `worker` on one queue, each with `slots`. `postgres` is None for SQLite."""
 
-    def __init__(self, shell, broker, postgres, seed):
+    def __init__(self, shell, broker, postgres, seed, slots=4):
+        self.slots, self.cables = slots, [Cable(server.port) for server in (broker, postgres) if server]
         self.shell, self.broker, self.postgres, self.rng = shell, broker, postgres, random.Random(seed)
         self.faults = [
             *(self.kill_pool_child, self.kill_worker, self.kill_run, self.freeze_worker, self.empty_broker),
             *(self.restart_broker_under_a_half_busy_worker, self.deliver_twice, self.submit_twice, self.block_writes),
+            *(self.kill_clerk, self.kill_template, self.freeze_slot, self.bad_node, self.full_disk, self.cut_off),
             *([self.restart_postgres] if postgres else []),
         ]
         self.instances = 0
@@ -43,7 +45,7 @@ class Night:
         order = [fault for _ in range(count) for fault in self.rng.sample(self.faults, len(self.faults))][:count]
         for fault in order:
             stored = shell.count("results")
-            if self.unfinished() < 40:
+            if self.unfinished() < 20 * self.slots:
                 self.add_work()
             wait_until(lambda: shell.count("results") > stored)  # noqa: B023
             if self.run.poll() is not None:
@@ -54,6 +56,8 @@ class Night:
         assert self.run.wait() == 0
         self.worker.terminate()
         self.worker.wait()
+        for cable in self.cables:
+            cable.close()
         shell.assert_nothing_left(within=20)
         assert "0 faults" in shell("verify", "night").stdout
         disturbed, jobs = shell.rows(COMPARED), 3 * self.instances
@@ -65,7 +69,7 @@ class Night:
     def undisturbed(self):
         self.shell.env["CUTBENCH_DB"] = str(self.shell.folder / "calm.db")
         del self.shell.env["CUTBENCH_BROKER"]
-        self.shell("run", "night.toml", "--workers", 6, *PLUGIN)
+        self.shell("run", "night.toml", "--workers", 4 * self.slots, *PLUGIN)
         return self.shell.rows(COMPARED)
 
     def unfinished(self):
@@ -73,11 +77,11 @@ class Night:
 
     def grow_experiment(self, instances):
         self.instances += instances
-        text = experiment("FFD", "MP", "nap\nseconds = 0.3", count=self.instances, types=(5,))
+        text = experiment("FFD", "MP", "nap\nseconds = 0.6", count=self.instances, types=(5,))
         (self.shell.folder / self.shell.write("next.toml", text)).replace(self.shell.folder / "night.toml")
 
     def add_work(self):
-        self.grow_experiment(40)
+        self.grow_experiment(15 * self.slots)
         if self.run is None or self.run.poll() is not None:
             self.start_run()
             wait_until(self.unfinished)
@@ -85,17 +89,21 @@ class Night:
             self.shell("submit", "night.toml", *PLUGIN)
 
     def start_run(self):
-        self.run = self.shell.start("run", "night.toml", "--workers", 1, *PLUGIN)
+        self.run = self.shell.start("run", "night.toml", "--workers", self.slots // 2, *PLUGIN)
 
     def start_worker(self):
-        self.worker = self.shell.start("worker", "--concurrency", 2, *PLUGIN)
+        urls = {name: self.shell.env[name] for name in ("CUTBENCH_DB", "CUTBENCH_BROKER")}
+        for cable in self.cables:
+            urls = {name: cable.through(url) for name, url in urls.items()}
+        self.worker = self.shell.start("worker", "--concurrency", self.slots, *PLUGIN, **urls)
 
-    def slots(self, of=None):
-        """The pool children that hold a lease."""
-        leased = {row[0] for row in self.shell.rows("SELECT pid FROM leases")}
-        return [
-            child for child in psutil.Process((of or self.worker).pid).children(recursive=True) if child.pid in leased
-        ]
+    def has_lease(self, command):
+        return self.shell.count(f"leases WHERE worker LIKE '%:{command.pid}'")
+
+    def workers(self, containing=""):
+        """Once the worker is up, those of its processes whose command has these words."""
+        wait_until(lambda: self.has_lease(self.worker))
+        return wait_until(lambda: self.shell.family(self.worker, containing))
 
     def signal_all(self, processes, number):
         for process in processes:
@@ -103,13 +111,45 @@ class Night:
                 process.send_signal(number)
 
     def kill_pool_child(self):
-        self.signal_all([self.rng.choice(wait_until(self.slots))], signal.SIGKILL)
+        self.signal_all([self.rng.choice(wait_until(lambda: self.shell.slots(self.worker)))], signal.SIGKILL)
+
+    def kill_clerk(self):
+        self.signal_all(self.workers("worker.clerk"), signal.SIGKILL)
+
+    def kill_template(self):
+        self.signal_all([min(self.workers("worker.runner.template"), key=psutil.Process.create_time)], signal.SIGKILL)
+
+    def freeze_slot(self):
+        self.freeze([self.rng.choice(wait_until(lambda: self.shell.slots(self.worker)))])
+
+    def bad_node(self):
+        """It joins for a while, and cannot run one of the methods."""
+        way = self.rng.choice(["load", "crash", "import", "execute"])
+        bad = self.shell.start("worker", "--concurrency", self.slots, *PLUGIN, BAD_NODE=way)
+        while not self.shell.count(f"machine_faults WHERE worker LIKE '%:{bad.pid}'"):
+            assert bad.poll() is None
+            self.add_work() if self.unfinished() < 4 * self.slots else time.sleep(0.2)
+        bad.terminate()
+        assert bad.wait() == 0
+
+    def full_disk(self):
+        """For the jobs. `block_writes` fills the database's."""
+        self.shell.forbid_writes(self.workers())
+        time.sleep(self.rng.uniform(0.5, 1) * LEASE_S)
+        for _ in range(2):  # and for those that were started meanwhile
+            self.shell.forbid_writes(self.shell.family(self.worker), False)
+
+    def cut_off(self):
+        self.workers()
+        for cable in self.cables:
+            cable.cut()
+        time.sleep(self.rng.uniform(1.2, 2) * LEASE_S)
+        for cable in self.cables:
+            cable.mend(keep_connections=self.rng.random() < 0.5)
 
     def kill_worker(self):
         """With all of its processes, as when its machine loses power."""
-        wait_until(self.slots)
-        top = psutil.Process(self.worker.pid)
-        self.signal_all([top, *top.children(recursive=True)], signal.SIGKILL)
+        self.signal_all([psutil.Process(self.worker.pid), *self.workers()], signal.SIGKILL)
         self.worker.wait()
         self.start_worker()
 
@@ -119,8 +159,9 @@ class Night:
         self.start_run()
 
     def freeze_worker(self):
-        wait_until(self.slots)
-        family = psutil.Process(self.worker.pid).children(recursive=True)
+        self.freeze(self.workers())
+
+    def freeze(self, family):
         self.signal_all(family, signal.SIGSTOP)
         time.sleep(self.rng.uniform(1.2, 1.8) * LEASE_S)
         self.signal_all(family, signal.SIGCONT)
@@ -131,7 +172,7 @@ class Night:
         wait_until(lambda: self.unfinished() == 0, 600)
         assert self.run.wait() == 0
         shell("submit", shell.write(f"{gate}.toml", experiment(f'gated\ngate = "{gate}"', count=1)), *PLUGIN)
-        wait_until(lambda: len(self.slots()) == 2 and list(shell.folder.glob(f"{gate}.started.*")))
+        wait_until(lambda: self.has_lease(self.worker) and list(shell.folder.glob(f"{gate}.started.*")))
         self.broker.restart(self.rng.uniform(0, 1))
         shell("submit", shell.write(f"{gate}-next.toml", experiment("FFD", count=1)))
         wait_until(lambda: shell.count(f"results WHERE experiment = '{gate}-next'"))
@@ -165,13 +206,11 @@ class Night:
             intruder.execute("BEGIN EXCLUSIVE")
             time.sleep(seconds / 2)
         # Then as on a full disk: every write fails at once.
-        slots = self.slots()
-        for limit in (0, psutil.RLIM_INFINITY):
-            for slot in slots:
-                with suppress(psutil.NoSuchProcess):
-                    slot.rlimit(psutil.RLIMIT_FSIZE, (limit, psutil.RLIM_INFINITY))
-            time.sleep(0 if limit else seconds / 2)
+        shell, clerks = self.shell, self.shell.processes("worker.clerk")
+        shell.forbid_writes(clerks)
+        time.sleep(seconds / 2)
+        shell.forbid_writes(clerks, False)
 
     def restart_postgres(self):
-        wait_until(lambda: self.run.poll() is not None or self.slots(self.run))
+        wait_until(lambda: self.run.poll() is not None or self.has_lease(self.run))
         self.postgres.restart(self.rng.uniform(0, 1.5) * LEASE_S)

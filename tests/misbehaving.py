@@ -7,7 +7,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 import cutbench
 from worker.solve.heuristics.first_fit import first_fit_decreasing
@@ -17,12 +20,33 @@ def one_piece_a_bar(instance):
     return [[length] for length, demand in instance.items for _ in range(demand)]
 
 
-@cutbench.method
+def load_unless_bad():
+    if os.environ.get("BAD_NODE") == "load":
+        raise OSError("libfast.so: cannot open shared object file")
+    if os.environ.get("BAD_NODE") == "crash":
+        os.kill(os.getpid(), signal.SIGILL)
+
+
+@cutbench.method(prepare=load_unless_bad)
 def nap(instance, context, seconds: float = 0.1, starts: str = ""):
     if starts:
         with Path(starts).open("a") as log:
             log.write(f"{os.getpid()}\n")
+    match os.environ.get("BAD_NODE"):
+        case "import":
+            import no_such_library  # noqa: F401
+        case "execute":
+            subprocess.run(["no-such-program"])
     time.sleep(seconds)
+    return first_fit_decreasing(instance)
+
+
+@cutbench.method
+def scribble(instance, context):
+    """Like a program that does not notice when its file is cut short."""
+    path = Path(tempfile.gettempdir(), "scribble")
+    subprocess.run(f"head -c 300000 /dev/zero > {path}", shell=True, stderr=subprocess.DEVNULL)
+    assert path.stat().st_size == 300000
     return first_fit_decreasing(instance)
 
 
@@ -67,7 +91,11 @@ def segfault(instance, context):
 
 @cutbench.method
 def kill_slot(instance, context):
-    os.kill(os.getppid(), signal.SIGKILL)
+    """The slot is the parent of the watchdog that names this process."""
+    for process in psutil.Process(os.getppid()).parent().children(recursive=True):
+        with suppress(psutil.Error):
+            if process.cmdline()[3:5] == ["cutbench-watchdog", str(os.getpid())]:
+                process.parent().kill()
     time.sleep(600)
 
 

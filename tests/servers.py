@@ -7,7 +7,9 @@ import signal
 import socket
 import subprocess
 import tempfile
+import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psycopg
@@ -24,11 +26,12 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_until(condition, seconds=90, every=0.05):
-    deadline = time.monotonic() + seconds
+def wait_until(condition, seconds=90, every=None):
+    """By default it asks ever more seldom, since asking takes the time of what it waits for."""
+    began = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"still false after {seconds} s"
-        time.sleep(every)
+        assert (waited := time.monotonic() - began) < seconds, f"still false after {seconds} s"
+        time.sleep(every or min(0.5, 0.05 + waited / 4))
     return value
 
 
@@ -49,13 +52,13 @@ class Server:
 class Redis(Server):
     program = shutil.which("redis-server") or shutil.which("valkey-server")
 
-    def __init__(self):
-        self.port = free_port()
+    def __init__(self, *options):
+        self.port, self._options = free_port(), list(map(str, options))
         self.url = f"redis://:{PASSWORD}@127.0.0.1:{self.port}/0"
         self.client = redis.Redis.from_url(self.url, retry=None)
 
     def start(self):
-        command = [self.program, "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        command = [self.program, "--bind", "127.0.0.1", "--port", str(self.port), "--save", "", *self._options]
         self._server = TetheredProcess([*command, "--requirepass", PASSWORD], stdout=subprocess.DEVNULL)
         wait_until(self._answers)
 
@@ -118,7 +121,85 @@ class Postgres(Server):
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
             return [connection.execute(statement) for statement in statements]
 
-    def new_database(self, name=None):
+    def new_database(self, name=None, options=""):
         name = name or f"test{next(self._names)}"
-        self.execute(f"CREATE DATABASE {name}")
+        self.execute(f"CREATE DATABASE {name} {options}")
         return self.url(name)
+
+
+class PgBouncer(Server):
+    """In transaction mode, with two connections to the server for all of its clients."""
+
+    program = shutil.which("pgbouncer", path=f"{os.defpath}:/usr/sbin")
+
+    def __init__(self, postgres):
+        self.port, self._user, self._folder = free_port(), postgres._user, postgres._folder
+        (self._folder / "users.txt").write_text(f'"cutbench" "{PASSWORD}"')
+        (self._folder / "pgbouncer.ini").write_text(
+            f"[databases]\n* = host=127.0.0.1 port={postgres.port}\n[pgbouncer]\nlisten_addr = 127.0.0.1\n"
+            f"listen_port = {self.port}\nunix_socket_dir =\nauth_type = scram-sha-256\nauth_file = users.txt\n"
+            "pool_mode = transaction\ndefault_pool_size = 2\n"
+        )
+
+    def start(self):
+        command = [self.program, "pgbouncer.ini"]
+        self._server = TetheredProcess(command, cwd=self._folder, stderr=subprocess.DEVNULL, **self._user)
+        wait_until(lambda: _listens(self.port))
+
+    def stop(self):
+        self._server.stop()
+
+
+def _listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+class Cable:
+    """Leads from a port of its own to a server's. While it is cut, nothing passes and nobody is told."""
+
+    def __init__(self, server_port):
+        self._server_port, self._listener = server_port, socket.create_server(("127.0.0.1", 0))
+        self.port, self._whole, self._ends = self._listener.getsockname()[1], threading.Event(), []
+        self._whole.set()
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def through(self, url):
+        return url.replace(f":{self._server_port}/", f":{self.port}/")
+
+    def cut(self):
+        self._whole.clear()
+
+    def mend(self, keep_connections):
+        for end in [] if keep_connections else self._ends:
+            with suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)
+        self._whole.set()
+
+    def close(self):
+        self.mend(keep_connections=False)
+        self._listener.shutdown(socket.SHUT_RDWR)
+        self._listener.close()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                near = self._listener.accept()[0]
+                try:
+                    far = socket.create_connection(("127.0.0.1", self._server_port))
+                except OSError:
+                    near.close()
+                    continue
+                self._ends = [end for end in self._ends if end.fileno() >= 0] + [near, far]
+                for ends in ((near, far), (far, near)):
+                    ends[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                    threading.Thread(target=self._carry, args=ends, daemon=True).start()
+
+    def _carry(self, source, target):
+        with suppress(OSError):
+            while received := source.recv(1 << 16):
+                self._whole.wait()
+                target.sendall(received)
+        with suppress(OSError):
+            target.shutdown(socket.SHUT_RDWR)
+        source.close()

@@ -11,6 +11,7 @@ from pathlib import Path
 import psutil
 import sqlalchemy as sa
 
+from models.errors import LastingFault
 from models.store.database import Database
 from tests.servers import wait_until
 
@@ -60,17 +61,17 @@ class Shell:
         assert "Traceback" not in done.stderr
         return done
 
-    def start(self, *arguments, program="cutbench"):
+    def start(self, *arguments, program="cutbench", **variables):
         with self.log.open("ab") as log:
             streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
             command = [BIN / program, *map(str, arguments)]
             self._started.append(
-                subprocess.Popen(command, cwd=self.folder, env=self.env, start_new_session=True, **streams)
+                subprocess.Popen(command, cwd=self.folder, env=self.env | variables, start_new_session=True, **streams)
             )
         return self._started[-1]
 
     def processes(self, containing=""):
-        found = psutil.process_iter(["environ", "cmdline", "status"])
+        found = psutil.process_iter(["environ", "cmdline", "status", "ppid"])
         return [
             process
             for process in found
@@ -78,6 +79,19 @@ class Shell:
             and process.info["status"] != psutil.STATUS_ZOMBIE
             and containing in " ".join(process.info["cmdline"] or [])
         ]
+
+    def family(self, command, containing=""):
+        below = psutil.Process(command.pid).children(recursive=True)
+        return [process for process in self.processes(containing) if process in below]
+
+    def slots(self, of=None):
+        """The processes of Celery's pool, under one command or under all."""
+        celery = [
+            each
+            for each in (self.family(of) if of else self.processes())
+            if each.info["cmdline"][-2:] == ["-m", "worker"]
+        ]
+        return [process for process in celery if process.info["ppid"] in {each.pid for each in celery}]
 
     def assert_nothing_left(self, within=0.0):
         with suppress(AssertionError):
@@ -87,11 +101,17 @@ class Shell:
 
     def rows(self, sql="SELECT * FROM results ORDER BY job_id"):
         """None of them while the database is down, or not yet made."""
-        with Database(self.env["CUTBENCH_DB"]) as database, suppress(sa.exc.DBAPIError):
+        with Database(self.env["CUTBENCH_DB"]) as database, suppress(sa.exc.DBAPIError, LastingFault):
             if not database.path or database.path.exists():
                 with database.read() as connection:
                     return connection.execute(sa.text(sql)).all()
         return []
+
+    def forbid_writes(self, processes, forbidden=True):
+        """As on a full disk, for them and for all that they start."""
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                process.rlimit(psutil.RLIMIT_FSIZE, (0 if forbidden else psutil.RLIM_INFINITY, psutil.RLIM_INFINITY))
 
     def count(self, source):
         return (self.rows(f"SELECT count(*) FROM {source}") or [[0]])[0][0]

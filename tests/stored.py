@@ -1,5 +1,6 @@
 """Experiments and hand-made results in a real database, stored by the real producer and the real claims."""
 
+import time
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -13,8 +14,9 @@ from producer.experiment import Experiment
 from producer.readers.read_options import ReadOptions
 from producer.readers.source import Source
 from producer.submit import submit
-from worker import claims, leases
-from worker.environment import environment_id
+from worker.clerk import claims, leases
+from worker.clerk.environment import environment_id
+from worker.paperwork import Finished
 from worker.solve.registry import Registry
 
 
@@ -38,7 +40,7 @@ def made_up(bars=None, seconds=1.0, status=None, lower=1):
     status = Status(status or ("optimal" if bars == lower else "feasible"))
     plan = Plan(((bars, ((1, 1),)),)) if status in WITH_PLAN else None
     times = {"enumerate_s": 0.0, "rank_s": seconds / 4, "solve_s": seconds / 2, "total_s": seconds}
-    return Result(status, lower, "search", plan, **times)
+    return Result(status, lower, "search", plan, **times, cost=plan and bars, time_to_best_s=plan and seconds)
 
 
 def finish(database, lease_id, jobs, result_for):
@@ -47,12 +49,11 @@ def finish(database, lease_id, jobs, result_for):
         names = dict(connection.execute(sa.select(JobRow.id, InstanceRow.name).join_from(JobRow, InstanceRow)).all())
     environment = environment_id(database)
     results = [(job, result_for(job, int(names[job.id].rpartition("_")[2] or 0))) for job in jobs]
-    done = [
-        claims.Finished.of(job, CutList.from_json(job.cut_list), result, environment)
-        for job, result in results
-        if result
-    ]
-    claims.store(database, lease_id, done)
+    done = [Finished.of(job, CutList.from_json(job.cut_list), result) for job, result in results if result]
+    for entry in done:
+        entry.row.update(environment_id=environment, finished_at=time.time())
+    with database.write() as connection:
+        claims.store(database, connection, done, claims.held_jobs(connection, lease_id))
 
 
 def store_results(database, text, table, name="exp"):

@@ -4,6 +4,8 @@ import functools
 import itertools
 import json
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -59,3 +61,11 @@ def require(found, what):
 
 def reference(name):
     return json.loads((ROOT / "tests" / "reference" / name).read_text())
+
+
+def _can_mount():
+    command = ["unshare", "--mount", "mount", "-t", "tmpfs", "none", "/tmp"]
+    return bool(shutil.which("unshare")) and subprocess.run(command, capture_output=True).returncode == 0
+
+
+needs_mounts = pytest.mark.skipif(not _can_mount(), reason="it mounts a file system of its own, which takes root")

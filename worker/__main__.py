@@ -1,28 +1,37 @@
 """The Celery worker that `cutbench run` and `cutbench worker` start and watch over."""
 
-import logging
 import os
+import resource
 import socket
 import sys
 import warnings
+from contextlib import suppress
 
 from celery import signals
 from celery.exceptions import SecurityWarning
 
 from worker.celery import app
+from worker.logs import log_plainly
+from worker.settings import WorkerSettings
+
+_FILES_A_SLOT = 8
 
 
 @signals.setup_logging.connect
 def _log_plainly(**_: object) -> None:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+    log_plainly()
 
 
-def main(concurrency: int) -> int:
+def main() -> int:
     warnings.simplefilter("ignore", SecurityWarning)  # about root, and its remedy is a flag that we do not have
     os.chdir("/")  # Celery imports from the working folder, which belongs to the user
+    slots, (allowed, most) = WorkerSettings.from_environment().slots, resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= allowed < (needed := 256 + _FILES_A_SLOT * slots):
+        with suppress(ValueError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (needed if most < 0 else min(needed, most), most))
     worker = app.Worker(
         hostname=f"cutbench-{os.getpid()}@{socket.gethostname()}",
-        concurrency=concurrency,
+        concurrency=slots,
         quiet=True,
         without_mingle=True,
         without_gossip=True,
@@ -33,4 +42,4 @@ def main(concurrency: int) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1])))
+    sys.exit(main())

@@ -1,38 +1,65 @@
 """The Celery app. `celery -A worker` finds it by this module's name."""
 
+import atexit
+import gc
 import logging
 import os
-import signal
-import socket
+import sys
 import threading
 import time
 import warnings
-from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
+import kombu
 from celery import Celery, signals
 from celery.exceptions import CPendingDeprecationWarning, WorkerShutdown
+from celery.worker import state
 
+from models.broker_address import broker_url, external_broker, read_address
 from models.errors import CutbenchError
-from models.queue import TASK, Queue, broker_url, celery_settings
-from models.store.database import Database, database_url
-from models.store.tables import LeaseRow
-from models.tether import remove_abandoned_scratch
-from worker import leases
-from worker.keeper import Keeper
+from models.queue import QUEUE, TASK, BrokerDown, Queue
+from models.tether import remove_abandoned_scratch, remove_scratch, scratch_folder
 from worker.logs import hide_passwords_in_logs
-from worker.outages import OUTAGE, wait_for_schema
-from worker.settings import WorkerSettings
+from worker.settings import SCRATCH_VARIABLE, WorkerSettings, lease_seconds, plugins_in_environment, working_folder
 from worker.slot import Slot
+from worker.staff import Staff
 
+_OTHERS_VARIABLES = ("BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND", "CONFIG_MODULE", "LOADER")
+_TEND_S = 0.2
+_has_supervisor = SCRATCH_VARIABLE in os.environ
 _log = logging.getLogger(__name__)
-_database_url = database_url()
-_settings = WorkerSettings.from_environment()
 _slots: dict[tuple[int, int], Slot] = {}
+_staff: list[Staff] = []
 
-app = Celery("cutbench")
+
+def _choose_broker() -> str:
+    """Celery's variables may well belong to another project. Its URL counts only if it was typed, or we have none."""
+    theirs = {name: os.environ.pop(f"CELERY_{name}", "") for name in _OTHERS_VARIABLES}["BROKER_URL"]
+    typed = theirs and any(theirs in argument for argument in sys.argv)
+    if url := external_broker(theirs if typed or not os.environ.get("CUTBENCH_BROKER") else None):
+        os.environ["CUTBENCH_BROKER"] = url  # for a pool whose processes are spawned
+        return url
+    from models.store.locations import database_key, database_url
+
+    return broker_url(database_key(database_url()))
+
+
+try:
+    _broker_url = _choose_broker()
+except CutbenchError as error:
+    raise SystemExit(f"error: {error}") from None
+_address = read_address(_broker_url)
+
+app = Celery("cutbench", fixups=[])  # or DJANGO_SETTINGS_MODULE would start another project
+app.config_from_object({})  # or a celeryconfig.py in the working folder would be read
 app.conf.update(
-    celery_settings(broker_url(_database_url)),
+    broker_url=_address.url,
+    broker_transport_options=_address.transport_options,
+    broker_use_ssl=_address.tls or False,
+    task_default_queue=QUEUE,
+    accept_content=["json"],
+    task_ignore_result=True,
     # Leases recover lost jobs. Late acknowledgement would run long ones twice, and dies in a broker restart.
     task_acks_late=False,
     worker_disable_prefetch=True,
@@ -42,72 +69,107 @@ app.conf.update(
     broker_channel_error_retry=True,
     worker_cancel_long_running_tasks_on_connection_loss=False,
     worker_enable_prefetch_count_reduction=False,
-    worker_send_task_events=True,  # for Flower; there is one task in ten seconds, so they cost nothing
-    worker_proc_alive_timeout=60,
+    worker_send_task_events=True,  # for Flower; a task lasts many seconds, so they cost little
+    worker_proc_alive_timeout=120,
 )
 hide_passwords_in_logs()
 
 
 @app.task(name=TASK)
 def work(job_id: Any) -> int:
-    """Take a turn at the queue, beginning with this job."""
-    return _slot().take_turn(job_id if type(job_id) is int and 0 < job_id < 2**63 else None)
-
-
-def _open_database() -> Database:
-    return Database(_database_url.render_as_string(hide_password=False))
-
-
-def _slot() -> Slot:
-    """Made in the process that uses it. Celery's main process forks, so it must hold no connection and no thread."""
+    """Take a turn at the queue. Any message serves for any job, since the database says which is next."""
     key = (os.getpid(), threading.get_ident())
     if key not in _slots:
-        database = _open_database()
-        keeper = Keeper(database, Queue(app.conf.broker_write_url), _settings, f"{socket.gethostname()}:{_main_pid}")
-        _slots[key] = Slot(database, keeper, _settings)
-        with suppress(OSError):
-            _slots[key].runner.start()
-        keeper.start(_give_up)
-    return _slots[key]
-
-
-def _give_up(error: Exception) -> None:
-    _log.critical("%s", error)
-    os.kill(_main_pid, signal.SIGQUIT)
-
-
-_main_pid = os.getpid()
+        _slots[key] = Slot(WorkerSettings.from_environment())
+    return _slots[key].take_turn()
 
 
 @signals.worker_init.connect
-def _check_the_database(**_: Any) -> None:
-    global _main_pid
-    _main_pid = os.getpid()  # `celery worker --detach` forks after importing this module
-    remove_abandoned_scratch()
+def _set_up(sender: Any, **_: Any) -> None:
+    """In Celery's main process. It forks, so it must hold no connection and no thread."""
     try:
-        with _open_database() as database:
-            wait_for_schema(database)
-    except CutbenchError as error:
-        raise WorkerShutdown(f"error: {error}") from None
+        if not _has_supervisor:
+            _settle_in_unsupervised(sender)
+        settings = WorkerSettings.from_environment()
+        _staff.append(Staff(settings, _broker_url))
+        _fit_the_brokers_rights(sender)
+    except (CutbenchError, OSError) as error:
+        for staff in _staff:
+            staff.kill()
+        if _has_supervisor:
+            WorkerSettings.from_environment().give_up(error)
+        raise WorkerShutdown(1 if _has_supervisor else f"error: {error}") from None
+    app.amqp.queues.select_add(kombu.Queue(settings.queue, routing_key=settings.queue, no_declare=True))
+    _load_what_slots_share()
+
+
+def _settle_in_unsupervised(worker: Any) -> None:
+    """Under `celery -A worker`, do what `cutbench worker` does before it starts one."""
+    from models.store.database import Database
+    from models.store.outages import persist
+
+    with Database() as database:
+        persist(lambda: database.ensure_schema(create=True))
+        os.environ["CUTBENCH_DB"] = database.location
+    remove_abandoned_scratch()
+    slots = str((worker.options.get("autoscale") or [worker.concurrency])[0])
+    given = (int(slots) if slots.isdecimal() else os.cpu_count() or 1, working_folder(), lease_seconds())
+    plugins, scratch, main_pid = plugins_in_environment(), scratch_folder(), os.getpid()
+    atexit.register(lambda: remove_scratch(scratch) if os.getpid() == main_pid else None)
+    os.environ.update(WorkerSettings(scratch, *given, plugins, os.environ.get("CUTBENCH_FOCUS")).save())
+
+
+def _fit_the_brokers_rights(worker: Any) -> None:
+    told = False
+    while True:
+        try:
+            with Queue(_broker_url) as queue:
+                has_channels = queue.require_worker_rights()
+            break
+        except BrokerDown as error:
+            if not told:
+                print(f"{error}; waiting for it", file=sys.stderr)  # Celery has not set up its log yet
+            told = True
+            time.sleep(0.5)
+    if not has_channels:
+        print("The broker gives this user no channels (&*), so Flower will not see this worker.", file=sys.stderr)
+        app.conf.worker_enable_remote_control = worker.task_events = False
+        worker.options.update(without_gossip=True, without_mingle=True, without_heartbeat=True)
+
+
+def _load_what_slots_share() -> None:
+    before = os.environ.get("OPENBLAS_NUM_THREADS")
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    import_module("worker.solve.proofs.prices")
+    os.environ.pop("OPENBLAS_NUM_THREADS") if before is None else os.environ.update(OPENBLAS_NUM_THREADS=before)
+    # A collection in a slot would write to every object, and so copy all the memory that it shares.
+    os.register_at_fork(before=gc.freeze)
 
 
 @signals.worker_ready.connect
-def _hide_advice_on_late_acknowledgement(**_: Any) -> None:
+def _keep_the_staff_up(sender: Any, **_: Any) -> None:
+    def tend() -> None:
+        if state.should_terminate is None and (status := _staff[0].tend()) is not None:
+            if not _has_supervisor and (reason := WorkerSettings.from_environment().why_it_gave_up()):
+                _log.critical("error: %s", reason)
+            sender.controller.exitcode, state.should_terminate = status, True
+
+    sender.timer.call_repeatedly(_TEND_S, tend)
     warnings.filterwarnings("ignore", category=CPendingDeprecationWarning)  # now, or Celery's set-up undoes it
 
 
+@signals.worker_shutdown.connect
+def _dismiss_the_staff(**_: Any) -> None:
+    for staff in _staff:
+        staff.dismiss()
+
+
 @signals.worker_process_init.connect
-def _start_slot(**_: Any) -> None:
-    def die_with_parent(parent: int) -> None:
+def _die_with_celery(**_: Any) -> None:
+    def watch(parent: int) -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
 
-    threading.Thread(target=die_with_parent, args=(os.getppid(),), daemon=True).start()
-    _slot()
-
-
-@signals.worker_process_shutdown.connect
-def _end_slot(**_: Any) -> None:
-    with suppress(*OUTAGE), _open_database() as database:
-        leases.end(database, LeaseRow.pid == os.getpid())
+    if sys.platform != "linux":  # there, Celery has the kernel see to it
+        threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()

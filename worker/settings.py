@@ -1,35 +1,92 @@
-"""A worker's settings. They travel in the environment, where other users' process lists do not show them."""
+"""A worker's settings. Its two URLs travel in the environment, where other users' process lists do not show them."""
 
+import logging
 import os
-from collections.abc import Iterable
+import pickle
+import socket
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Self
 
 from models.errors import InputError
 from models.plugin_file import PluginFile
+from models.queue import QUEUE
 
 DEFAULT_LEASE_S = 24.0
+SCRATCH_VARIABLE = "CUTBENCH_WORKER_SCRATCH"
+GAVE_UP = 78
+"""The exit status of a process that met a lasting fault."""
 
 
 @dataclass(frozen=True)
 class WorkerSettings:
-    plugins: tuple[PluginFile, ...]
-    focus: str | None
-    """Work only on this experiment and on those that outrank it."""
-    lease_s: float
+    """Whoever starts a worker saves these in its private folder, for all of its processes."""
+
+    scratch: Path
+    slots: int
     folder: str
+    """In which methods run."""
+    lease_s: float
+    plugins: tuple[PluginFile, ...] = ()
+    focus: str | None = None
+    """Work only on this experiment and on those that outrank it."""
+    until_empty: bool = False
+
+    def save(self) -> dict[str, str]:
+        """Returns the variable by which the worker's processes find them."""
+        (self.scratch / "settings").write_bytes(pickle.dumps(self))
+        return {SCRATCH_VARIABLE: str(self.scratch)}
 
     @classmethod
+    @cache
     def from_environment(cls) -> Self:
-        paths = list(filter(None, os.environ.get("CUTBENCH_PLUGINS", "").split(os.pathsep)))
-        plugins = [PluginFile.read(path) for path in paths if "CUTBENCH_PLUGIN_COPIES" not in os.environ]
-        if copies := os.environ.get("CUTBENCH_PLUGIN_COPIES"):
-            plugins = [PluginFile(Path(path), Path(copies, str(n)).read_bytes()) for n, path in enumerate(paths)]
-        return cls(tuple(plugins), os.environ.get("CUTBENCH_FOCUS"), lease_seconds(), _working_folder())
+        return pickle.loads(Path(os.environ[SCRATCH_VARIABLE], "settings").read_bytes())
+
+    @property
+    def name(self) -> str:
+        """The machine, and the id of the process that started the worker."""
+        return f"{socket.gethostname()}:{self.scratch.name.split('-')[2]}"
+
+    @property
+    def queue(self) -> str:
+        """The worker's own, beside the common one."""
+        return f"{QUEUE}.{self.scratch.name.partition('-')[2]}"
+
+    @property
+    def clerk_socket(self) -> Path:
+        return self.scratch / "clerk"
+
+    @property
+    def template_socket(self) -> Path:
+        return self.scratch / "template"
+
+    @property
+    def drained_file(self) -> Path:
+        """With `until_empty`, it appears when nothing is left that the worker could run."""
+        return self.scratch / "drained"
+
+    def give_up(self, fault: Exception) -> int:
+        """Leave the reason for whoever started the worker. Returns the exit status."""
+        try:
+            (self.scratch / "fault").write_text(str(fault), errors="replace")
+        except OSError:
+            logging.getLogger(__name__).error("error: %s", fault)
+        return GAVE_UP
+
+    def why_it_gave_up(self) -> str | None:
+        with suppress(OSError):
+            return (self.scratch / "fault").read_text(errors="replace")
+        return None
 
 
-def _working_folder() -> str:
+def plugins_in_environment() -> tuple[PluginFile, ...]:
+    """For `celery -A worker`, which has no flag for them."""
+    return tuple(PluginFile.read(path) for path in os.environ.get("CUTBENCH_PLUGINS", "").split(os.pathsep) if path)
+
+
+def working_folder() -> str:
     try:
         return str(Path.cwd())
     except FileNotFoundError:  # it was deleted during the night
@@ -41,12 +98,3 @@ def lease_seconds() -> float:
     if not text.replace(".", "", 1).isdecimal() or float(text) < 1:
         raise InputError(f"CUTBENCH_LEASE_SECONDS is {text!r}; set it to a number from 1 up")
     return float(text)
-
-
-def plugin_variables(plugins: Iterable[PluginFile], copies: Path) -> dict[str, str]:
-    """Hand plug-ins to a worker as they are now, by way of copies in an empty folder."""
-    paths = []
-    for number, plugin in enumerate(plugins):
-        (copies / str(number)).write_bytes(plugin.source)
-        paths.append(str(plugin.path))
-    return {"CUTBENCH_PLUGINS": os.pathsep.join(paths), "CUTBENCH_PLUGIN_COPIES": str(copies)}

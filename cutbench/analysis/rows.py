@@ -4,13 +4,14 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from typing import Any
-from urllib.parse import quote
 
 import sqlalchemy as sa
 
 from cutbench.output.table import Table
 from models.errors import InputError
-from models.store.database import Database, describe_failure
+from models.store.database import Database
+from models.store.failures import describe_failure
+from models.store.sqlite_file import driver
 from models.store.views import COLUMN_TYPES, results
 
 _STREAM_ROWS = 5000
@@ -30,11 +31,13 @@ def experiment_rows(database: Database, experiment: str) -> Iterator[Table]:
 @contextmanager
 def query_rows(database: Database, sql: str) -> Iterator[Table]:
     """One statement, on a connection that the database itself keeps from writing."""
-    errors: tuple[type[Exception], ...] = (sqlite3.Error, UnicodeError)
-    if not database.path:
+    errors: tuple[type[Exception], ...] = (UnicodeError,)
+    if database.file:
+        errors += (driver().Error, driver().Warning)
+    else:
         import psycopg
 
-        errors = (psycopg.Error, UnicodeError)
+        errors += (psycopg.Error,)
     try:
         with (_sqlite_cursor if database.path else _postgres_cursor)(database) as cursor:
             cursor.execute(sql)
@@ -42,7 +45,7 @@ def query_rows(database: Database, sql: str) -> Iterator[Table]:
                 raise InputError("the query returns no rows; write one SELECT, such as: SELECT * FROM results")
             yield Table(_distinct([column[0] for column in cursor.description]), cursor)
     except errors as error:
-        cause = describe_failure(error).partition(" LINE ")[0]
+        cause = describe_failure(error)
         raise InputError(
             f"the query failed: {cause}. It must be one SELECT, and the database is read-only here"
         ) from None
@@ -61,7 +64,8 @@ def _sqlite_cursor(database: Database) -> Iterator[Any]:
         declaring = action == sqlite3.SQLITE_UPDATE and first == "sqlite_master"
         return sqlite3.SQLITE_OK if action in _READING or declaring else sqlite3.SQLITE_DENY
 
-    with closing(sqlite3.connect(f"file:{quote(str(database.path))}?mode=ro", uri=True, timeout=30)) as connection:
+    assert database.file
+    with closing(database.file.connect(for_reading=True)) as connection:
         connection.set_authorizer(authorise)
         connection.set_progress_handler(lambda: 0, 1_000_000)  # lets Ctrl-C through
         yield connection.cursor()
@@ -71,7 +75,7 @@ def _sqlite_cursor(database: Database) -> Iterator[Any]:
 def _postgres_cursor(database: Database) -> Iterator[Any]:
     """A server-side cursor takes exactly one query, so nothing can end the read-only transaction around it."""
     with database.read() as connection:
-        driver: Any = connection.connection.driver_connection
-        with driver.cursor("cutbench_query") as cursor:
+        raw: Any = connection.connection.driver_connection
+        with raw.cursor("cutbench_query") as cursor:
             cursor.itersize = _STREAM_ROWS
             yield cursor

@@ -194,9 +194,18 @@ def report(name: str, output: Path, figures: Path | None, where: tuple[str, ...]
 @click.option(
     "--port", type=click.IntRange(0, 65535), default=8050, metavar="N", help="0 picks a free one. [default: 8050]"
 )
+@click.option(
+    "--allow-host",
+    "allowed_hosts",
+    multiple=True,
+    metavar="NAME",
+    help="Another name that it answers to. May be repeated.",
+)
 @options.db
-def dashboard(host: str, port: int, db: str | None) -> None:
+def dashboard(host: str, port: int, allowed_hosts: tuple[str, ...], db: str | None) -> None:
     """Serve a live, read-only view for the browser."""
     from cutbench.web.app import serve
 
-    serve(open_database(db), host, port, lambda url: tell(f"The dashboard is at {url}. Ctrl-C stops it."))
+    serve(
+        open_database(db), host, port, allowed_hosts, lambda url: tell(f"The dashboard is at {url}. Ctrl-C stops it.")
+    )

@@ -7,7 +7,14 @@ from typing import NoReturn
 
 import click
 
-from cutbench.cli import analysis_commands, check_commands, run_commands, solve_command, steer_commands
+from cutbench.cli import (
+    analysis_commands,
+    check_commands,
+    cluster_commands,
+    run_commands,
+    solve_command,
+    steer_commands,
+)
 from cutbench.cli.options import tell
 from models.errors import CutbenchError, InputError
 from models.text import without_passwords
@@ -18,9 +25,9 @@ _SECTIONS: dict[str, list[click.Command]] = {
         run_commands.methods,
         run_commands.run,
         run_commands.submit,
-        run_commands.worker,
         run_commands.tune,
     ],
+    "On several machines": [cluster_commands.serve, cluster_commands.worker, cluster_commands.slurm],
     "Watch and steer": [
         steer_commands.status,
         steer_commands.list_,
@@ -89,7 +96,7 @@ def _fail(status: int, message: str) -> NoReturn:
 def _environment_failure(error: Exception) -> str | None:
     """What went wrong outside cutbench. Anything else is a bug, and deserves its traceback."""
     if type(error).__module__.startswith(("sqlalchemy", "filelock", "sqlite3", "psycopg")):
-        from models.store.database import describe_failure
+        from models.store.failures import describe_failure
 
         return f"the database failed: {describe_failure(error)}. Check --db, and that it is up and can be written"
     return str(error) if isinstance(error, OSError) else None

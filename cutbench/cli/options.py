@@ -32,6 +32,7 @@ class Amount(click.FloatRange):
 SECONDS = Amount(0.001, MAX_TIME_LIMIT)
 MEGABYTES = Amount(1, 10**9)
 SLOTS = click.IntRange(1, 4096)
+SLOTS_HELP = "Jobs to run at once. [default: one for each physical core]"
 FILE = click.Path(dir_okay=False, path_type=Path)
 
 _db = click.option(

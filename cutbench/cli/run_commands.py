@@ -2,7 +2,6 @@
 
 import json
 import shlex
-import time
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,8 +18,6 @@ from models.text import count_of, printable
 if TYPE_CHECKING:
     from models.store.database import Database
     from producer.experiment import Experiment
-
-_WORKERS_HELP = "Jobs to run at once. [default: one for each physical core]"
 
 
 def _load(experiment: str, plugins: list[PluginFile]) -> "Experiment":
@@ -46,7 +43,7 @@ def _is_stored(name: str, db: str | None) -> bool:
 
 @click.command()
 @click.argument("experiment")
-@click.option("--workers", type=options.SLOTS, metavar="N", help=_WORKERS_HELP)
+@click.option("--workers", type=options.SLOTS, metavar="N", help=options.SLOTS_HELP)
 @click.option("--detach", is_flag=True, help="Go on in the background, even after the terminal closes.")
 @options.priority
 @options.plugins
@@ -117,7 +114,7 @@ def submit(
     from cutbench.progress import describe_duration
     from cutbench.running import submit_experiment, wake_workers
     from cutbench.stack.local import usable_cores
-    from models.queue import external_broker
+    from models.broker_address import external_broker
 
     external_broker(broker)
     loaded = _load(experiment, plugins)
@@ -138,31 +135,6 @@ def submit(
     with TerminalWatcher() as watcher:
         submit_experiment(database, loaded, priority, watcher)
     wake_workers(database, broker)
-
-
-@click.command()
-@click.option("--concurrency", type=options.SLOTS, metavar="N", help=_WORKERS_HELP)
-@options.plugins
-@options.db_and_broker
-def worker(concurrency: int | None, plugins: list[PluginFile], db: str | None, broker: str | None) -> None:
-    """Work on all queued jobs until stopped."""
-    from cutbench.stack.local import LocalStack, usable_cores
-    from models.queue import external_broker
-    from models.store.database import Database
-    from worker.outages import wait_for_schema
-    from worker.solve.registry import Registry
-
-    stop_on_signals()
-    Registry(plugins)
-    external_broker(broker)
-    slots = concurrency or usable_cores()
-    with suppress(KeyboardInterrupt), Database(db) as database:
-        wait_for_schema(database)
-        with LocalStack(database, broker, slots, plugins) as stack:
-            tell(f"Working on {database} with {count_of(slots, 'slot')}. Ctrl-C stops it.")
-            while True:
-                stack.tend()
-                time.sleep(0.2)
 
 
 @click.command()
@@ -228,7 +200,7 @@ def methods(name: str | None, format_name: str | None, plugins: list[PluginFile]
     metavar="POINTS",
     help="The points of GAP that keeping all patterns would be worth. [default: 1]",
 )
-@click.option("--workers", type=options.SLOTS, metavar="N", help=_WORKERS_HELP)
+@click.option("--workers", type=options.SLOTS, metavar="N", help=options.SLOTS_HELP)
 @options.plugins
 @options.db_and_broker
 def tune(

@@ -31,7 +31,7 @@ _FAILURES_SHOWN = 5
 def status(name: str | None, watch: bool, format_name: str | None, db: str | None) -> None:
     """Show progress, time left, workers and failures."""
     from cutbench.progress import has_unfinished
-    from worker.outages import persist
+    from models.store.outages import persist
 
     database = open_database(db)
     experiment_id = database.experiment_id(name) if name else None

@@ -48,6 +48,9 @@ class TerminalWatcher(Watcher):
         )
         self.__enter__()
 
+    def warn(self, words: str) -> None:
+        tell(words)
+
     def waiting(self) -> None:
         import_module("cutbench.analysis.summary_tables")  # now, or the summary would wait for pandas at the end
 

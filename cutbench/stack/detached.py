@@ -13,14 +13,16 @@ from pathlib import Path
 import psutil
 
 from cutbench.progress import has_unfinished
-from cutbench.running import work_until_done
+from cutbench.running import leave_whole, work_until_done
 from cutbench.stack.local import LocalStack
 from cutbench.stack.signals import stop_on_signals
+from models.broker_address import external_broker
 from models.errors import CutbenchError
 from models.plugin_file import PluginFile
-from models.queue import database_key, external_broker
 from models.store.database import Database
+from models.store.locations import database_key
 from models.tether import is_gone, python_module
+from worker.logs import log_plainly
 
 _MODULE = "cutbench.stack.detached"
 _STOP_S = 20
@@ -72,7 +74,7 @@ def stop(database: Database) -> int:
 
 
 def main(concurrency: int, plugin_arguments: list[str]) -> int:
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+    log_plainly(logging.INFO)
     stop_on_signals()
     try:
         plugins = [PluginFile.read(argument.partition(":")[2]) for argument in plugin_arguments]
@@ -81,6 +83,7 @@ def main(concurrency: int, plugin_arguments: list[str]) -> int:
             while has_unfinished(database):  # asked again at the end, for jobs submitted while we were shutting down
                 with LocalStack(database, None, concurrency, plugins) as stack:
                     work_until_done(database, stack)
+            leave_whole(database, logging.warning)
         logging.info("every job is finished")
     except KeyboardInterrupt:
         logging.info("stopped")

@@ -2,7 +2,7 @@
 
 import logging
 import os
-import socket
+import signal
 import sys
 import time
 from collections.abc import Sequence
@@ -13,10 +13,12 @@ import psutil
 
 from cutbench.stack.broker import EmbeddedBroker
 from cutbench.stack.signals import undisturbed
-from models.errors import CutbenchError
+from models.broker_address import broker_url, external_broker
+from models.errors import CutbenchError, LastingFault
 from models.plugin_file import PluginFile
-from models.queue import broker_url, external_broker
 from models.store.database import Database
+from models.store.failures import OUTAGE
+from models.store.locations import database_key
 from models.store.tables import LeaseRow
 from models.tether import (
     TetheredProcess,
@@ -24,11 +26,12 @@ from models.tether import (
     is_gone,
     python_module,
     remove_abandoned_scratch,
+    remove_scratch,
     scratch_folder,
 )
-from worker import leases
-from worker.outages import OUTAGE
-from worker.settings import lease_seconds, plugin_variables
+from worker.clerk import leases
+from worker.settings import WorkerSettings, lease_seconds, working_folder
+from worker.staff import stop_clerk
 
 _STEADY_S = 30
 _MOST_FALSE_STARTS = 5
@@ -49,12 +52,15 @@ class LocalStack:
         concurrency: int,
         plugins: Sequence[PluginFile] = (),
         focus: str | None = None,
+        *,
+        until_empty: bool = False,
     ) -> None:
-        lease_seconds()  # a bad value is reported here, not by a worker that fails to start
-        self._database, self._concurrency, self._plugins, self._focus = database, concurrency, plugins, focus
-        self._broker = None if external_broker(broker) else EmbeddedBroker(database.url)
-        self.broker_url = broker_url(database.url, broker)
+        self._database = database
+        self._wishes = (concurrency, working_folder(), lease_seconds(), tuple(plugins), focus, until_empty)
+        self._broker = None if external_broker(broker) else EmbeddedBroker(database_key(database.url))
+        self.broker_url = broker_url(database_key(database.url), broker)
         self._worker: TetheredProcess | None = None
+        self._settings: WorkerSettings | None = None
         self._started, self._false_starts = 0.0, 0
 
     def __enter__(self) -> Self:
@@ -69,55 +75,75 @@ class LocalStack:
 
     def __exit__(self, *_: object) -> None:
         with undisturbed():
-            name = self._stop_worker()
+            handed_back = self._stop_worker(gently=True)
             if self._broker:
                 self._broker.stop()
-        with suppress(*OUTAGE):  # then the next sweep takes the jobs back
-            leases.end(self._database, LeaseRow.worker == name)
+        if self._settings and not handed_back:
+            with suppress(LastingFault, *OUTAGE):  # then the next sweep takes the jobs back
+                leases.end(self._database, LeaseRow.worker == self._settings.name)
+
+    @property
+    def is_drained(self) -> bool:
+        """With `until_empty`: nothing is left that this worker could run."""
+        return bool(self._settings and self._settings.drained_file.exists())
 
     def tend(self) -> None:
         """Call this a few times a second."""
         if self._broker:
             with suppress(OSError):
                 self._broker.tend()
-        if not self._worker or (code := self._worker.process.poll()) is None:
+        assert self._worker
+        assert self._settings
+        code = self._worker.process.poll()
+        if reason := self._settings.why_it_gave_up():
+            raise LastingFault(reason)
+        if code is None and self._settings.scratch.exists():
             return
-        self._stop_worker()
-        with suppress(*OUTAGE), self._database.read() as connection:
-            self._database.require_known_format(connection)
-        false_start = code > 0 and time.monotonic() - self._started < _STEADY_S
+        self._stop_worker(gently=False)
+        false_start = (code or 0) > 0 and time.monotonic() - self._started < _STEADY_S
         self._false_starts = self._false_starts + 1 if false_start else 0
         if self._false_starts >= _MOST_FALSE_STARTS:
             raise CutbenchError("the worker keeps failing to start; its reason is above. No job is lost")
-        _log.warning("the Celery worker %s; starting another", describe_exit(code))
+        what = "lost its temporary folder" if code is None else describe_exit(code)
+        _log.warning("the Celery worker %s; starting another", what)
         self._start_worker()
 
     def _start_worker(self) -> None:
         remove_abandoned_scratch()
-        folder = scratch_folder()
+        try:
+            self._settings = settings = WorkerSettings(scratch_folder(), *self._wishes)
+            variables = settings.save()
+        except OSError as error:
+            if self._settings:
+                remove_scratch(self._settings.scratch)
+            raise LastingFault(f"cannot write a temporary file ({error}); make room, or set TMPDIR") from None
         environment = {key: value for key, value in os.environ.items() if not key.startswith("CELERY_")}
-        environment |= {"CUTBENCH_DB": self._database.location, "CUTBENCH_BROKER": self.broker_url}
-        environment["TMPDIR"] = str(folder)  # Celery's pool makes temporary files, and a kill would strand them
-        environment |= plugin_variables(self._plugins, folder) | (
-            {"CUTBENCH_FOCUS": self._focus} if self._focus else {}
-        )
-        command = python_module("worker", str(self._concurrency))
-        self._worker = TetheredProcess(command, folder=folder, env=environment, stdout=sys.__stderr__)
+        environment |= variables | {"CUTBENCH_DB": self._database.location, "CUTBENCH_BROKER": self.broker_url}
+        environment.setdefault("CUTBENCH_MACHINE_TEMP", os.environ.get("TMPDIR") or "/tmp")
+        environment["TMPDIR"] = str(
+            settings.scratch
+        )  # Celery's pool makes temporary files, and a kill would strand them
+        command = python_module("worker")
+        self._worker = TetheredProcess(command, folder=settings.scratch, env=environment, stdout=sys.__stderr__)
         self._started = time.monotonic()
 
-    def _stop_worker(self) -> str | None:
-        """Kill it and wait until all of its processes are gone. Returns its name, as its leases have it."""
-        if not (worker := self._worker):
-            return None
-        self._worker, family = None, []
-        if worker.process.returncode is None:
+    def _stop_worker(self, *, gently: bool) -> bool:
+        """Kill it and wait until all of its processes are gone. Returns whether its clerk ended its lease."""
+        if not (worker := self._worker) or not self._settings:
+            return False
+        self._worker, family, handed_back = None, [], False
+        if worker.process.poll() is None:
             with suppress(psutil.Error):
+                worker.process.send_signal(signal.SIGSTOP)  # or it would replace its processes as they end
                 family = psutil.Process(worker.process.pid).children(recursive=True)
-        worker.stop()
-        deadline = time.monotonic() + 1
-        while (family := [member for member in family if not is_gone(member.pid)]) and time.monotonic() < deadline:
-            time.sleep(0.005)
-        for member in family:  # a job's child that left its process group
+            handed_back = gently and not self._settings.why_it_gave_up() and stop_clerk(self._settings)
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(worker.process.pid, signal.SIGKILL)  # the slots first, so that none sees its job die
+        for member in family:
             with suppress(psutil.Error):
                 member.kill()
-        return f"{socket.gethostname()}:{worker.process.pid}"
+        deadline = time.monotonic() + 5
+        while (family := [member for member in family if not is_gone(member.pid)]) and time.monotonic() < deadline:
+            time.sleep(0.005)
+        worker.stop()
+        return handed_back

@@ -1,10 +1,10 @@
 """The dashboard's routes. It only ever reads."""
 
-import ipaddress
 import logging
+import socket
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from typing import Any
 from urllib.parse import urlsplit
@@ -15,6 +15,7 @@ from flask import Flask, Response, abort, request, url_for
 
 from cutbench.analysis.detail import read_detail
 from cutbench.analysis.summary_tables import reading_tables
+from cutbench.hosts import is_address, is_loopback
 from cutbench.output.table import Table, fixed, seconds
 from cutbench.plans.sheet import sheet_svg
 from cutbench.progress import describe_jobs, read_failures, read_progress, read_workers
@@ -24,7 +25,7 @@ from cutbench.reporting.html import data_url, templates
 from cutbench.reporting.study import Study
 from cutbench.reporting.verdict import verdict
 from cutbench.stack.signals import stop_on_signals
-from models.errors import CutbenchError, InputError
+from models.errors import CutbenchError, InputError, LastingFault
 from models.job import State
 from models.store.backlog import in_index_order
 from models.store.database import Database
@@ -130,13 +131,15 @@ class _Pages:
         )
 
 
-def _is_loopback(host: str | None) -> bool:
-    with suppress(ValueError):
-        return ipaddress.ip_address(host or "").is_loopback
-    return host == "localhost"
+def _host_check(listen_on: str, allowed: Collection[str]) -> Callable[[str | None], bool]:
+    """A web page could read us by pointing a name of its own at this machine. It cannot do that with an address."""
+    names, wide = {name.lower() for name in allowed}, not is_loopback(listen_on)
+    names |= {name.lower() for name in (listen_on, socket.gethostname(), socket.getfqdn())} if wide else set()
+    return lambda host: host in names or is_loopback(host) or (wide and is_address(host))
 
 
-def create_app(database: Database, *, loopback_only: bool = True) -> Flask:
+def create_app(database: Database, listen_on: str = "127.0.0.1", allowed_hosts: Collection[str] = ()) -> Flask:
+    is_ours = _host_check(listen_on, allowed_hosts)
     app, pages = Flask(__name__, static_folder=None), _Pages(database)
     experiment = f"/experiments/{_ID.format('experiment_id')}"
     routes: dict[str, Callable[..., str]] = {
@@ -152,12 +155,18 @@ def create_app(database: Database, *, loopback_only: bool = True) -> Flask:
         app.add_url_rule(rule, view_func=view)
     app.register_error_handler(InputError, lambda error: Response(str(error), 404, mimetype="text/plain"))
     app.register_error_handler(sa.exc.DBAPIError, lambda _: Response("The database does not answer.", 503))
+    app.register_error_handler(LastingFault, lambda error: Response(str(error), 503, mimetype="text/plain"))
 
     @app.before_request
     def refuse_foreign_names() -> None:
-        """Or any web page could read us, by pointing a name of its own at this machine."""
-        if loopback_only and not _is_loopback(urlsplit(request.host_url).hostname):
-            abort(400)
+        if not is_ours(urlsplit(request.host_url).hostname):
+            abort(
+                Response(
+                    "This dashboard does not answer to that name; start it with --allow-host NAME.",
+                    400,
+                    mimetype="text/plain",
+                )
+            )
 
     @app.after_request
     def set_policy(response: Response) -> Response:
@@ -167,12 +176,12 @@ def create_app(database: Database, *, loopback_only: bool = True) -> Flask:
     return app
 
 
-def serve(database: Database, host: str, port: int, announce: Callable[[str], None]) -> None:
+def serve(
+    database: Database, host: str, port: int, allowed_hosts: Collection[str], announce: Callable[[str], None]
+) -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
-        server = waitress.create_server(
-            create_app(database, loopback_only=_is_loopback(host)), host=host, port=port, threads=6
-        )
+        server = waitress.create_server(create_app(database, host, allowed_hosts), host=host, port=port, threads=6)
     except (OSError, ValueError) as error:
         raise CutbenchError(f"cannot listen on {host}:{port} ({error}); choose another --port or --host") from None
     stop_on_signals()

@@ -15,6 +15,8 @@ MAX_PIECES = 10**12
 MAX_TOTAL_LENGTH = 10**18
 MAX_ITEM_TYPES = 20_000
 MAX_PIECES_PER_BAR = 10**6
+NO_PLAN = 2**62
+"""As a lower bound, it says that the instance has no plan at all."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -56,6 +56,9 @@ class Plan:
     def bars(self) -> int:
         return sum([repeat for repeat, _ in self.cuts])
 
+    def cost(self, instance: Instance) -> int:
+        return self.bars
+
     def without_surplus(self, instance: Instance) -> Self:
         """Take out the pieces beyond demand, which never costs a bar. The work does not grow with the repeats."""
         missing = dict(instance.items)

@@ -1,9 +1,19 @@
 """A checked outcome with its measurements: what is stored for a job."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from models.problem.outcome import Status
 from models.problem.plan import Plan
+
+
+class TracePoint(NamedTuple):
+    """The best that a job had from `seconds` on."""
+
+    seconds: float
+    cost: int | None
+    cost_bound: int
 
 
 @dataclass(slots=True)
@@ -26,3 +36,11 @@ class Result:
     total_s: float | None = None
     cpu_s: float | None = None
     peak_mb: float | None = None
+    cost: int | None = None
+    time_to_best_s: float | None = None
+    trace: Sequence[TracePoint] = ()
+    earlier_plan: Plan | None = None
+    """The best that passed the check before the job ended as `error` or `invalid`. It is kept, and does not count."""
+    metrics: dict[str, float] | None = None
+    output: str | None = None
+    traceback: str | None = None

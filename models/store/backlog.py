@@ -9,22 +9,6 @@ from models.job import State
 from models.store.tables import ExperimentRow, JobRow
 
 
-def experiments_in_turn(connection: sa.Connection, focus: str | None = None) -> list[int]:
-    """Those with queued jobs, by priority and then by age. With a `focus`, only that one and those that outrank it."""
-    first_job = in_index_order(State.QUEUED, ExperimentRow.id).limit(1).scalar_subquery()
-    query = sa.select(ExperimentRow.id).where(first_job.is_not(None))
-    if focus is not None:
-        own = aliased(ExperimentRow)
-        own_priority = sa.select(own.priority).where(own.name == focus).scalar_subquery()
-        query = query.where(sa.or_(ExperimentRow.name == focus, ExperimentRow.priority > own_priority))
-    return list(connection.scalars(query.order_by(ExperimentRow.priority.desc(), ExperimentRow.id)))
-
-
-def next_in_line(experiment_id: int, count: int, refused_variants: Collection[int] = ()) -> sa.Select[int]:
-    query = in_index_order(State.QUEUED, experiment_id).limit(count)
-    return query.where(JobRow.variant_id.not_in(refused_variants)) if refused_variants else query
-
-
 def in_index_order(state: State, experiment_id: object, *, latest_first: bool = False) -> sa.Select[int]:
     """The ids of an experiment's jobs in one state.
 
@@ -36,11 +20,43 @@ def in_index_order(state: State, experiment_id: object, *, latest_first: bool = 
     return sa.select(JobRow.id).where(JobRow.state == state, within).order_by(*order)
 
 
+_own = aliased(ExperimentRow)
+_IN_TURN = (
+    sa.select(ExperimentRow.id)
+    .where(in_index_order(State.QUEUED, ExperimentRow.id).limit(1).scalar_subquery().is_not(None))
+    .order_by(ExperimentRow.priority.desc(), ExperimentRow.id)
+)
+_FOCUS = sa.bindparam("focus", type_=sa.Text)
+_IN_TURN_FOR_FOCUS = _IN_TURN.where(
+    (ExperimentRow.name == _FOCUS)
+    | (ExperimentRow.priority > sa.select(_own.priority).where(_own.name == _FOCUS).scalar_subquery())
+)
+NEXT_IN_LINE = (
+    in_index_order(State.QUEUED, sa.bindparam("experiment"))
+    .where(JobRow.variant_id.not_in(sa.bindparam("refused", expanding=True)))
+    .limit(sa.bindparam("count"))
+)
+
+
+def line_values(experiment_id: int, count: int, refused_variants: Collection[int]) -> dict[str, object]:
+    """For NEXT_IN_LINE. No variant has the id 0."""
+    return {"experiment": experiment_id, "count": count, "refused": [0, *refused_variants]}
+
+
+def experiments_in_turn(connection: sa.Connection, focus: str | None = None) -> list[int]:
+    """Those with queued jobs, by priority and then by age. With a `focus`, only that one and those that outrank it."""
+    if focus is None:
+        return list(connection.scalars(_IN_TURN))
+    return list(connection.scalars(_IN_TURN_FOR_FOCUS, {"focus": focus}))
+
+
 def first_job_ids(
     connection: sa.Connection, count: int, focus: str | None = None, refused_variants: Collection[int] = ()
 ) -> list[int]:
     """The jobs that the next messages should name."""
+    ids: list[int] = []
     for experiment_id in experiments_in_turn(connection, focus):
-        if ids := list(connection.scalars(next_in_line(experiment_id, count, refused_variants))):
-            return ids
-    return []
+        ids += connection.scalars(NEXT_IN_LINE, line_values(experiment_id, count - len(ids), refused_variants))
+        if len(ids) == count:
+            break
+    return ids

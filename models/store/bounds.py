@@ -11,14 +11,14 @@ from models.text import count_of
 
 
 def tighten(database: Database, connection: sa.Connection, findings: Iterable[tuple[int, int, int | None]]) -> None:
-    """Take in `(bounds_id, lower_bound, bars)` from checked results."""
+    """Take in `(bounds_id, lower_bound, cost)` from checked results."""
     best: dict[int, tuple[int, int | None]] = {}
     for bounds_id, lower, upper in findings:
-        known_lower, known_upper = best.get(bounds_id, (lower, upper))
-        best[bounds_id] = (
-            max(lower, known_lower),
-            min(upper, known_upper) if upper and known_upper else upper or known_upper,
-        )
+        if bounds_id in best:
+            known_lower, known_upper = best[bounds_id]
+            lower = max(lower, known_lower)
+            upper = known_upper if upper is None or (known_upper is not None and known_upper < upper) else upper
+        best[bounds_id] = (lower, upper)
     # Every row exists, so this only ever updates. It does so in the order of the ids, and workers cannot deadlock.
     rows = [
         {"id": bounds_id, "fingerprint": "", "lower_bound": lower, "upper_bound": upper}
@@ -55,8 +55,8 @@ def recompute(connection: sa.Connection, bounds_ids: Iterable[int]) -> None:
         sa.update(BoundsRow)
         .where(chosen)
         .values(
-            lower_bound=results.add_columns(sa.func.coalesce(sa.func.max(ResultRow.lower_bound), 1)).scalar_subquery(),
-            upper_bound=results.add_columns(sa.func.min(ResultRow.bars)).scalar_subquery(),
+            lower_bound=results.add_columns(sa.func.coalesce(sa.func.max(ResultRow.lower_bound), 0)).scalar_subquery(),
+            upper_bound=results.add_columns(sa.func.min(ResultRow.cost)).scalar_subquery(),
         )
     )
 

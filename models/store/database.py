@@ -2,71 +2,41 @@
 
 import json
 import os
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, Self
 
 import sqlalchemy as sa
-from filelock import FileLock
 
-from models.errors import CutbenchError, InputError, suggest
+from models.errors import InputError, LastingFault, suggest
+from models.store import postgres_server
+from models.store.failures import OUTAGE, raise_lasting_faults
+from models.store.locations import database_url
+from models.store.sqlite_file import SqliteFile
 from models.store.tables import REVISION, VERSION_TABLE, Base, ExperimentRow
 from models.text import without_passwords
 
-DEFAULT_LOCATION = "cutbench.db"
-_LOCK_WAIT_S = 30
-_NETWORK_FILE_SYSTEMS = ("nfs", "cifs", "smb", "lustre", "gpfs", "beegfs", "ceph", "afs", "fuse.sshfs", "9p")
-_POSTGRES_OPTIONS = {
-    "connect_timeout": 10,
-    "keepalives_idle": 10,
-    "keepalives_interval": 5,
-    "keepalives_count": 3,
-    "tcp_user_timeout": 30_000,
-    "application_name": "cutbench",
-    # A prepared plan made while a table was empty would scan all of it for the rest of the night.
-    "prepare_threshold": None,
-}
-# The time-out frees the rows of a process that was frozen in the middle of a transaction. And until a new table has
-# statistics, a bitmap scan would read and sort every queued job to claim the first few.
-_POSTGRES_WRITE = "SET LOCAL idle_in_transaction_session_timeout = '15s'; SET LOCAL enable_bitmapscan = off"
+_READ_REVISION = f"SELECT version_num FROM {VERSION_TABLE}"
 
 
-class IncompatibleVersion(CutbenchError):
+def _as_it_is(insert: Any) -> Any:
+    return insert
+
+
+def inserted_id(connection: sa.Connection, insert: sa.Insert) -> int:
+    key = connection.execute(insert).inserted_primary_key
+    assert key
+    return key[0]
+
+
+class IncompatibleVersion(LastingFault):
     def __init__(self, database: "Database", revision: str) -> None:
         super().__init__(
             f"{database} has format {revision}, and this cutbench is incompatible with it: it knows format {REVISION}. "
             "Install the same version of cutbench here as on the machine that submitted the jobs"
         )
-
-
-def database_url(location: str | os.PathLike[str] | None = None) -> sa.URL:
-    """The URL for a path or a URL. The default is `CUTBENCH_DB`, or else `cutbench.db`."""
-    text = os.fspath(location or os.environ.get("CUTBENCH_DB") or DEFAULT_LOCATION)
-    try:
-        url = (
-            sa.make_url(text)
-            if "://" in text or re.match(r"postgres\w*(\+\w+)?:", text)
-            else sa.URL.create("sqlite", database=text)
-        )
-    except (sa.exc.ArgumentError, ValueError):
-        raise InputError("the database URL cannot be read; write it as postgresql://USER:PASSWORD@HOST/NAME") from None
-    if url.get_backend_name() in ("postgresql", "postgres"):
-        if "@" in (url.host or ""):
-            raise InputError("the database URL has an @ in its password; write that as %40")
-        return url.set(drivername="postgresql+psycopg")
-    if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
-        raise InputError(
-            f"cannot keep results in {url.drivername}:{url.database}; use a file's path or a postgresql:// URL"
-        )
-    return sa.URL.create("sqlite", database=str(Path(url.database or "").expanduser().resolve()))
-
-
-def describe_failure(error: Exception) -> str:
-    """The driver's own words, without the statement, its values or a password."""
-    return without_passwords(" ".join(str(getattr(error, "orig", None) or error).split()))
 
 
 class Database:
@@ -75,17 +45,16 @@ class Database:
     def __init__(self, location: str | os.PathLike[str] | None = None) -> None:
         self.url = database_url(location)
         self.path = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
-        self._write_lock: AbstractContextManager[Any] = nullcontext()
-        if self.path:
-            self.engine = _sqlite_engine(self.url)
-            # Before 3.51.3, SQLite can corrupt a WAL file when one connection checkpoints while another writes.
-            # Checkpoints happen inside commits, so one lock around every write rules that out.
-            self._write_lock = FileLock(f"{self.path}-lock", timeout=_LOCK_WAIT_S, poll_interval=0.002)
+        self.file = SqliteFile(self.path) if self.path else None
+        self._encoding, self._has_written = "utf-8", False
+        self._inserts: dict[object, Any] = {}
+        if self.file:
+            self.engine = self.file.engine
             self.now = sa.literal_column("((julianday('now') - 2440587.5) * 86400.0)", sa.Double)
         else:
-            options = {key: value for key, value in _POSTGRES_OPTIONS.items() if key not in self.url.query}
-            self.engine = sa.create_engine(self.url, connect_args=options, pool_pre_ping=True, hide_parameters=True)
+            self.engine = postgres_server.postgres_engine(self.url)
             self.now = sa.literal_column("date_part('epoch', clock_timestamp())", sa.Double)
+        raise_lasting_faults(self.engine)
 
     @classmethod
     def open(cls, location: str | os.PathLike[str] | None = None, *, create: bool = False) -> Self:
@@ -100,7 +69,9 @@ class Database:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.engine.dispose()
+        with suppress(LastingFault, *OUTAGE):
+            self.make_whole()
+        self.file.close() if self.file else self.engine.dispose()
 
     @property
     def location(self) -> str:
@@ -110,18 +81,30 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[sa.Connection]:
         """One transaction. Keep it short: on SQLite every other writer waits for it."""
-        with self._write_lock, self.engine.begin() as connection:
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.path else _POSTGRES_WRITE)
+        with self.file.writing() if self.file else nullcontext(), self.engine.begin() as connection:
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.file else postgres_server.BEGIN_WRITE)
+            self._has_written = True
             yield connection
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
         """One consistent snapshot. It holds up no writer."""
+        if self.file:
+            self.file.require_present()
         with self.engine.connect() as connection:
-            connection.exec_driver_sql(
-                "BEGIN" if self.path else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
-            )
+            connection.exec_driver_sql("BEGIN" if self.file else postgres_server.BEGIN_READ)
             yield connection
+
+    def make_whole(self, seconds: float | None = None) -> bool:
+        """Whether a plain copy of the file now holds what we wrote. With `seconds`, also what others wrote."""
+        if self.file and (self._has_written or seconds is not None) and not self.file.read_only:
+            self._has_written = not self.file.make_whole(seconds or 0)
+            return not self._has_written
+        return True
+
+    def storable(self, text: str) -> str:
+        """With an escape for each character that the database's encoding lacks."""
+        return text if text.isascii() else text.encode(self._encoding, "backslashreplace").decode(self._encoding)
 
     def insert(self, table: type[Base]) -> Any:
         """An INSERT with the dialect's `on_conflict_*` methods."""
@@ -138,22 +121,28 @@ class Database:
         connection: sa.Connection,
         table: type[Base],
         rows: Sequence[Mapping[str, Any]],
-        on_conflict: Callable[[Any], Any] = lambda insert: insert,
+        on_conflict: Callable[[Any], Any] = _as_it_is,
     ) -> None:
         """In order, and several times faster than `execute` with a list. All rows have the same keys."""
-        columns = list(rows[0])
+        key = (table, tuple(rows[0]), on_conflict)
+        if key not in self._inserts:  # building one takes longer than running it
+            self._inserts[key] = self._build_insert(connection, table, list(rows[0]), on_conflict)
+        insert = self._inserts[key]
         if self.path:
-            insert = on_conflict(self.insert(table)).compile(connection, column_keys=columns)
             connection.exec_driver_sql(insert.string, list(map(itemgetter(*insert.positiontup), rows)))
         else:
-            given = self.as_rows(rows, {name: table.__table__.c[name].type for name in columns})
-            connection.execute(on_conflict(self.insert(table).from_select(columns, sa.select(given))))
+            connection.execute(insert, {"rows": json.dumps(rows, ensure_ascii=False)})
 
-    @staticmethod
-    def as_rows(rows: Sequence[Mapping[str, Any]], types: Mapping[str, Any]) -> sa.TableValuedAlias:
-        """For PostgreSQL: rows as one JSON value, since the driver is slow to send many."""
-        records = sa.func.json_to_recordset(sa.cast(sa.literal(json.dumps(rows), sa.Text), sa.JSON))
-        return records.table_valued(*(sa.column(*entry) for entry in types.items())).render_derived(with_types=True)
+    def _build_insert(
+        self, connection: sa.Connection, table: type[Base], columns: list[str], on_conflict: Callable[[Any], Any]
+    ) -> Any:
+        if self.path:
+            return on_conflict(self.insert(table)).compile(connection, column_keys=columns)
+        # The rows go as one JSON value, since the driver is slow to send many.
+        records = sa.func.json_to_recordset(sa.cast(sa.bindparam("rows", type_=sa.Text), sa.JSON))
+        typed = [sa.column(name, table.__table__.c[name].type) for name in columns]
+        given = records.table_valued(*typed).render_derived(with_types=True)
+        return on_conflict(self.insert(table).from_select(columns, sa.select(given), include_defaults=False))
 
     def experiment_id(self, name: str) -> int:
         with self.read() as connection:
@@ -167,65 +156,54 @@ class Database:
             return connection.scalars(sa.select(ExperimentRow.spec).where(ExperimentRow.id == experiment_id)).one()
 
     def require_known_format(self, connection: sa.Connection) -> None:
-        if (revision := _revision(connection)) != REVISION:
+        if (revision := connection.exec_driver_sql(_READ_REVISION).scalar_one()) != REVISION:
             raise IncompatibleVersion(self, revision)
 
     def ensure_schema(self, *, create: bool) -> None:
         """Bring an older schema up to date, and with `create` make a missing one."""
         missing = InputError(f"{self} holds no cutbench results yet; run an experiment, or name a database with --db")
-        if self.path and not self.path.is_file():
+        if self.file and not self.file.path.is_file():
             if not create:
                 raise missing
-            if self.path.exists() or not self.path.parent.is_dir():
+            if self.file.path.is_dir() or not self.file.path.parent.is_dir():
                 raise InputError(f"cannot create {self}; give --db a file name in a folder that exists")
-        try:
-            with self.read() as connection:
-                tables = set(sa.inspect(connection).get_table_names())
-                revision = _revision(connection) if VERSION_TABLE in tables else None
-        except sa.exc.DatabaseError as error:
-            if self.path and "not a database" in str(error.orig):
-                raise InputError(f"{self} is not an SQLite database; name another file with --db") from None
-            raise
-        if revision == REVISION:
-            return
+            self.file.create()
+        tables, revision = self._inspect()
         if revision is None:
             if not create:
                 raise missing
             if taken := tables & set(Base.metadata.tables):
                 raise InputError(f"{self} has another program's table {min(taken)!r}; give cutbench an empty database")
-            if self.path and not _on_network_drive(self.path):
-                with self._write_lock, self.engine.connect() as connection:
-                    connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+        if self.file:
+            self.file.choose_journal(is_new=revision is None)
+        if revision != REVISION:
+            self._upgrade(revision)
+
+    def _inspect(self) -> tuple[set[str], str | None]:
+        """The tables, and the format if they are ours."""
+        if self.file and not os.access(self.file.path, os.R_OK):
+            raise LastingFault(f"{self} cannot be read; check its permissions")
+        if self.file and self.file.has_stranded_log():
+            self.file.switch_to_copy()
+        try:
+            with self.read() as connection:
+                if not self.file:
+                    postgres_server.require_supported(connection)
+                    self._encoding = postgres_server.text_encoding(connection)
+                tables = set(sa.inspect(connection).get_table_names())
+                return tables, connection.exec_driver_sql(_READ_REVISION).scalar() if VERSION_TABLE in tables else None
+        except LastingFault as fault:
+            if "not a database" in str(fault):
+                raise InputError(f"{self} is not an SQLite database; name another file with --db") from None
+            raise
+
+    def _upgrade(self, revision: str | None) -> None:
         from models.store import migrations
 
         if revision is not None and revision not in migrations.known_revisions():
             raise IncompatibleVersion(self, revision)
-        with self.write() as connection:
+        on_copy = revision and self.file and self.file.read_only
+        if self.file and on_copy:
+            self.file.switch_to_copy()
+        with self.engine.begin() if on_copy else self.write() as connection:
             migrations.upgrade(connection)
-
-
-def _revision(connection: sa.Connection) -> str:
-    return connection.exec_driver_sql(f"SELECT version_num FROM {VERSION_TABLE}").scalar_one()
-
-
-def _sqlite_engine(url: sa.URL) -> sa.Engine:
-    # The driver's own transaction handling loses updates, so it is off and `write` and `read` send BEGIN.
-    arguments = {"timeout": _LOCK_WAIT_S, "isolation_level": None}
-    engine = sa.create_engine(url, connect_args=arguments, hide_parameters=True)
-
-    @sa.event.listens_for(engine, "connect")
-    def set_pragmas(connection: Any, _: object) -> None:
-        for pragma in ("synchronous = NORMAL", "cache_size = -16384", "journal_size_limit = 67108864"):
-            connection.execute(f"PRAGMA {pragma}")
-
-    return engine
-
-
-def _on_network_drive(path: Path) -> bool:
-    """WAL needs shared memory, which a network drive cannot give."""
-    import psutil
-
-    mounts = [mount for mount in psutil.disk_partitions(all=True) if path.is_relative_to(mount.mountpoint)]
-    return bool(mounts) and max(mounts, key=lambda mount: len(mount.mountpoint)).fstype.startswith(
-        _NETWORK_FILE_SYSTEMS
-    )

@@ -1,20 +1,37 @@
-"""The schema. Any change here needs a migration, and the `results` view lives in the migrations."""
+"""The schema. Any change here needs a migration.
+
+Costs and bounds are whole numbers of their instance's cost unit, which is one bar unless it says otherwise.
+"""
 
 from typing import Annotated, Any, ClassVar
 
-from sqlalchemy import BigInteger, Computed, Double, ForeignKey, Index, Integer, MetaData, Text, UniqueConstraint, text
+from sqlalchemy import (
+    BigInteger,
+    Computed,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    MetaData,
+    Text,
+    UniqueConstraint,
+    text,
+    true,
+)
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
-REVISION = "0001"
+REVISION = "0002"
 VERSION_TABLE = "cutbench_version"
 
 # Only a column declared INTEGER is SQLite's 64-bit row id.
 _WHOLE = BigInteger().with_variant(Integer(), "sqlite")
 Id = Annotated[int, mapped_column(primary_key=True)]
+JobKey = Annotated[int, mapped_column(ForeignKey("jobs.id"), primary_key=True, autoincrement=False)]
 Timestamp = float
 """Seconds since 1970, on the database's clock."""
 # Workers remember these ids, so SQLite must not hand one out again after a delete.
 _NEVER_REUSE_IDS = {"sqlite_autoincrement": True}
+_KEY_ONLY = {"sqlite_with_rowid": False}
 
 
 class Base(DeclarativeBase):
@@ -109,6 +126,12 @@ class InstanceRow(Base):
     pieces: Mapped[int]
     stock_length: Mapped[float]
     cut_list: Mapped[str]
+    counts_bars: Mapped[bool] = mapped_column(server_default=true())
+    """The cost of a plan is its number of bars."""
+    cost_numerator: Mapped[int] = mapped_column(server_default="1")
+    """Over `cost_denominator`, the cost unit in the author's own money or length."""
+    cost_denominator: Mapped[int] = mapped_column(server_default="1")
+    stock_types: Mapped[int] = mapped_column(server_default="1")
 
 
 class VariantRow(Base):
@@ -126,6 +149,8 @@ class VariantRow(Base):
     time_limit: Mapped[float]
     memory_limit: Mapped[float | None]
     threads: Mapped[int]
+    grace: Mapped[float | None]
+    """None for the default, which goes by the time limit."""
 
 
 _LEASED = text("lease_id IS NOT NULL")
@@ -154,14 +179,14 @@ class JobRow(Base):
     crashes: Mapped[int] = mapped_column(server_default="0")
     """Attempts that killed their own process."""
     losses: Mapped[int] = mapped_column(server_default="0")
-    """Attempts whose worker vanished while it held this job alone."""
+    """Attempts whose slot or worker vanished."""
     time_limit: Mapped[float | None]
     """Set by a retry, in place of the variant's. So is `memory_limit`."""
     memory_limit: Mapped[float | None]
 
 
 class LeaseRow(Base):
-    """One for each slot of a worker, for as long as its heartbeat lasts."""
+    """One for each worker, for as long as its heartbeat lasts."""
 
     __tablename__ = "leases"
     __table_args__ = _NEVER_REUSE_IDS
@@ -175,7 +200,20 @@ class LeaseRow(Base):
     heartbeat_at: Mapped[Timestamp]
     expires_after: Mapped[float]
     refusals: Mapped[str]
-    """JSON: why this slot cannot run a variant, by the variant's id."""
+    """JSON: why this worker has given up on a variant, by the variant's id."""
+    slots: Mapped[int] = mapped_column(server_default="1")
+    busy: Mapped[int] = mapped_column(server_default="0")
+
+
+class MachineFaultRow(Base):
+    """Why a worker left a variant's jobs to others. It outlasts the worker, until that machine runs the variant."""
+
+    __tablename__ = "machine_faults"
+
+    variant_id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    worker: Mapped[str] = mapped_column(primary_key=True)
+    host: Mapped[str]
+    cause: Mapped[str]
 
 
 class EnvironmentRow(Base):
@@ -194,7 +232,7 @@ class ResultRow(Base):
     __tablename__ = "job_results"
     __table_args__ = (Index("ix_job_results_status", "experiment_id", "status"),)
 
-    job_id: Mapped[int] = mapped_column(ForeignKey("jobs.id"), primary_key=True, autoincrement=False)
+    job_id: Mapped[JobKey]
     experiment_id: Mapped[int] = mapped_column(ForeignKey("experiments.id"))
     environment_id: Mapped[int] = mapped_column(ForeignKey("environments.id"))
     status: Mapped[str]
@@ -218,6 +256,9 @@ class ResultRow(Base):
     threads: Mapped[int]
     finished_at: Mapped[Timestamp]
     message: Mapped[str | None]
+    cost: Mapped[int | None]
+    time_to_best_s: Mapped[float | None]
+    grace: Mapped[float | None]
 
 
 class PlanRow(Base):
@@ -225,9 +266,41 @@ class PlanRow(Base):
 
     __tablename__ = "plans"
 
-    job_id: Mapped[int] = mapped_column(ForeignKey("jobs.id"), primary_key=True, autoincrement=False)
+    job_id: Mapped[JobKey]
     plan: Mapped[str | None]
     certificate: Mapped[str | None]
+
+
+class TracePointRow(Base):
+    """A job whose only improvement is its result has none of these, and the view `traces` gives that result."""
+
+    __tablename__ = "trace_points"
+    __table_args__ = _KEY_ONLY
+
+    job_id: Mapped[JobKey]
+    number: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    seconds: Mapped[float]
+    cost: Mapped[int | None]
+    cost_bound: Mapped[int]
+
+
+class MetricRow(Base):
+    __tablename__ = "job_metrics"
+    __table_args__ = _KEY_ONLY
+
+    job_id: Mapped[JobKey]
+    name: Mapped[str] = mapped_column(primary_key=True)
+    value: Mapped[float | None]
+
+
+class LogRow(Base):
+    """Only for a job that printed something, or failed with a traceback."""
+
+    __tablename__ = "job_logs"
+
+    job_id: Mapped[JobKey]
+    output: Mapped[str | None]
+    traceback: Mapped[str | None]
 
 
 class AttemptRow(Base):
@@ -245,3 +318,7 @@ class AttemptRow(Base):
     result: Mapped[str | None]
     """JSON: the replaced result, whole, with its plan."""
     ended_at: Mapped[Timestamp]
+
+
+PARTS_OF_A_RESULT: tuple[Any, ...] = (PlanRow, TracePointRow, MetricRow, LogRow, ResultRow)
+"""The tables that hold a job's result, each with a `job_id`."""

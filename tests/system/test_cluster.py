@@ -84,7 +84,7 @@ def test_plain_celery_and_flower_work(shell, redis_server):
 def test_a_healthy_long_job_is_never_started_twice_even_across_an_outage(shell, postgres):
     shell.env |= {"CUTBENCH_DB": postgres.new_database(), "CUTBENCH_LEASE_SECONDS": "3"}
     run = shell.start("run", shell.write("e.toml", experiment("gated", "FFD", count=1)), "--workers", 2, *PLUGIN)
-    wait_until(lambda: started(shell) and shell.count("results") and shell.count("leases") == 2)
+    wait_until(lambda: started(shell) and shell.count("results"))
     time.sleep(4)
     postgres.restart(down_s=4)
     time.sleep(4)

@@ -8,8 +8,8 @@ import tomllib
 
 import pytest
 
-from models.queue import database_key
-from models.store.database import Database, database_url
+from models.store.database import Database
+from models.store.locations import database_key, database_url
 from tests.servers import wait_until
 from tests.shell import MISBEHAVING, experiment
 from tests.stored import execute
@@ -102,7 +102,7 @@ def test_cbc_and_its_files_die_with_whoever_is_killed(shell, victim):
     cbc = wait_until(lambda: shell.processes("model.mps"))[0]
     cbc.suspend()
     folder = cbc.cwd()
-    os.kill({"run": run.pid, "runner": cbc.ppid(), "slot": cbc.parent().ppid()}[victim], signal.SIGKILL)
+    os.kill({"run": run.pid, "runner": cbc.ppid(), "slot": shell.slots()[0].pid}[victim], signal.SIGKILL)
     wait_until(lambda: cbc not in shell.processes() and not os.path.exists(folder), 30)  # noqa: PTH110
 
 

@@ -3,7 +3,10 @@
 import re
 import shutil
 import subprocess
+from urllib.error import HTTPError
+from urllib.request import Request, urlopen
 
+import pytest
 import yaml
 
 from tests.servers import PASSWORD, free_port, wait_until
@@ -49,5 +52,7 @@ def test_the_compose_files_commands_and_variables_work(shell, postgres):
     others.append(start("dashboard"))
     wait_until(lambda: shell.count("results") == 120, 200)
     wait_until(lambda: healthy("worker") and healthy("dashboard"), 30)
+    with pytest.raises(HTTPError, match="400"):
+        urlopen(Request(f"http://127.0.0.1:{local['8050']}/", headers={"Host": "example.org"}))
     assert [process.poll() for process in others] == [None] * 3
     assert shell.processes(PASSWORD) == []

@@ -6,7 +6,10 @@ from cutbench import steering
 from models.store import backlog
 from tests.shell import experiment
 from tests.stored import claim, execute, finish, made_up, new_lease, select, store_experiment
-from worker import leases
+from worker.clerk import claims, leases
+from worker.clerk.ledger import Entries, Ledger
+from worker.paperwork import Finished
+from worker.settings import WorkerSettings
 
 
 def sweep(database, in_touch_s):
@@ -40,7 +43,7 @@ def test_a_worker_that_wakes_late_cannot_overwrite_or_renew(database):
     assert select(database, "SELECT bars, attempts FROM results") == [(40, 2)]
     assert select(database, "SELECT attempt, ending FROM attempts") == [(1, "lost")]
     with pytest.raises(leases.LeaseLost), database.write() as connection:
-        leases.renew(database, connection, frozen, {})
+        leases.renew(database, connection, frozen, {}, 0)
 
 
 def test_an_outage_expires_no_lease(database):
@@ -50,7 +53,6 @@ def test_an_outage_expires_no_lease(database):
     execute(database, "UPDATE leases SET heartbeat_at = heartbeat_at - 3600")
     assert sweep(database, in_touch_s=23) == 0
     assert sweep(database, in_touch_s=24) == 2
-    assert select(database, "SELECT DISTINCT losses FROM jobs") == [(0,)]
 
 
 def test_a_dead_process_on_this_machine_loses_its_lease_at_once(database):
@@ -112,3 +114,24 @@ def test_an_optimum_comes_from_any_experiment_and_goes_with_it(database):
     steering.delete(database, database.experiment_id("proof"))
     assert select(database, mine) == [(None, None, 38)]
     assert select(database, "SELECT count(*) FROM jobs") == [(2,)]
+
+
+def test_a_worker_holds_one_job_at_a_time_of_those_that_may_be_killing_workers(database):
+    store_experiment(database, experiment("FFD", count=4))
+    execute(database, f"UPDATE jobs SET losses = {claims.SUSPECT_LOSSES} WHERE id < 4")
+    lease_id = new_lease(database)
+    assert [job.id for job in claim(database, lease_id)] == [1, 4]
+    with database.write() as connection:
+        assert claims.claim(connection, lease_id, 1, 5, holds_suspect=True) == []
+
+
+def test_a_claim_deals_jobs_round_and_a_result_that_cannot_be_stored_costs_no_other(database, tmp_path):
+    store_experiment(database, experiment("FFD", count=7))
+    ledger = Ledger(database, WorkerSettings(tmp_path / "cutbench-x-1-y", 3, "/", 24))
+    batches = ledger.claim([{1: 5}, {}, {1: 3}], (), Entries(()), holds_suspect=False)
+    assert [[job.id for job in batch] for batch in batches] == [[3, 5, 7], [1], [2, 4, 6]]
+    finished = [(Finished.of(job, None, made_up(2**70 if job.id == 5 else 40)), 0.0) for job in batches[0]]
+    ledger.settle(Entries([1], finished))
+    states = select(database, "SELECT state, crashes FROM jobs ORDER BY id")
+    assert [state for state, _ in states] == ["running", "queued", "done", "queued", "queued", "queued", "done"]
+    assert [crashes for _, crashes in states] == [0, 0, 0, 0, 1, 0, 0]

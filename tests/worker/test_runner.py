@@ -2,13 +2,15 @@ from pathlib import Path
 
 import pytest
 
+from models.errors import MachineFault
 from models.job import Limits
 from models.plugin_file import PluginFile
 from models.tether import is_gone
 from tests.servers import wait_until
 from tests.shell import MISBEHAVING
 from tests.support import EXAMPLE
-from worker.runner.runner import Crashed, Refused, Runner
+from worker.runner.runner import Runner
+from worker.runner.watch import Crashed
 from worker.solve.registry import Registry
 
 PLUGINS = [PluginFile.read(MISBEHAVING)]
@@ -59,7 +61,7 @@ def test_the_memory_limit_covers_child_processes(run, in_child):
 @pytest.mark.parametrize("wait, status", [(False, "optimal"), (True, "timeout")])
 def test_no_process_or_file_outlives_its_job(run, runner, folder, wait, status):
     run("FFD")
-    scratch = runner._scratch
+    scratch = runner._child.folder
     assert run("litter", Limits(0.5), wait=wait).status == status
     assert not scratch.exists()
     wait_until(lambda: is_gone(int(Path(folder, "litter.pid").read_text())), 10)
@@ -103,10 +105,10 @@ def test_code_other_than_what_was_submitted_is_refused(tmp_path):
     variant = Registry([plugin]).variant("mine", {})
     with (
         Runner([PluginFile(plugin.path, plugin.source + b"# edited")]) as runner,
-        pytest.raises(Refused, match="differs"),
+        pytest.raises(MachineFault, match="differs"),
     ):
         runner.prepare(variant)
-    with Runner([plugin]) as runner, pytest.raises(Refused, match="has changed"):
+    with Runner([plugin]) as runner, pytest.raises(MachineFault, match="has changed"):
         prepared = runner.prepare(variant)
         (tmp_path / "tool").write_text("rebuilt")
         runner.run(EXAMPLE, prepared, Limits(), 0)

@@ -1,15 +1,21 @@
-"""Deciding a job's status from what its method returned, with none of the method's code."""
+"""Deciding a job's result from what its method found and when, with none of the method's code."""
 
-from contextlib import suppress
+import math
+import time
 
+from models.job import Limits
 from models.problem.instance import Instance
 from models.problem.outcome import WITH_PLAN, Outcome, Status
-from models.problem.plan import find_flaw
-from models.problem.result import Result
-from models.text import printable, shorten, without_passwords
+from models.problem.plan import Plan, find_flaw
+from models.problem.result import Result, TracePoint
+from models.text import count_of, printable, shorten
+from worker.runner.output import without_secrets
+from worker.runner.protocol import Finding
 
 _CERTIFICATE_BUDGET_S = 0.6
+_EARLIER_CERTIFICATES_BUDGET_S = 2.0
 _LONGEST_MESSAGE = 2000
+_FAILED = (Status.ERROR, Status.INVALID)
 
 
 class _Invalid(Exception):
@@ -21,40 +27,139 @@ def failure(instance: Instance, status: Status, message: str | None) -> Result:
 
 
 def judge(instance: Instance, outcome: Outcome, *, trusted: bool) -> Result:
-    """A bound counts if its certificate holds or its method is `trusted`. Any other is kept as a claim."""
-    if outcome.status in (Status.ERROR, Status.INVALID):
-        result = failure(instance, outcome.status, outcome.message)
-    else:
+    """For an outcome that came all at once, and in time."""
+    referee = Referee(instance, Limits(math.inf), trusted=trusted)
+    referee.hear((0.0, outcome.plan and (outcome.plan.cuts,), outcome.lower_bound, outcome.certificate))
+    return referee.decide(outcome, 0.0)
+
+
+class Referee:
+    """Only what arrives within the time limit and its grace counts.
+
+    A bound counts if its certificate holds or its method is `trusted`. Any other is kept as a claim.
+    """
+
+    def __init__(self, instance: Instance, limits: Limits, *, trusted: bool) -> None:
+        self._instance, self._limits, self._trusted = instance, limits, trusted
+        self._counts_until = limits.time_limit + limits.grace_s
+        self._plan: Plan | None = None
+        self._costs: list[tuple[float, int]] = []
+        self._bounds: list[Finding] = []
+        self._flaw = ""
+        self._late_plan: tuple[float, int] | None = None
+        self._late_bound: tuple[float, int] | None = None
+
+    def hear(self, finding: Finding) -> None:
+        seconds, fields, bound, _ = finding
+        late = seconds > self._counts_until
+        if fields is not None:
+            self._hear_plan(seconds, Plan(*fields), late)
+        if bound is not None and late:
+            self._late_bound = (seconds, bound)
+        elif bound is not None:
+            self._bounds.append((seconds, None, bound, finding[3]))
+
+    def _hear_plan(self, seconds: float, plan: Plan, late: bool) -> None:
+        if flaw := find_flaw(self._instance, plan):
+            self._flaw = self._flaw or ("" if late else f"the plan fails the check: {flaw}")
+            return
+        cost, best = plan.cost(self._instance), self._costs[-1][1] if self._costs else math.inf
+        if late:
+            if cost < min(best, self._late_plan[1] if self._late_plan else best):
+                self._late_plan = (seconds, cost)
+        elif cost <= best:
+            self._plan = plan
+            if cost < best:
+                self._costs.append((max(seconds, self._costs[-1][0]) if self._costs else seconds, cost))
+
+    def decide(self, notes: Outcome, seconds: float, ignored: str = "") -> Result:
+        """`notes` say how the method ended, after `seconds`. `ignored` is about reported plans that were flawed."""
+        result = Result(Status.FEASIBLE, self._instance.material_bound, "material")
+        status, words, proved = notes.status, [notes.message], []
         try:
-            result = _check(instance, outcome, trusted)
+            if self._flaw:
+                raise _Invalid(self._flaw)
+            proved = self._prove(result) if self._bounds else []
         except _Invalid as flaw:
-            result = failure(instance, Status.INVALID, str(flaw))
-    result.patterns_total, result.patterns_kept = outcome.patterns_total, outcome.patterns_kept
-    result.ranking_reused = bool(outcome.ranking_reused)
-    return result
+            result = failure(self._instance, Status.INVALID, None)
+            status, words = Status.INVALID, [str(flaw)]
+        else:
+            if seconds > self._counts_until and status is not Status.MEMORY:  # how it ended came too late to count
+                words = [f"after its time it ended as {status}: {notes.message}"] if status in _FAILED else words
+                status = Status.TIMEOUT
+        if self._plan is not None and status not in _FAILED:
+            result.plan, (result.time_to_best_s, result.cost) = self._plan, self._costs[-1]
+            result.status = Status.OPTIMAL if result.cost == result.lower_bound else Status.FEASIBLE
+        elif self._plan is not None:
+            result.status, result.earlier_plan = status or Status.ERROR, self._plan
+            words.append(f"its earlier plan of {self._describe(self._costs[-1][1])} is on record")
+        else:
+            result.status = self._without_plan(status, seconds, words, ignored)
+        result.trace = _trace(self._costs, proved, self._instance.material_bound if proved else result.lower_bound)
+        if any(words) or ignored or self._late_plan or self._late_bound:
+            result.message = _storable("; ".join(filter(None, [*words, ignored, self._what_came_late(result)])) or None)
+        result.patterns_total, result.patterns_kept = notes.patterns_total, notes.patterns_kept
+        result.ranking_reused = bool(notes.ranking_reused)
+        return result
+
+    def _without_plan(self, status: Status | None, seconds: float, words: list[str | None], ignored: str) -> Status:
+        if ignored and status is not Status.ERROR:
+            return Status.INVALID
+        if status and status not in WITH_PLAN:
+            return status
+        if seconds >= self._limits.time_limit:
+            words.append("stopped at the time limit")
+            return Status.TIMEOUT
+        words.append("the method gave no plan; return one, or an Outcome whose status says why there is none")
+        return Status.INVALID
+
+    def _prove(self, result: Result) -> list[tuple[float, int]]:
+        """Put the best bound that counts in `result`. Returns all that count, with their times."""
+        claims = sorted(self._bounds, key=lambda claim: (-(claim[2] or 0), claim[3] is None, claim[0]))
+        highest, material = claims[0][2] or 0, result.lower_bound
+        if highest > (most := self._costs[-1][1] if self._costs else self._instance.pieces):
+            raise _Invalid(f"the lower bound of {highest} is above a plan of {self._describe(most)}")
+        result.claimed_bound = None if self._trusted else highest
+        proved: list[tuple[float, int]] = []
+        give_up_at = time.monotonic() + _EARLIER_CERTIFICATES_BUDGET_S
+        for seconds, _, bound, certificate in claims:
+            if bound is None or bound <= material:
+                break
+            # Of ours, the best bound vouches for the lower ones.
+            checked = certificate is not None and not (self._trusted and proved) and time.monotonic() < give_up_at
+            if (checked and _is_certified(self._instance, certificate, bound)) or self._trusted:
+                if not proved:
+                    result.lower_bound, result.certificate = bound, certificate
+                    result.proof = "search" if certificate is None else "certificate"
+                proved.append((seconds, bound))
+        return proved
+
+    def _what_came_late(self, result: Result) -> str:
+        late = [(self._late_plan[0], f"a plan of {self._describe(self._late_plan[1])}")] if self._late_plan else []
+        if self._late_bound and self._late_bound[1] > result.lower_bound:
+            late.append((self._late_bound[0], f"a bound of {self._describe(self._late_bound[1])}"))
+        if not late:
+            return ""
+        limit, grace = self._limits.time_limit, self._limits.grace_s
+        return (
+            f"{' and '.join(what for _, what in late)} came late, at {max(late)[0]:.2f} s, and did not count: "
+            f"the limit is {limit:g} s with {grace:g} s of grace"
+        )
+
+    def _describe(self, cost: int) -> str:
+        return count_of(cost, "bar")
 
 
-def _check(instance: Instance, outcome: Outcome, trusted: bool) -> Result:
-    plan, bound = outcome.plan, outcome.lower_bound
-    if plan and (flaw := find_flaw(instance, plan)):
-        raise _Invalid(f"the plan fails the check: {flaw}")
-    result = Result(Status.FEASIBLE, instance.material_bound, "material", plan, message=_storable(outcome.message))
-    if bound is not None:
-        if bound > (most := plan.bars if plan else instance.pieces):
-            raise _Invalid(f"the lower bound of {bound} is above a plan of {most} bars")
-        if bound > result.lower_bound:
-            certified = outcome.certificate is not None and _is_certified(instance, outcome.certificate, bound)
-            if certified or trusted:
-                result.lower_bound, result.certificate = bound, outcome.certificate
-                result.proof = "search" if outcome.certificate is None else "certificate"
-        result.claimed_bound = None if trusted else bound
-    if plan:
-        result.status = Status.OPTIMAL if plan.bars == result.lower_bound else Status.FEASIBLE
-    elif outcome.status and outcome.status not in WITH_PLAN:
-        result.status = outcome.status
-    else:
-        raise _Invalid("the method returned no plan, and no status that says why")
-    return result
+def _trace(costs: list[tuple[float, int]], bounds: list[tuple[float, int]], bound: int) -> list[TracePoint]:
+    if not bounds:
+        return [TracePoint(seconds, cost, bound) for seconds, cost in costs]
+    points: dict[float, TracePoint] = {}
+    cost = None
+    for seconds, is_bound, value in sorted([*((s, False, c) for s, c in costs), *((s, True, b) for s, b in bounds)]):
+        if not is_bound or value > bound:
+            cost, bound = (cost, value) if is_bound else (value, bound)
+            points[seconds] = TracePoint(seconds, cost, bound)
+    return list(points.values())
 
 
 def _is_certified(instance: Instance, prices: tuple[int, ...], bound: int) -> bool:
@@ -62,14 +167,15 @@ def _is_certified(instance: Instance, prices: tuple[int, ...], bound: int) -> bo
     from worker.solve.proofs.prices import certified_bound
 
     try:
-        with suppress(TimeoutError):
-            if (shown := certified_bound(instance, prices, _CERTIFICATE_BUDGET_S)) < bound:
-                raise _Invalid(f"the certificate shows a bound of {shown}, not {bound}")
-            return True
+        shown = certified_bound(instance, prices, _CERTIFICATE_BUDGET_S)
+    except TimeoutError:
+        return False
     except ValueError as error:
         raise _Invalid(f"the certificate is malformed: {error}") from None
-    return False
+    if shown < bound:
+        raise _Invalid(f"the certificate shows a bound of {shown}, not {bound}")
+    return True
 
 
 def _storable(message: str | None) -> str | None:
-    return message and shorten(printable(without_passwords(message[: 2 * _LONGEST_MESSAGE])), _LONGEST_MESSAGE)
+    return message and shorten(printable(without_secrets(message[: 2 * _LONGEST_MESSAGE])), _LONGEST_MESSAGE)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import psutil
 
-from worker.runner.channel import Usage
+from worker.runner.protocol import Usage
 
 MB = 10**6
 _LISTS_CHILDREN = Path(f"/proc/self/task/{os.getpid()}/children").exists()
@@ -32,11 +32,25 @@ class OwnUsage:
         cpu_s = time.process_time() + children.ru_utime + children.ru_stime
         if self._reset is None:
             megabytes = self._process.memory_info().rss / MB
-            return Usage(cpu_s, megabytes, megabytes)
+            return Usage(cpu_s, megabytes, megabytes, has_had_children=True)
         status = os.pread(self._status, 4096, 0)
         _, peak, _, _, resident, _ = status[status.index(b"VmHWM") :].split(None, 5)
         os.write(self._reset, b"5")
-        return Usage(cpu_s, int(resident) * 1024 / MB, int(peak) * 1024 / MB)
+        return Usage(cpu_s, int(resident) * 1024 / MB, int(peak) * 1024 / MB, children.ru_maxrss > 0)
+
+
+def is_alone(pid: int) -> bool:
+    """Whether it is sure to have one thread and no child. That is several times quicker to find out than `family`."""
+    try:
+        listing = os.open(f"/proc/{pid}/task/{pid}/children", os.O_RDONLY)
+    except OSError:
+        return False
+    try:
+        return not os.read(listing, 1) and os.stat(f"/proc/{pid}/task").st_nlink == 3  # noqa: PTH116
+    except OSError:
+        return False
+    finally:
+        os.close(listing)
 
 
 def family(pid: int) -> list[psutil.Process]:

@@ -4,13 +4,21 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields
-from typing import Literal
+from dataclasses import dataclass, field
+from operator import attrgetter
+from typing import Any, Literal, get_args
 
 from models.problem.outcome import Outcome
+from models.problem.plan import Plan
+from models.text import printable, shorten
+from worker.solve.offers import as_outcome, worked_out
 
 Phase = Literal["enumerate", "rank", "solve"]
-_OUTCOME_FIELDS = [entry.name for entry in fields(Outcome)]
+NOTES = ("status", "message", "patterns_total", "patterns_kept", "ranking_reused")
+"""The fields of an outcome that are neither its plan nor its bound. The last value of each holds."""
+_BESIDE_THE_PLAN, _NOTHING = attrgetter("lower_bound", *NOTES), (None,) * (1 + len(NOTES))
+MAX_METRICS = 100
+_LONGEST_METRIC_NAME = 60
 
 
 @dataclass(slots=True)
@@ -18,8 +26,10 @@ class Standing:
     """All that is known of a job so far. Times are on the monotonic clock, which processes share."""
 
     outcome: Outcome = field(default_factory=Outcome)
-    seconds: dict[Phase, float] = field(default_factory=dict)
-    open_phase: tuple[Phase, float] | None = None
+    """With the best plan and the best bound."""
+    seconds: dict[str, float] = field(default_factory=dict)
+    open_phase: tuple[str, float] | None = None
+    metrics: dict[str, float] = field(default_factory=dict)
 
     def close_phase(self) -> None:
         if self.open_phase:
@@ -27,17 +37,18 @@ class Standing:
             self.seconds[name] = self.seconds.get(name, 0.0) + time.monotonic() - started
             self.open_phase = None
 
-    def absorb(self, news: Outcome) -> None:
-        """Take over the fields that `news` sets. A new bound replaces the certificate of the old one."""
-        if news.lower_bound is not None and news.lower_bound != self.outcome.lower_bound:
-            self.outcome.certificate = None
-        for name in _OUTCOME_FIELDS:
+    def take_notes(self, news: Outcome) -> bool:
+        """Returns whether there were any."""
+        taken = False
+        for name in NOTES:
             if (value := getattr(news, name)) is not None:
                 setattr(self.outcome, name, value)
+                taken = True
+        return taken
 
 
 class Context:
-    """The second argument of every method: its clock, its seed and its thread count."""
+    """The second argument of every method: its clock, its seed and its thread count, and where it reports."""
 
     def __init__(
         self,
@@ -45,12 +56,19 @@ class Context:
         seed: int = 0,
         threads: int = 1,
         publish: Callable[[Standing], None] = lambda _: None,
+        *,
+        grace: float = 1.0,
     ) -> None:
         self.seed = seed
         self.threads = threads
+        self.time_limit = time_limit
+        self.grace = grace
+        """Seconds past the time limit in which a plan still counts."""
         self.progress = Standing()
-        self._deadline = time.monotonic() + time_limit
+        self._started = time.monotonic()
+        self._deadline = self._started + time_limit
         self._publish = publish
+        self._bars_to_beat = math.inf
 
     def time_left(self) -> float:
         return max(0.0, self._deadline - time.monotonic())
@@ -60,20 +78,66 @@ class Context:
 
     def share(self, fraction: float) -> "Context":
         """For a step that may take this share of the time left. What it reports stays with it."""
-        return Context(fraction * self.time_left(), self.seed, self.threads)
+        return Context(fraction * self.time_left(), self.seed, self.threads, grace=self.grace)
 
-    def report(self, outcome: Outcome) -> None:
-        """Save the best plan or bound so far. It becomes the result if the job is stopped at a limit."""
-        self.progress.absorb(outcome)
+    def report(self, outcome: Any) -> None:
+        """Offer whatever the method could return. The best plan and bound are kept, each with its time."""
+        # One that is no better must cost next to nothing, since a search may report at every step.
+        offered = outcome
+        if type(outcome) is Outcome and _BESIDE_THE_PLAN(outcome) == _NOTHING:
+            offered = outcome.plan
+        if type(offered) is list:
+            try:
+                if len(offered) >= self._bars_to_beat and all(offered):
+                    return
+            except ValueError:  # its bars are arrays
+                pass
+        elif type(offered) is Plan and offered.bars >= self._bars_to_beat:
+            return
+        self._consider(worked_out(outcome))
+
+    def _consider(self, offer: Any) -> None:
+        best, news = self.progress.outcome, as_outcome(offer)
+        if news.plan and (not best.plan or news.plan.bars <= best.plan.bars):
+            best.plan = news.plan
+        if news.lower_bound is not None and news.lower_bound >= (best.lower_bound or 0):
+            best.lower_bound, best.certificate = news.lower_bound, news.certificate
+        self.progress.take_notes(offer if isinstance(offer, Outcome) else news)
         self._publish(self.progress)
+
+    def metric(self, name: str, number: float) -> None:
+        """Record a counter of the method's own, such as its iterations. The last value holds."""
+        if not isinstance(name, str) or name not in self.progress.metrics:
+            self._add_metric(name)
+        try:
+            self.progress.metrics[name] = number + 0.0
+        except (TypeError, OverflowError):
+            del self.progress.metrics[name]
+            raise TypeError(f"the metric {name!r} is {shorten(repr(number))}; give a number") from None
+
+    def _add_metric(self, name: str) -> None:
+        if not isinstance(name, str) or not 0 < len(name) <= _LONGEST_METRIC_NAME or printable(name) != name:
+            raise ValueError(
+                f"a metric's name is plain text of up to {_LONGEST_METRIC_NAME} characters, not "
+                f'{shorten(repr(name))}; write it like context.metric("moves", 12)'
+            )
+        if len(self.progress.metrics) == MAX_METRICS:
+            raise ValueError(f"a job can have {MAX_METRICS} metrics; use the same names again, as the last value holds")
+        self.progress.metrics[name] = math.nan
 
     @contextmanager
     def phase(self, name: Phase) -> Iterator[None]:
-        """Count the block's time toward `enumerate_s`, `rank_s` or `solve_s`. With no phases, all is `solve_s`."""
-        self.progress.open_phase = (name, time.monotonic())
+        """Count the block's time toward `enumerate_s`, `rank_s` or `solve_s`. With no phases, all is `solve_s`.
+
+        The time of a phase by any other name becomes the metric `NAME_s`.
+        """
+        self.progress.open_phase = (str(name), time.monotonic())
         self._publish(self.progress)
-        self.progress.open_phase = (name, time.monotonic())  # the message is no part of the phase
+        self.progress.open_phase = (str(name), time.monotonic())  # publishing is no part of the phase
         try:
             yield
         finally:
             self.progress.close_phase()
+            if name not in get_args(Phase) and len(self.progress.metrics) < MAX_METRICS:
+                self.metric(shorten(printable(f"{name}_s")), self.progress.seconds.get(str(name), 0.0))
+            self._publish(self.progress)

@@ -4,9 +4,10 @@ import hashlib
 import importlib
 import sys
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
-from importlib.metadata import entry_points
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
 
@@ -17,20 +18,22 @@ from worker.solve.declaring import Part
 ENTRY_POINT_GROUP = "cutbench.plugins"
 
 
-def installed_parts() -> Iterator[Part]:
+@cache
+def installed() -> list[EntryPoint]:
+    return list(entry_points(group=ENTRY_POINT_GROUP))
+
+
+def installed_parts(entry: EntryPoint) -> list[Part]:
     """An entry point names a module, or one part in a module. The hash covers the module's whole package."""
-    for entry in entry_points(group=ENTRY_POINT_GROUP):
-        try:
-            loaded = entry.load()
-            top = importlib.import_module(entry.module.partition(".")[0])
-        except Exception as error:
-            raise InputError(
-                f"the installed plug-in {entry.value} fails to load ({error!r}); mend or remove it"
-            ) from error
-        home = Path(sys.modules[entry.module].__file__ or "")
-        sources = sorted(path for folder in getattr(top, "__path__", ()) for path in Path(folder).rglob("*.py"))
-        candidates = vars(loaded).values() if isinstance(loaded, ModuleType) else [loaded]
-        yield from _hashed(candidates, home, b"".join(path.read_bytes() for path in sources or [home]))
+    try:
+        loaded = entry.load()
+        top = importlib.import_module(entry.module.partition(".")[0])
+    except Exception as error:
+        raise InputError(f"the installed plug-in {entry.value} fails to load ({error!r}); mend or remove it") from error
+    home = Path(sys.modules[entry.module].__file__ or "")
+    sources = sorted(path for folder in getattr(top, "__path__", ()) for path in Path(folder).rglob("*.py"))
+    candidates = vars(loaded).values() if isinstance(loaded, ModuleType) else [loaded]
+    return _hashed(candidates, home, b"".join(path.read_bytes() for path in sources or [home]))
 
 
 def parts_in_file(plugin: PluginFile) -> list[Part]:

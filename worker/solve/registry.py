@@ -2,8 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from pydantic import ValidationError
@@ -57,13 +58,25 @@ class Configured:
 class Registry:
     """Ours, those of installed plug-ins, and those in `plugin_files`."""
 
-    def __init__(self, plugin_files: Iterable[PluginFile] = ()) -> None:
+    def __init__(
+        self, plugin_files: Iterable[PluginFile] = (), on_failure: Callable[[InputError], None] | None = None
+    ) -> None:
+        """With `on_failure`, a plug-in that does not load is left out, and the others stay."""
         self.methods: dict[str, Method] = {}
         self.rankers: dict[str, Ranker] = {}
         self.criteria: dict[str, Criterion] = {}
-        from_files = [part for plugin in plugin_files for part in plugins.parts_in_file(plugin)]
-        for part in (*METHODS, *_RANKERS, *CRITERIA, reduced_cost, *plugins.installed_parts(), *from_files):
+        self.parts: list[Part] = []
+        for part in (*METHODS, *_RANKERS, *CRITERIA, reduced_cost):
             self._add(part)
+        loaders = [partial(plugins.installed_parts, entry) for entry in plugins.installed()]
+        for load in (*loaders, *(partial(plugins.parts_in_file, plugin) for plugin in plugin_files)):
+            try:
+                for plugged_in in load():
+                    self._add(plugged_in)
+            except InputError as error:
+                if not on_failure:
+                    raise
+                on_failure(error)
 
     def _add(self, part: Part) -> None:
         named: dict[str, Any] = (
@@ -71,6 +84,7 @@ class Registry:
         )
         if named.setdefault(part.name, part).code_hash != part.code_hash:
             raise InputError(f"a plug-in adds {part.name!r}, and that name is taken; rename it")
+        self.parts.append(part)
 
     def configure(self, name: str, params: Mapping[str, Any]) -> Configured:
         if name not in self.methods:

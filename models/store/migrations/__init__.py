@@ -1,4 +1,7 @@
-"""Alembic migrations. They run by themselves when an older database is opened."""
+"""Alembic migrations. They run by themselves when an older database is opened.
+
+Views hold no data, so they are made afresh from `views` after the last one.
+"""
 
 from pathlib import Path
 
@@ -6,6 +9,8 @@ import sqlalchemy as sa
 from alembic import command
 from alembic.config import Config
 from alembic.script import ScriptDirectory
+
+from models.store.views import create_views
 
 _ADVISORY_LOCK = int.from_bytes(b"cutbench")
 
@@ -27,3 +32,4 @@ def upgrade(connection: sa.Connection) -> None:
     config = configuration()
     config.attributes["connection"] = connection
     command.upgrade(config, "head")
+    create_views(connection)

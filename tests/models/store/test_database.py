@@ -9,7 +9,8 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from models.errors import InputError
-from models.store.database import Database, IncompatibleVersion, database_url
+from models.store.database import Database, IncompatibleVersion
+from models.store.locations import database_url
 from models.store.migrations import configuration
 from models.store.tables import REVISION, VERSION_TABLE, Base
 from models.store.views import COLUMN_TYPES

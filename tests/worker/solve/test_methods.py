@@ -29,7 +29,7 @@ def solve(instance, method, seconds=120, seed=0, **params):
     configured = REGISTRY.configure(method, params)
     context = Context(seconds, seed)
     returned = configured.method.run(instance, context, configured.parameters)
-    context.progress.absorb(returned)
+    context.report(returned)
     return judge(instance, context.progress.outcome, trusted=True)
 
 

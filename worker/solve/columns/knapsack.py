@@ -7,9 +7,9 @@ bounds the truth from above at any capacity, and equals it at `shift = 0`. The s
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from worker.solve.arrays import Ints, PackedPatterns
+from worker.solve.kernels import kernel
 
 IMPOSSIBLE = -(2**62)
 
@@ -35,7 +35,7 @@ class KnapsackTable(NamedTuple):
     shift: int
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _offer(source: Ints, target: Ints, width: int, worth: int) -> None:
     """target[c] = max(source[c], source[c − width] + worth)"""
     for cell in range(min(width, len(target))):
@@ -45,7 +45,7 @@ def _offer(source: Ints, target: Ints, width: int, worth: int) -> None:
         rest[cell] = max(without[cell], source[cell] + worth)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def fill_table(knapsack: Knapsack, table: KnapsackTable) -> Ints:
     """T[j][c] = max over counts k of T[j + 1][c − k·length] + k·price, with the counts split into powers of two.
 
@@ -82,7 +82,7 @@ def fill_table(knapsack: Knapsack, table: KnapsackTable) -> Ints:
     return promises
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _first_fitting(lengths: Ints, low: int, room: int) -> int:
     high = len(lengths)
     while low < high:
@@ -94,7 +94,7 @@ def _first_fitting(lengths: Ints, low: int, room: int) -> int:
     return low
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _is_among(patterns: PackedPatterns, path: Ints, depth: int) -> bool:
     starts, types, counts = patterns
     for pattern in range(len(starts) - 1):
@@ -107,7 +107,7 @@ def _is_among(patterns: PackedPatterns, path: Ints, depth: int) -> bool:
     return False
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _best_led_by(
     first: int,
     knapsack: Knapsack,
@@ -162,7 +162,7 @@ def _best_led_by(
     return best, size, effort
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def best_patterns(
     knapsack: Knapsack,
     table: KnapsackTable,

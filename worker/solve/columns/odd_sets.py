@@ -5,9 +5,9 @@ demand / 2)`, summed over the bars. Odd sets are the rows of a matrix, with a 1 
 """
 
 import numpy as np
-from numba import njit
 
 from worker.solve.arrays import Ints, PackedPatterns
+from worker.solve.kernels import kernel
 
 
 def sets_by_type(odd_sets: Ints) -> Ints:
@@ -19,7 +19,7 @@ def sets_by_type(odd_sets: Ints) -> Ints:
     return sets_of
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def with_set_rows(patterns: PackedPatterns, sets_of: Ints, odd_sets: int) -> tuple[Ints, Ints, Ints]:
     """The patterns as LP columns: their counts, then `−floor(pieces in the odd set / 2)` in the row of each odd set."""
     starts, types, counts = patterns

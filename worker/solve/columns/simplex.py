@@ -8,17 +8,17 @@ Harris's two-pass ratio test. No proof trusts the result: bounds are derived aga
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from worker.solve.arrays import Floats, Ints
+from worker.solve.kernels import kernel
 
 BASIC, AT_ZERO, AT_UPPER = 0, 1, -1
 COST_TOLERANCE = 1e-11
 _PIVOT_TOLERANCE = 1e-7
 _NEGLIGIBLE = 1e-13
 
-_kernel = njit(cache=True, nogil=True, fastmath={"reassoc", "contract", "nsz"}, error_model="numpy")
+_kernel = kernel(fastmath={"reassoc", "contract", "nsz"}, error_model="numpy")
 
 
 class Columns(NamedTuple):

@@ -1,14 +1,14 @@
 """Plans built bar by bar, each bar as full as a short search can make it (Gupta and Ho's minimum bin slack)."""
 
 import numpy as np
-from numba import njit
 
 from worker.solve.arrays import IndexedPlan, Ints, PackedPatterns, Problem
+from worker.solve.kernels import kernel
 
 BARS_TRIED = 200
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def fullest_bar(
     room: int, lengths: Ints, demands: Ints, first: int, enough: int, effort: int, path: Ints, best: Ints
 ) -> tuple[int, int]:
@@ -46,7 +46,7 @@ def fullest_bar(
         j += 1
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _close_gaps(lengths: Ints, demands: Ints, names: Ints) -> int:
     """Move the item types that still have demand to the front, and count them."""
     kept = 0
@@ -57,7 +57,7 @@ def _close_gaps(lengths: Ints, demands: Ints, names: Ints) -> int:
     return kept
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _fill(capacity: int, lengths: Ints, demands: Ints, spare: int, effort: int) -> tuple[Ints, Ints, Ints, Ints]:
     """Repeat the fullest bar for the longest piece while demand lasts. A bar may waste its share of `spare`."""
     lengths, demands, names = lengths.copy(), demands.copy(), np.arange(len(lengths))

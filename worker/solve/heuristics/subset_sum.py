@@ -1,10 +1,10 @@
 """Subset sums on a row of bits."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from worker.solve.arrays import Ints
+from worker.solve.kernels import kernel
 
 _MOST_ROOM = 2**22
 _MOST_BITS_SHIFTED = 2**31
@@ -15,7 +15,7 @@ def is_affordable(room: int, item_types: int) -> bool:
     return room <= _MOST_ROOM and room * item_types <= _MOST_BITS_SHIFTED
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _add_bundle(
     sums: NDArray[np.uint64], room: int, length: int, best: int, trail: Ints, item_type: int, count: int
 ) -> int:
@@ -37,7 +37,7 @@ def _add_bundle(
     return best
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def largest_sum(room: int, lengths: Ints, demands: Ints, enough: int, trail: Ints) -> int:
     """The largest total length within `room`, or the first that wastes `enough` or less. Long pieces go in first.
 

@@ -1,13 +1,14 @@
 """Sums of a Gaussian over sorted values in linear time: a one-sided fast Gauss transform (Greengard and Strain)."""
 
 import numpy as np
-from numba import njit
+
+from worker.solve.kernels import kernel
 
 _TERMS = 28
 _REACH = 10  # in standard deviations; exp(−9²/2) is below the precision of a float
 
 
-@njit(cache=True)
+@kernel
 def closeness_below(values: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """For each of the rising, non-negative `values` x, the sum of `count(y)·exp(−(x − y)²/2)` over y < x.
 

@@ -7,9 +7,11 @@ from worker.solve.declaring import method
 
 
 def _warm_up() -> None:
+    from worker.solve.kernels import compiling
     from worker.solve.search.one_length import warm_up
 
-    warm_up()
+    with compiling():
+        warm_up()
 
 
 @method(name="BP", prepare=_warm_up)

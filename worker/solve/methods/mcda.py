@@ -8,9 +8,11 @@ from worker.solve.mcda.ranking import RankingAll
 
 
 def _warm_up(parameters: RankingAll) -> str:
+    from worker.solve.kernels import compiling
     from worker.solve.mcda.enumerative import warm_up
 
-    return warm_up(parameters)
+    with compiling():
+        return warm_up(parameters)
 
 
 @method(name="MCDA", prepare=_warm_up)

@@ -8,9 +8,11 @@ from worker.solve.mip.solver_choice import Enumerating
 
 
 def _warm_up(parameters: Enumerating) -> str:
+    from worker.solve.kernels import compiling
     from worker.solve.mcda.enumerative import warm_up
 
-    return warm_up(parameters)
+    with compiling():
+        return warm_up(parameters)
 
 
 @method(name="ME", prepare=_warm_up)

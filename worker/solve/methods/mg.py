@@ -8,9 +8,11 @@ from worker.solve.mcda.ranking import RankingPool
 
 
 def _warm_up(parameters: RankingPool) -> str:
+    from worker.solve.kernels import compiling
     from worker.solve.mcda.generative import warm_up
 
-    return warm_up(parameters)
+    with compiling():
+        return warm_up(parameters)
 
 
 @method(name="MG", prepare=_warm_up)

@@ -9,9 +9,11 @@ from worker.solve.mcda.ranking import Preset
 
 
 def _warm_up(parameters: Preset) -> str:
+    from worker.solve.kernels import compiling
     from worker.solve.mcda.enumerative import warm_up
 
-    return warm_up(parameters)
+    with compiling():
+        return warm_up(parameters)
 
 
 @method(name="MP", prepare=_warm_up)

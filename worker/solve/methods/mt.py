@@ -9,9 +9,11 @@ from worker.solve.mcda.topsis import topsis
 
 
 def _warm_up(parameters: Preset) -> str:
+    from worker.solve.kernels import compiling
     from worker.solve.mcda.enumerative import warm_up
 
-    return warm_up(parameters)
+    with compiling():
+        return warm_up(parameters)
 
 
 @method(name="MT", prepare=_warm_up)

@@ -8,8 +8,10 @@ from worker.solve.declaring import method
 
 def _warm_up() -> None:
     from worker.solve.columns.residual_rounding import warm_up
+    from worker.solve.kernels import compiling
 
-    warm_up()
+    with compiling():
+        warm_up()
 
 
 @method(name="RESIDUAL", prepare=_warm_up)

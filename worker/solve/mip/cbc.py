@@ -8,17 +8,19 @@ import os
 import re
 import shutil
 import signal
+import struct
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from itertools import cycle
+from itertools import chain, cycle
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pulp
 
-from models.errors import CutbenchError
+from models.disk import disk_fault
+from models.errors import MachineFault
 from models.tether import describe_exit
 from worker.solve.context import Context
 from worker.solve.mip.answer import Answer, whole_repeats
@@ -30,7 +32,10 @@ _OPTIONS = "-timeMode elapsed -ratio 0 -allow 0 -increment 0.999 -preprocess off
 # go astray for minutes where another takes a second. So these take turns, each round with a larger limit on nodes.
 _SEARCHES = (("-cuts off", 2000), ("-cuts on", 300), ("-cuts off -strong 0", 20_000))
 _GROWTH, _MOST_NODES = 3, 2**30
-_PATIENCE_S = 0.3  # past the limit, before CBC is interrupted; and again before it is killed
+_STOPPING_S = 0.25
+_MANY_PATTERNS = 5000  # then even the first search is slow, and the root's plan is fetched ahead of it
+_ROOT_ONLY = ("-cuts off", 0)
+_OF_THE_MACHINE = (-signal.SIGILL, -signal.SIGXFSZ, -signal.SIGBUS, 126, 127)
 
 
 @cache
@@ -43,19 +48,28 @@ def _executable() -> tuple[str, str]:
             continue
         if found := re.search(r"Version: (\S+)", banner):
             return os.fspath(path), found[1]
-    raise CutbenchError('CBC does not run on this machine; install cbc on the PATH, or set solver = "highs"')
+    raise MachineFault('CBC does not run on this machine; install cbc on the PATH, or set solver = "highs"')
 
 
 def version() -> str:
     return f"CBC {_executable()[1]}"
 
 
-def solve(problem: pulp.LpProblem, context: Context, start: Mapping[int, int] | None = None) -> Answer:
+def solve(
+    problem: pulp.LpProblem, context: Context, found: Callable[[Answer], None], start: Mapping[int, int] | None = None
+) -> Answer:
+    """`found` hears of each better plan that a search ends with, short of the last."""
+    # CBC is slow to stop, so with little grace it is told to stop early.
+    early_s = min(context.time_left() / 5, max(0.0, _STOPPING_S - context.grace))
+    context = Context(context.time_left() - early_s, context.seed, context.threads, grace=context.grace + early_s)
     with TemporaryDirectory(prefix="cbc-") as name:
         folder = Path(name)
         variables = problem.writeMPS(str(folder / "model.mps"))
         best = Answer(dict(start) if start else None)
-        for turn, (cuts, first_nodes) in enumerate(cycle(_SEARCHES)):
+        turns: Iterable[tuple[int, tuple[str, int]]] = enumerate(cycle(_SEARCHES))
+        if len(variables) > _MANY_PATTERNS and not start:
+            turns = chain([(0, _ROOT_ONLY)], turns)
+        for turn, (cuts, first_nodes) in turns:
             nodes = min(first_nodes * _GROWTH ** (turn // len(_SEARCHES)), _MOST_NODES)
             options = f"{_OPTIONS} {cuts} -maxNodes {nodes} -randomCbcSeed {turn + 1} -randomSeed {turn + 1}".split()
             options += ["-threads", str(context.threads)] if context.threads > 1 else []
@@ -67,8 +81,10 @@ def solve(problem: pulp.LpProblem, context: Context, start: Mapping[int, int] | 
                 options += ["-mips", "start.txt"]
             if context.expired() or not _run(folder, options, context):
                 break
-            found, out_of_nodes = _read(folder, len(variables), in_time=not context.expired())
-            best = found if found.bars <= best.bars else best
+            answer, out_of_nodes = _read(folder, len(variables), in_time=not context.expired())
+            if out_of_nodes and answer.bars < best.bars:
+                found(answer)
+            best = answer if answer.bars <= best.bars else best
             if not out_of_nodes:
                 break
         return best
@@ -86,23 +102,34 @@ def _run(folder: Path, options: list[str], context: Context) -> bool:
     ) as process:
         try:
             try:
-                log = process.communicate(timeout=min(seconds, 2e6) + _PATIENCE_S)[0]
+                log = process.communicate(timeout=min(seconds, 2e6) + context.grace / 4)[0]
             except subprocess.TimeoutExpired:
                 process.send_signal(signal.SIGINT)
-                log = process.communicate(timeout=_PATIENCE_S)[0]
+                log = process.communicate(timeout=context.grace / 2)[0]
         except subprocess.TimeoutExpired:
             return False
         finally:
             process.kill()
-    if process.returncode == 0 and (folder / "values.bin").exists():
+    if process.returncode == 0 and all((folder / name).exists() for name in ("values.bin", "verdict.txt")):
         return True
     if context.expired():
         return False
-    raise ChildProcessError(f"CBC {describe_exit(process.returncode)}: {log.decode(errors='replace')[-200:].strip()}")
+    words = f"CBC {describe_exit(process.returncode)}: {log.decode(errors='replace')[-200:].strip()}"
+    if process.returncode == 0 or process.returncode in _OF_THE_MACHINE:
+        raise MachineFault(words, passing=process.returncode in (0, -signal.SIGXFSZ))
+    raise disk_fault(folder) or ChildProcessError(words)
 
 
 def _read(folder: Path, count: int, *, in_time: bool) -> tuple[Answer, bool]:
     """Also whether it stopped at its limit on nodes."""
+    values = (folder / "values.bin").read_bytes()
+    # On a full disk CBC still exits with 0. The file has two counts, the objective, and two numbers a row and column.
+    if (
+        len(values) < 8
+        or len(values) != 16 * (1 + sum(struct.unpack_from("ii", values)))
+        or not (folder / "verdict.txt").read_text().endswith("\n")
+    ):
+        raise MachineFault("CBC could not write its answer; is the disk of its temporary folder full?", passing=True)
     verdict, _, objective = (folder / "verdict.txt").read_text().partition("\n")[0].partition(" - objective value ")
     out_of_nodes = verdict.startswith("Stopped on iterations")
     if verdict in ("Infeasible", "Integer infeasible"):
@@ -110,6 +137,6 @@ def _read(folder: Path, count: int, *, in_time: bool) -> tuple[Answer, bool]:
     if "no integer solution" in verdict:
         return Answer(), out_of_nodes
     # The file ends with each variable's value, then each variable's reduced cost.
-    repeats = whole_repeats(np.fromfile(folder / "values.bin", np.float64, offset=8)[-2 * count : -count])
+    repeats = whole_repeats(np.frombuffer(values, np.float64, offset=8)[-2 * count : -count])
     agrees = repeats is not None and abs(float(objective) - sum(repeats.values())) < 0.01
     return Answer(repeats, finished=verdict == "Optimal" and agrees and in_time), out_of_nodes

@@ -53,7 +53,7 @@ def solve(
     except OutOfTime:
         return best
     assert bound
-    return _close_gap(sifter, patterns, demands, bound, best, context, exact=exact)
+    return _close_gap(sifter, patterns, demands, bound, best, context, found, exact=exact)
 
 
 class _Node(NamedTuple):
@@ -124,6 +124,7 @@ def _close_gap(
     bound: Bound,
     best: Answer,
     context: Context,
+    found: Callable[[Answer], None],
     *,
     exact: bool,
 ) -> Answer:
@@ -137,8 +138,11 @@ def _close_gap(
         rows = rows[np.argpartition(losses[rows], _MOST_PATTERNS_FOR_CBC)[:_MOST_PATTERNS_FOR_CBC]]
     rows = np.union1d(rows, np.array(list(start), np.int64))
     problem = pulp_model.build(patterns[rows], demands.tolist(), exact=exact)
-    answer = cbc.solve(problem, context, {int(np.searchsorted(rows, row)): times for row, times in start.items()})
-    if answer.bars > best.bars:
-        return best
-    repeats = answer.repeats and {int(rows[row]): times for row, times in answer.repeats.items()}
-    return Answer(repeats, answer.finished and complete)
+
+    def on_all(answer: Answer) -> Answer:
+        repeats = answer.repeats and {int(rows[row]): times for row, times in answer.repeats.items()}
+        return Answer(repeats, answer.finished and complete)
+
+    start = {int(np.searchsorted(rows, row)): times for row, times in start.items()}
+    answer = cbc.solve(problem, context, lambda better: found(on_all(better)), start)
+    return best if answer.bars > best.bars else on_all(answer)

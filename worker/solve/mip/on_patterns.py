@@ -68,10 +68,10 @@ def solve_on(
                 least=max(least, instance.material_bound),
             )
         elif parameters.solver == "cbc":
-            answer = cbc.solve(pulp_model.build(patterns, instance.demands, exact=exact), context, start)
+            answer = cbc.solve(pulp_model.build(patterns, instance.demands, exact=exact), context, report, start)
         else:
             problem = pulp_model.build(patterns, instance.demands, exact=exact)
-            answer = pulp_model.solve(problem, parameters.solver, context)
+            answer = pulp_model.solve(problem, parameters.solver, context, report)
 
     if answer.bars > Answer(start).bars:
         answer = Answer(start)

@@ -1,10 +1,11 @@
 """The model in PuLP, and solving it with any solver that PuLP drives."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
 from functools import cache
 from io import StringIO
+from typing import Any
 
 import highspy
 import numpy as np
@@ -38,12 +39,21 @@ def installed_solvers() -> list[str]:
         return pulp.listSolvers(onlyAvailable=True)
 
 
-def solve(problem: pulp.LpProblem, solver: str, context: Context) -> Answer:
+def solve(problem: pulp.LpProblem, solver: str, context: Context, found: Callable[[Answer], None]) -> Answer:
     """PuLP also says "Optimal" at a time limit or a gap tolerance, so only HiGHS's own bound counts as an end."""
     seconds = min(context.time_left(), MAX_SECONDS)
     if solver == "highs":
         highspy.Highs.resetGlobalScheduler(True)  # it refuses to run with another thread count than it last had
-        engine = pulp.HiGHS(msg=False, timeLimit=seconds, gapRel=0, threads=context.threads)
+
+        def hear(_kind: Any, _words: Any, news: Any, *_: Any) -> None:
+            if repeats := whole_repeats(np.array(news.mip_solution)):
+                found(Answer(repeats))
+
+        on_plans = {
+            "callbackTuple": (hear, None),
+            "callbacksToActivate": [highspy.cb.HighsCallbackType.kCallbackMipImprovingSolution],
+        }
+        engine = pulp.HiGHS(msg=False, timeLimit=seconds, gapRel=0, threads=context.threads, **on_plans)
     else:
         engine = pulp.getSolver(solver, msg=False, timeLimit=max(1, int(seconds)))
         engine.optionsDict.update(gapRel=0, threads=context.threads)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
 from models.problem.instance import Instance
+from worker.solve.kernels import kernel
 
 MAX_PATTERNS = 400_000_000
 MAX_PATTERN_BYTES = 5_000_000_000
@@ -66,7 +66,7 @@ def _run_walk(instance: Instance, maximal: bool, limit: int, out: np.ndarray) ->
     return _walk(instance.stock_length, lengths, most, later, maximal, limit, out)
 
 
-@njit(cache=True)
+@kernel
 def _walk(
     room: int, lengths: np.ndarray, most: np.ndarray, later: np.ndarray, maximal: bool, limit: int, out: np.ndarray
 ) -> int:
@@ -109,7 +109,7 @@ def _walk(
             depth -= 1
 
 
-@njit(cache=True)
+@kernel
 def _first_fitting(lengths: np.ndarray, room: int) -> int:
     """Binary search in falling lengths, of which the last fits."""
     low, high = 0, len(lengths) - 1
@@ -122,7 +122,7 @@ def _first_fitting(lengths: np.ndarray, room: int) -> int:
     return low
 
 
-@njit(cache=True)
+@kernel
 def _look_up(patterns: np.ndarray, table: np.ndarray, starts: np.ndarray) -> np.ndarray:
     sums = np.empty(len(patterns), np.int64)
     for row in range(len(patterns)):

@@ -1,11 +1,11 @@
 """Full bars of two or three pieces that can be set aside before any LP is solved."""
 
 import numpy as np
-from numba import njit
 
 from worker.solve.arrays import IndexedPattern, IndexedPlan, Ints, OutOfTime, Problem
 from worker.solve.context import Context
 from worker.solve.heuristics.subset_sum import NO_TRAIL, is_affordable, largest_sum
+from worker.solve.kernels import kernel
 
 
 def dominant_bars(problem: Problem, bars: int, context: Context) -> IndexedPlan:
@@ -47,7 +47,7 @@ def _dominant_pattern(problem: Problem, demands: Ints, lead: int, spare: int) ->
     return tuple((j, pieces.count(j)) for j in sorted(set(pieces)))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _only_filling(room: int, lengths: Ints, demands: Ints) -> tuple[int, int]:
     """The item type that fills `room` exactly, or else the only two that do. -1 stands for none."""
     first, second, pairs, short = -1, -1, 0, len(lengths) - 1

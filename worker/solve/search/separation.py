@@ -1,10 +1,10 @@
 """Finding the odd sets that an LP's solution violates."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from worker.solve.arrays import Floats, Ints, PackedPatterns
+from worker.solve.kernels import kernel
 
 Parities = NDArray[np.uint8]
 
@@ -14,7 +14,7 @@ _MOST_SETS = 200
 _MOST_ODD_BARS = 0.9
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _eliminate(rows: Parities, sizes: Ints, pattern: int, changed: Ints) -> None:
     """Add the smallest set that is odd on `pattern` to the others that are, and retire it with a size of 0."""
     pivot = -1
@@ -30,7 +30,7 @@ def _eliminate(rows: Parities, sizes: Ints, pattern: int, changed: Ints) -> None
         sizes[pivot] = 0
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc"})
+@kernel(fastmath={"reassoc"})
 def _violated_sets(rows: Parities, values: Floats, sets: Ints, odd_bars: Floats) -> int:
     """Fill `sets` by elimination modulo 2 (after Koster, Zymolka and Kutschka), and count them.
 

@@ -36,7 +36,8 @@ def _cpu_model() -> str:
 
 
 def environment_id(database: Database, solver: str = "") -> int:
-    values = _this_machine() | {"solver": shorten(printable(solver), 200)}
+    given = _this_machine() | {"solver": shorten(printable(solver), 200)}
+    values = {key: database.storable(text) for key, text in given.items()}
     with database.write() as connection:
         connection.execute(database.insert(EnvironmentRow).values(values).on_conflict_do_nothing())
         return connection.execute(sa.select(EnvironmentRow.id).filter_by(**values)).scalar_one()

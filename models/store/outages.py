@@ -1,20 +1,17 @@
-"""Waiting out a database that is down, locked, full or read-only."""
+"""Waiting out a database that is down, locked or full. A LastingFault is not waited out."""
 
 import logging
 import math
-import re
 import time
 from collections.abc import Callable
 from typing import TypeVar
 
 import sqlalchemy as sa
 
-from models.errors import CutbenchError
-from models.store.database import Database, describe_failure
+from models.store.failures import OUTAGE, describe_failure
 
-OUTAGE = (sa.exc.DBAPIError, sa.exc.TimeoutError, OSError)
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 0.05, 2.0
-_told: set[str] = set()  # shared, so that the threads of a slot do not each report one outage
+_told: set[str] = set()
 _log = logging.getLogger(__name__)
 T = TypeVar("T")
 
@@ -39,17 +36,3 @@ def persist(action: Callable[[], T], seconds: float = math.inf) -> T:
                 _told.clear()
                 _log.warning("the database is back")
             return value
-
-
-def wait_for_schema(database: Database) -> None:
-    """A worker may start before its database does. But no amount of waiting mends a wrong password or name."""
-
-    def attempt() -> None:
-        try:
-            database.ensure_schema(create=True)
-        except sa.exc.OperationalError as error:
-            if re.search("authentication failed|no password supplied|does not exist", cause := describe_failure(error)):
-                raise CutbenchError(f"the database refuses this worker: {cause}. Check --db") from None
-            raise
-
-    persist(attempt)

@@ -1,0 +1,1 @@
+"""A cluster with no administrator: servers from wheels, and workers through Slurm."""

@@ -1,0 +1,187 @@
+"""What a clerk knows of its slots: which jobs each holds, which wait for more, and what is not yet stored."""
+
+import asyncio
+import pickle
+import time
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from models.problem.outcome import Status
+from worker.clerk.claims import SUSPECT_LOSSES
+from worker.clerk.ledger import Entries
+from worker.clerk.refusals import Refusals
+from worker.clerk.reserve import Reserve
+from worker.paperwork import Finished, Job, Report, Setback, Tell
+from worker.runner.channel import LENGTH, framed
+
+# A scheduler that ends a worker signals all its processes at once, and a job whose solver goes first seems to fail.
+_DOUBT_S = 0.5
+_DOUBTED = (Status.ERROR, Status.INVALID)
+
+
+@dataclass(eq=False)
+class Seat:
+    """One slot's place at the desk."""
+
+    writer: asyncio.StreamWriter
+    held: set[int] = field(default_factory=set)
+    sizes: Mapping[int, int] = field(default_factory=dict)
+    in_turn: bool = False
+    silent_beats: int = 0
+
+    def send(self, *message: object) -> None:
+        if not self.writer.is_closing():
+            self.writer.write(framed(*message))
+
+
+class Desk:
+    def __init__(self) -> None:
+        self.seats: set[Seat] = set()
+        self.asking: list[Seat] = []
+        self.refusals, self.reserve = Refusals(), Reserve()
+        self.changed = asyncio.Event()
+        self.stopping = False
+        self.stopped_by: Seat | None = None
+        self.urgent = False
+        """There is news besides results, such as jobs that are to go back to the queue."""
+        self.broker_up = True
+        self.resting = 0
+        """Slots whose turn has just ended though there may be work, and that need a message to begin the next."""
+        self.last_job_id = 1
+        self._finished: dict[int, tuple[Finished, float]] = {}
+        self._setbacks: list[Setback] = []
+        self._suspect: int | None = None
+
+    @property
+    def in_turn(self) -> int:
+        return sum([seat.in_turn for seat in self.seats])
+
+    @property
+    def holds_suspect(self) -> bool:
+        return bool(self._suspect) and self._suspect in self._in_hand()
+
+    def _in_hand(self) -> set[int]:
+        return set(self.reserve.job_ids).union(*(seat.held for seat in self.seats))
+
+    @property
+    def has_results(self) -> bool:
+        return bool(self._finished)
+
+    async def attend(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        self.seats.add(seat := Seat(writer))
+        try:
+            while True:
+                (size,) = LENGTH.unpack(await reader.readexactly(LENGTH.size))
+                kind, *rest = pickle.loads(await reader.readexactly(size))
+                seat.silent_beats = 0
+                if kind == Tell.STOP:
+                    self.stopping, self.stopped_by = True, seat
+                if kind in (Tell.REPORT, Tell.ASK):
+                    self._take_report(seat, rest[0])
+                if kind == Tell.ASK:
+                    self._take_ask(seat, *rest[1:])
+                if kind != Tell.ALIVE:
+                    self.changed.set()
+        except (EOFError, OSError):
+            self._dismiss(seat, "its slot died")
+
+    def _take_report(self, seat: Seat, report: Report) -> None:
+        now, held = time.monotonic(), seat.held
+        for refusal in report.refusals:
+            self.refusals.add(refusal)
+            self.reserve.empty()
+        for entry in report.finished:
+            if entry.job_id in held:
+                held.remove(entry.job_id)
+                self._finished[entry.job_id] = (entry, now)
+                self.refusals.note_result(entry.variant_id)
+        self._setbacks += [setback for setback in report.setbacks if setback.job_id in held]
+        held.difference_update(report.unstarted, [setback.job_id for setback in report.setbacks])
+        self.urgent = self.urgent or bool(report.unstarted or report.setbacks or report.refusals)
+
+    def _take_ask(self, seat: Seat, sizes: Mapping[int, int], turn_over: bool) -> None:
+        self.urgent = self.urgent or bool(seat.held)
+        seat.held.clear()
+        seat.sizes, seat.in_turn = sizes, True
+        if turn_over and self.broker_up:  # while the broker is down, a turn just goes on
+            self.resting += 1
+            self.hand_out(seat, [])
+            return
+        self.reserve.note_request(sizes)
+        if not self.stopping and (batch := self.reserve.give(sizes)):
+            self.hand_out(seat, batch)
+        else:
+            self.asking.append(seat)
+
+    def take_in(self, batches: list[list[Job]], asking: list[Seat]) -> None:
+        """The first batches are for those seats, and the rest for the reserve."""
+        jobs = [job for batch in batches for job in batch]
+        self._revoke({job.id for job in jobs})  # cancelled and queued again, all between two heartbeats
+        self._suspect = next((job.id for job in jobs if job.losses >= SUSPECT_LOSSES), self._suspect)
+        self.last_job_id = jobs[-1].id if jobs else self.last_job_id
+        self.reserve.fill(batches[len(asking) :], dry=not all(batches))
+        late, self.asking = [seat for seat in self.asking if seat not in asking], []
+        for seat, batch in zip(asking, batches, strict=False):
+            self.hand_out(seat, batch)
+        for seat in late:
+            spare = self.reserve.give(seat.sizes)
+            self.hand_out(seat, spare) if spare else self.asking.append(seat)
+
+    def hand_out(self, seat: Seat, jobs: list[Job]) -> None:
+        if seat not in self.seats:
+            self.urgent = True
+            return
+        seat.held, seat.in_turn, seat.silent_beats = {job.id for job in jobs}, bool(jobs), 0
+        seat.send(Tell.JOBS, jobs)
+
+    def _dismiss(self, seat: Seat, cause: str) -> None:
+        # Of a batch we cannot tell which job was running, so only a job held alone can be to blame.
+        self._setbacks += [Setback(job_id, "lost", cause, counts=len(seat.held) == 1) for job_id in seat.held]
+        self.urgent, seat.held = self.urgent or bool(seat.held), set()
+        self.seats.discard(seat)
+        self.asking = [other for other in self.asking if other is not seat]
+        seat.writer.close()
+        self.changed.set()
+
+    def dismiss_the_frozen(self, beats: int) -> None:
+        """Call this at each heartbeat. Counting those, not seconds, blames no slot for a pause of our own."""
+        for seat in list(self.seats):
+            seat.silent_beats = seat.silent_beats + 1 if seat.held else 0
+            if seat.silent_beats > beats:
+                self._dismiss(seat, "its slot froze")
+
+    def state(self, about_to_work: int = 0) -> Entries:
+        busy = sum([bool(seat.held) for seat in self.seats]) + about_to_work
+        return Entries((), given_up=self.refusals.given_up(), busy=busy)
+
+    def take_entries(self) -> Entries:
+        """All that is ready to be stored. When stopping, what is in doubt is left to run again."""
+        entries, settled = self.state(), time.monotonic() - _DOUBT_S
+        in_doubt = {
+            job_id: (entry, at)
+            for job_id, (entry, at) in self._finished.items()
+            if entry.row["status"] in _DOUBTED and at > settled
+        }
+        entries.finished = [each for job_id, each in self._finished.items() if job_id not in in_doubt]
+        entries.in_hand = self._in_hand().union(in_doubt)
+        entries.setbacks, entries.faults = () if self.stopping else self._setbacks, self.refusals.news
+        self._finished, self._setbacks, self.refusals.news, self.urgent = in_doubt, [], {}, False
+        return entries
+
+    def keep_only(self, held: Collection[int], among: Collection[int] | None = None) -> None:
+        """The lease holds no others: they were cancelled, or went to another worker."""
+        if among is None:
+            among = self._in_hand().union(self._finished, [setback.job_id for setback in self._setbacks])
+        self._revoke(set(among).difference(held))
+
+    def _revoke(self, ids: set[int]) -> None:
+        if not ids.isdisjoint(self.reserve.job_ids):
+            self.urgent = self.reserve.empty()
+        for seat in self.seats if ids else ():
+            if revoked := seat.held & ids:
+                seat.held -= revoked
+                seat.send(Tell.REVOKE, revoked)
+        for job_id in ids.intersection(self._finished):
+            del self._finished[job_id]
+        if self._setbacks:
+            self._setbacks = [setback for setback in self._setbacks if setback.job_id not in ids]

@@ -1,0 +1,176 @@
+"""The context of a real job: it passes each improvement on, with its time, to the process that judges it."""
+
+import os
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from models.job import Limits
+from models.problem.instance import Instance
+from models.problem.outcome import Outcome, Status
+from models.problem.plan import find_flaw
+from models.text import count_of
+from worker.runner import board as topics
+from worker.runner.board import Board
+from worker.runner.protocol import Finding, Say, flatten
+from worker.solve.context import Context, Standing
+from worker.solve.offers import Malformed, as_outcome
+
+# After this many plans, or bounds, only the first and the last of each tenth more of the time are sent.
+_ALL_SENT = 200
+_SPACING = 1.1
+_lock = threading.Lock()  # a method's threads may all report
+
+
+def _new_lock_after_fork() -> None:
+    global _lock
+    _lock = threading.Lock()
+
+
+os.register_at_fork(after_in_child=_new_lock_after_fork)
+
+
+class JobContext(Context):
+    def __init__(
+        self,
+        instance: Instance,
+        limits: Limits,
+        seed: int,
+        send: Callable[..., None],
+        board: Board,
+        number: int,
+        *,
+        trusted: bool,
+    ) -> None:
+        """`number` tells this job's entries on the board from earlier ones."""
+        self._instance, self._send, self._board, self._number, self._trusted = instance, send, board, number, trusted
+        self._cost: int | None = None
+        self._bound = self._certified = self._ignored = 0
+        self._first_flaw, self._over = "", False
+        self._sent, self._next_send_s = {topics.PLAN: 0, topics.BOUND: 0}, {topics.PLAN: 0.0, topics.BOUND: 0.0}
+        self._held: dict[int, Finding] = {}
+        self._metric_places: dict[str, int] = {}
+        super().__init__(limits.time_limit, seed, limits.threads, grace=limits.grace_s)
+        self._publish = self._post_notes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _InAnotherProcess, (self._deadline, self.seed, self.threads)
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    def metric(self, name: str, number: float) -> None:
+        super().metric(name, number)
+        if name not in self._metric_places:
+            with _lock:
+                self._metric_places[name] = len(self._metric_places)
+                self._send(Say.METRIC, str(name))
+        self._board.metrics[self._metric_places[name]] = self.progress.metrics[name]
+
+    def finish(self, returned: Any, seconds: float) -> list[Finding]:
+        """What has not been sent yet. The returned plan is there even if it is no better, so that it is checked."""
+        try:
+            news = self._read(returned)
+        except Malformed as flaw:
+            news = Outcome(status=Status.INVALID, message=str(flaw))
+        with _lock:
+            self._over = True
+        self.progress.take_notes(news)
+        self._publish = _nowhere  # or only the collector could free this
+        return [*sorted(self._held.values(), key=lambda finding: finding[0]), _finding(seconds, news)]
+
+    def _read(self, offer: Any) -> Outcome:
+        if self._trusted:
+            return offer if isinstance(offer, Outcome) else Outcome(offer)
+        return as_outcome(offer)
+
+    def _consider(self, offer: Any) -> None:
+        seconds = self.elapsed()
+        try:
+            news = self._read(offer)
+        except Malformed as flaw:
+            raise Malformed(f"context.report: {flaw}") from None
+        with _lock:
+            if self._over:
+                return
+            if self._improves_plan(news):
+                self._pass_on(topics.PLAN, _finding(seconds, Outcome(news.plan)))
+            if self._improves_bound(news):
+                self._pass_on(topics.BOUND, (seconds, None, news.lower_bound, news.certificate))
+            if self.progress.take_notes(news):
+                self._post_notes(self.progress)
+
+    def _improves_plan(self, news: Outcome) -> bool:
+        if (plan := news.plan) is None:
+            return False
+        if (cost := plan.cost(self._instance)) >= (cost + 1 if self._cost is None else self._cost):
+            return False
+        # Checked here too, or a false plan would keep the true ones after it from being sent.
+        if not self._trusted and (flaw := find_flaw(self._instance, plan)):
+            self._ignored, self._first_flaw = self._ignored + 1, self._first_flaw or flaw
+            self._post_notes(self.progress)
+            return False
+        self.progress.outcome.plan, self._cost, self._bars_to_beat = plan, cost, cost
+        return True
+
+    def _improves_bound(self, news: Outcome) -> bool:
+        bound, best = news.lower_bound, self.progress.outcome
+        if bound is None or bound <= (self._bound if news.certificate is None else self._certified):
+            return False
+        self._bound = max(self._bound, bound)
+        self._certified = self._certified if news.certificate is None else bound
+        if bound == self._bound:
+            best.lower_bound, best.certificate = bound, news.certificate
+        return True
+
+    def _pass_on(self, topic: int, finding: Finding) -> None:
+        seconds, counts_until = finding[0], self.time_limit + self.grace
+        crowded = self._sent[topic] >= _ALL_SENT and seconds < self._next_send_s[topic]
+        if crowded and self._board.post(topic, self._number, finding):
+            self._held[topic] = finding
+            return
+        if held := self._held.pop(topic, None):
+            self._send(Say.FOUND, held)
+        self._send(Say.FOUND, finding)
+        self._sent[topic] += 1
+        # A late finding must never take the place of a held one that counts.
+        self._next_send_s[topic] = (
+            min(seconds * _SPACING, counts_until) if seconds <= counts_until else seconds * _SPACING
+        )
+
+    def _post_notes(self, standing: Standing) -> None:
+        self._board.post(topics.NOTES, self._number, (flatten(standing), self.ignored))
+
+    @property
+    def ignored(self) -> str:
+        """Words on the reported plans that failed the check."""
+        if not self._ignored:
+            return ""
+        return f"{count_of(self._ignored, 'reported plan')} failed the check, the first because {self._first_flaw}"
+
+
+class _InAnotherProcess(Context):
+    """What a context becomes when it is sent to a process that the method started."""
+
+    def __init__(self, deadline: float, seed: int, threads: int) -> None:
+        super().__init__(deadline - time.monotonic(), seed, threads)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _InAnotherProcess, (self._deadline, self.seed, self.threads)
+
+    def report(self, outcome: Any) -> None:
+        raise RuntimeError("only the method's own process can report; send the plan back, and report it there")
+
+    def metric(self, name: str, number: float) -> None:
+        raise RuntimeError(
+            "only the method's own process can record a metric; send the number back, and record it there"
+        )
+
+
+def _finding(seconds: float, news: Outcome) -> Finding:
+    return seconds, news.plan and (news.plan.cuts,), news.lower_bound, news.certificate
+
+
+def _nowhere(_: Standing) -> None:
+    pass

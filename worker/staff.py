@@ -1,0 +1,85 @@
+"""The two processes beside a worker's slots: the clerk and the template. Celery's main process keeps them up."""
+
+import logging
+import os
+import socket
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from models.tether import TetheredProcess, describe_exit, python_module
+from worker.paperwork import Tell
+from worker.runner.channel import Channel
+from worker.runner.child import job_environment
+from worker.settings import GAVE_UP, WorkerSettings
+
+CAN_FORK = sys.platform == "linux"
+"""On macOS, system libraries may crash in a forked process."""
+_STOP_S = 3
+_log = logging.getLogger(__name__)
+
+
+class _Post:
+    """We hold its socket, so those who call while it is being started again simply wait."""
+
+    def __init__(self, module: str, address: Path, **popen: Any) -> None:
+        self._module, self._popen = module, popen
+        self._listener = socket.socket(socket.AF_UNIX)
+        self._listener.bind(str(address))
+        self._listener.listen(socket.SOMAXCONN)
+        self.start()
+
+    def start(self) -> None:
+        fd = self._listener.fileno()
+        self.holder = TetheredProcess(python_module(self._module, str(fd)), pass_fds=[fd], **self._popen)
+
+    def restart(self) -> None:
+        self.holder.stop()
+        with suppress(OSError):  # then it is tried again
+            self.start()
+
+
+class Staff:
+    def __init__(self, settings: WorkerSettings, broker_url: str) -> None:
+        self._settings = settings
+        self._clerk = _Post(
+            "worker.clerk.routine", settings.clerk_socket, env=os.environ | {"CUTBENCH_BROKER": broker_url}
+        )
+        self._template = None
+        if CAN_FORK:
+            environment = job_environment(threads=1) | {"TMPDIR": str(settings.scratch)}
+            folder = settings.folder if Path(settings.folder).is_dir() else settings.scratch
+            self._template = _Post(
+                "worker.runner.template", settings.template_socket, env=environment, cwd=folder, stdout=sys.__stderr__
+            )
+
+    def tend(self) -> int | None:
+        """Start again whichever has died. Returns an exit status once the worker has to end."""
+        if self._template and self._template.holder.process.poll() is not None:
+            self._template.restart()
+        if (code := self._clerk.holder.process.poll()) in (None, 0, GAVE_UP):
+            return code and 1
+        _log.warning("the worker's clerk %s; starting another", describe_exit(code or 0))
+        self._clerk.restart()
+        return None
+
+    def dismiss(self) -> None:
+        if self._clerk.holder.process.poll() is None:
+            stop_clerk(self._settings)
+        self.kill()
+
+    def kill(self) -> None:
+        for post in filter(None, (self._clerk, self._template)):
+            post.holder.stop()
+
+
+def stop_clerk(settings: WorkerSettings) -> bool:
+    """Let it store what is finished and hand back the rest. False unless it soon says that it has."""
+    with socket.socket(socket.AF_UNIX) as line, suppress(OSError, EOFError):
+        line.setblocking(False)
+        line.connect(str(settings.clerk_socket))
+        channel = Channel(line.fileno())
+        channel.send(Tell.STOP)
+        return bool(channel.receive(_STOP_S))
+    return False
