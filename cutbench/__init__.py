@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from cutbench.api import results, run, solve, submit, summary
+    from cutbench.api import results, run, solve, submit, summary, traces
     from cutbench.plans.solution import Solution
     from models.errors import CutbenchError, InputError
     from models.problem.instance import Instance
@@ -35,11 +35,12 @@ __all__ = [
     "solve",
     "submit",
     "summary",
+    "traces",
 ]
 
 # Each name loads on first use, so that the command line does not pay for any of them.
 _HOMES = {
-    "cutbench.api": ("results", "run", "solve", "submit", "summary"),
+    "cutbench.api": ("results", "run", "solve", "submit", "summary", "traces"),
     "cutbench.plans.solution": ("Solution",),
     "models.errors": ("CutbenchError", "InputError"),
     "models.problem.instance": ("Instance",),
@@ -59,7 +60,10 @@ def __getattr__(name: str) -> Any:
         if name in names:
             _claim_sibling_packages()
             return globals().setdefault(name, getattr(import_module(module), name))
-    raise AttributeError(f"module 'cutbench' has no attribute {name!r}")
+    nearest = [] if name.startswith("_") else import_module("difflib").get_close_matches(name, __all__, n=1)
+    raise AttributeError(
+        f"module 'cutbench' has no attribute {name!r}" + "".join(f"; did you mean {each!r}?" for each in nearest)
+    )
 
 
 def __dir__() -> list[str]:

@@ -2,23 +2,26 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cutbench.plans.solution import Solution
 from models.errors import InputError
-from models.job import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT, Limits
-from models.plugin_file import PluginFile
+from models.job import DEFAULT_TIME_LIMIT, MAX_GRACE, MAX_TIME_LIMIT, Limits
+from models.plugin_file import PluginFile, PluginFunction
 from models.problem.cut_list import Length
 from models.problem.instance import Instance
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from producer.experiment import Experiment
     from producer.submit import Submission
 
 PathLike = str | os.PathLike[str]
+Plugin = PathLike | Callable[..., Any]
+"""A file, or a function of this program."""
 
 
 def solve(
@@ -27,30 +30,36 @@ def solve(
     stock: Length | None = None,
     kerf: Length | None = None,
     trim: Length | None = None,
-    method: str = "BP",
+    method: str | Callable[..., Any] = "BP",
     params: Mapping[str, Any] | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     memory_limit: float | None = None,
     seed: int = 0,
     keep_plan: bool = False,
-    plugins: Iterable[PathLike] = (),
+    plugins: Iterable[Plugin] = (),
     name: str | None = None,
+    grace: float | None = None,
+    debug: bool = False,
     **reading: Any,
 ) -> Solution:
     """Solve a file, an `Instance`, `{length: demand}`, or `(length, demand)` pairs with an optional label.
 
+    `method` is a name, or a function of `(instance, context)`. With `debug` it runs in this process, with no limits.
     `name` picks an instance from a file that holds several. `reading` takes the other options for files, such as
     `unit`, `decimal` and `sheet`.
 
     >>> solve([(150, 5), (130, 3), (100, 10)], stock=400).bars
     6
     """
-    from cutbench.solving import read_one, solve_cut_list
+    from cutbench.kept_solvers import kept_solver
+    from cutbench.solving import Request, read_one
     from producer.readers.instances import from_rows
     from producer.readers.read_options import ReadOptions
 
     if not 0 < time_limit <= MAX_TIME_LIMIT or seed < 0 or not (memory_limit is None or memory_limit >= 1):
         raise InputError(f"time_limit={time_limit}, memory_limit={memory_limit} or seed={seed} is out of range")
+    if grace is not None and not 0 <= grace <= MAX_GRACE:
+        raise InputError(f"grace={grace} is out of range; give seconds from 0 to {MAX_GRACE}")
     if isinstance(instance, Instance):
         stock, instance = stock or instance.stock_length, instance.items
     options = ReadOptions.checked(stock=stock, kerf=kerf, trim=trim, **reading)
@@ -61,35 +70,38 @@ def solve(
             instance.items() if isinstance(instance, Mapping) else instance, options, name or "items"
         )
     _warn(notes)
-    limits = Limits(time_limit, memory_limit)
-    return solve_cut_list(named, method, params or {}, limits, seed, _read_plugins(plugins), tidy=not keep_plan)
+    files = _read_plugins(plugins)
+    request = Request(
+        _name_of(method, files), params or {}, Limits(time_limit, memory_limit, grace=grace), seed, not keep_plan, debug
+    )
+    with kept_solver(files) as (solver, is_new):
+        _warn(solver.registry.warnings() if is_new else ())
+        return solver.solve(named, request)
 
 
 def run(
-    experiment: PathLike,
+    experiment: PathLike | Mapping[str, Any],
     *,
     db: PathLike | None = None,
     broker: str | None = None,
     workers: int | None = None,
     priority: int | None = None,
-    plugins: Iterable[PathLike] = (),
+    plugins: Iterable[Plugin] = (),
 ) -> "pd.DataFrame":
-    """Run an experiment file or a built-in experiment to its end, and return its results."""
+    """Run an experiment to its end, and return its results. It is a file, a built-in, or a dict of a file's keys."""
     from cutbench.running import Watcher, require_broker, run_experiment
     from models.store.database import Database
-    from producer.experiment import Experiment
-    from worker.solve.registry import Registry
 
     files = _read_plugins(plugins)
     require_broker(broker)
-    with Experiment.load(Path(experiment), Registry(files)) as loaded, Database.open(db, create=True) as database:
+    with _load(experiment, files) as loaded, Database.open(db, create=True) as database:
         _warn(loaded.notes)
         run_experiment(database, loaded, Watcher(), broker, workers, files, priority)
     return results(loaded.name, db=db)
 
 
 def submit(
-    experiment: PathLike,
+    experiment: PathLike | Mapping[str, Any],
     *,
     db: PathLike | None = None,
     broker: str | None = None,
@@ -99,31 +111,44 @@ def submit(
     """Enqueue an experiment's missing jobs for whichever workers are up, or come up later."""
     from cutbench.running import Watcher, submit_experiment, wake_workers
     from models.store.database import Database
-    from producer.experiment import Experiment
-    from worker.solve.registry import Registry
 
-    with (
-        Experiment.load(Path(experiment), Registry(_read_plugins(plugins))) as loaded,
-        Database.open(db, create=True) as database,
-    ):
-        _warn(loaded.notes)
-        submission = submit_experiment(database, loaded, priority, Watcher())
-        wake_workers(database, broker)
+    files = _read_plugins(plugins)
+    with _load(experiment, files) as loaded:
+        if any(isinstance(plugin, PluginFunction) for plugin in files):
+            raise InputError(
+                "other workers cannot get a function of this program, since no code travels through the servers; "
+                "use cutbench.run, or save it as a plug-in file and give them that"
+            )
+        with Database.open(db, create=True) as database:
+            _warn(loaded.notes)
+            submission = submit_experiment(database, loaded, priority, Watcher())
+            wake_workers(database, broker)
     return submission
 
 
 def results(name: str, *, db: PathLike | None = None) -> "pd.DataFrame":
-    """An experiment's rows of the `results` view."""
+    """An experiment's rows of the `results` view, and a column `metric_NAME` for each metric."""
     import pandas as pd
 
     from cutbench.analysis.rows import experiment_rows
     from models.store.database import Database
-    from models.store.views import COLUMN_TYPES
 
     with Database.open(db) as database, experiment_rows(database, name) as table:
         frame = pd.DataFrame(list(map(tuple, table.rows)), columns=list(table.columns))
-    numbers = {column: "Int64" if kind is int else float for column, kind in COLUMN_TYPES.items() if kind is not str}
-    return frame.astype(numbers)
+    kinds = zip(table.columns, table.types or (), strict=True)
+    return frame.astype({column: "Int64" if kind is int else float for column, kind in kinds if kind is not str})
+
+
+def traces(name: str, *, db: PathLike | None = None) -> "pd.DataFrame":
+    """An experiment's rows of the `traces` view, each with its `instance`, `variant` and `repetition`."""
+    import pandas as pd
+
+    from cutbench.analysis.rows import trace_rows
+    from models.store.database import Database
+
+    with Database.open(db) as database, trace_rows(database, name) as table:
+        frame = pd.DataFrame(list(map(tuple, table.rows)), columns=list(table.columns))
+    return frame.astype(dict.fromkeys(("seconds", "cost", "cost_bound"), float))
 
 
 def summary(
@@ -134,6 +159,7 @@ def summary(
     baseline: str | None = None,
     shift: float = 1.0,
     paired: bool = True,
+    at: float | None = None,
     db: PathLike | None = None,
 ) -> "pd.DataFrame":
     """The table of `cutbench summary --format csv`. Its notes are in `.attrs["notes"]`."""
@@ -143,14 +169,47 @@ def summary(
     by, where = ([given] if isinstance(given, str) else given for given in (by, where))
     with Database.open(db) as database:
         found = summarise(
-            database, database.experiment_id(name), by, where, baseline=baseline, shift_s=shift, paired=paired
+            database, database.experiment_id(name), by, where, baseline=baseline, shift_s=shift, paired=paired, at_s=at
         )
     found.table.attrs["notes"] = found.notes
     return found.table
 
 
-def _read_plugins(paths: Iterable[PathLike]) -> list[PluginFile]:
-    return [PluginFile.read(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+def _read_plugins(given: Iterable[Plugin] | Plugin) -> list[PluginFile]:
+    plugins: list[PluginFile] = []
+    for plugin in [given] if isinstance(given, str | os.PathLike) or callable(given) else given:
+        plugins.append(PluginFile.read(plugin)) if isinstance(plugin, str | os.PathLike) else _add_function(
+            plugin, plugins
+        )
+    return plugins
+
+
+def _add_function(function: Callable[..., Any], plugins: list[PluginFile]) -> str:
+    from worker.solve.functions import as_plugin
+
+    plugin, name = as_plugin(function)
+    if not any(getattr(other, "code_hash", None) == plugin.code_hash for other in plugins):
+        plugins.append(plugin)
+    return name
+
+
+def _name_of(method: str | Callable[..., Any], plugins: list[PluginFile]) -> str:
+    return method if isinstance(method, str) else _add_function(method, plugins)
+
+
+def _load(experiment: PathLike | Mapping[str, Any], plugins: list[PluginFile]) -> "Experiment":
+    """Functions that stand in a dict are added to `plugins`."""
+    from producer.experiment import Experiment
+    from producer.from_program import DictFile
+    from worker.solve.registry import Registry
+
+    if isinstance(experiment, Mapping):
+        file = DictFile(experiment, lambda function: _name_of(function, plugins))
+        loaded = Experiment(file, Path(file.default_name), registry := Registry(plugins))
+    else:
+        loaded = Experiment.load(Path(experiment), registry := Registry(plugins))
+    loaded.notes += registry.warnings()
+    return loaded
 
 
 def _warn(notes: Iterable[str]) -> None:

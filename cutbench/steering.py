@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
-from models.job import UNFINISHED, State
+from models.job import GRACE_PARTS, LEAST_GRACE, MOST_GRACE, UNFINISHED, State
 from models.store import bounds
 from models.store.database import Database
 from models.store.tables import (
@@ -23,6 +23,8 @@ from models.store.tables import (
     VariantRow,
 )
 
+OUTDATED = "outdated"
+"""Beside the statuses: a result that ran under other limits than its job has now."""
 _BLOCK = 2000
 _TRIES = 5
 T = TypeVar("T")
@@ -61,6 +63,25 @@ def cancel(database: Database, experiment_id: int) -> int:
     return _write(database, lambda connection: connection.execute(cancelled).rowcount)
 
 
+def outdated_results(experiment_id: int) -> sa.Select[int]:
+    time_limit = sa.func.coalesce(JobRow.time_limit, VariantRow.time_limit)
+    differs = sa.or_(
+        ResultRow.time_limit != time_limit,
+        ResultRow.memory_limit.is_distinct_from(sa.func.coalesce(JobRow.memory_limit, VariantRow.memory_limit)),
+        ResultRow.threads != VariantRow.threads,
+        ResultRow.grace != sa.func.coalesce(VariantRow.grace, _default_grace(time_limit)),
+    )
+    results = (
+        sa.select(ResultRow.job_id).join_from(ResultRow, JobRow).join(VariantRow, VariantRow.id == JobRow.variant_id)
+    )
+    return results.where(ResultRow.experiment_id == experiment_id, ~VariantRow.superseded, differs)
+
+
+def _default_grace(time_limit: Any) -> Any:
+    share = time_limit / sa.cast(GRACE_PARTS, sa.Double)
+    return sa.case((share < LEAST_GRACE, LEAST_GRACE), (share > MOST_GRACE, MOST_GRACE), else_=share)
+
+
 def retry(
     database: Database,
     experiment_id: int,
@@ -68,7 +89,7 @@ def retry(
     time_limit: float | None = None,
     memory_limit: float | None = None,
 ) -> int:
-    """Queue again the jobs with one of these statuses, or `cancelled`. Their results move to `attempts`."""
+    """Queue again the jobs with one of these statuses, `cancelled` or `outdated`. Their results move to `attempts`."""
     limits = {key: value for key, value in {"time_limit": time_limit, "memory_limit": memory_limit}.items() if value}
     afresh = sa.update(JobRow).values(state=State.QUEUED, crashes=0, losses=0, **limits)
     # A variant whose plug-in was edited has a successor, and the code to run it again is gone.
@@ -89,7 +110,9 @@ def retry(
 
     count = _write(database, revive) if State.CANCELLED in statuses else 0
     chosen = sa.select(ResultRow.job_id).where(ResultRow.experiment_id == experiment_id, ResultRow.status.in_(statuses))
-    return count + sum(_write(database, partial(rerun, block=block)) for block in _id_blocks(database, chosen))
+    for query in (chosen, *([outdated_results(experiment_id)] if OUTDATED in statuses else [])):
+        count += sum(_write(database, partial(rerun, block=block)) for block in _id_blocks(database, query))
+    return count
 
 
 def _put_on_record(connection: sa.Connection, job_ids: list[int]) -> None:

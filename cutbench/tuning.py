@@ -93,7 +93,7 @@ class Tuner:
             database, self._experiment.subset(self._name(part), methods, self._parts[part]), None, Watcher()
         )
         work_until_done(database, stack, experiment_id := database.experiment_id(self._name(part)))
-        frame = load(database, experiment_id, ["method", "params", "code_hash", "bars"]).frame
+        frame = load(database, experiment_id, ["method", "params", "code_hash"]).frame
         return [
             frame[(frame[["method", "params", "code_hash"]] == [v.method, v.params, v.code_hash]).all(axis=1)]
             for v in variants
@@ -134,7 +134,7 @@ class Tuner:
     def _block(self, best: Variant, given: pd.DataFrame, tuned: pd.DataFrame) -> str:
         lines = [f"# Judged on {count_of(tuned['instance_id'].nunique(), 'instance')} that the search never saw:"]
         for name, variant, frame in (("as given", self._given, given), ("tuned", best, tuned)):
-            figures = f"mean GAP {frame['bound_gap_pct'].mean():.2f}%, {frame['bars'].isna().sum()} with no plan"
+            figures = f"mean GAP {frame['bound_gap_pct'].mean():.2f}%, {frame['cost'].isna().sum()} with no plan"
             lines.append(f"#   {name}: {figures}, keep {_keep_of(variant):g}, cost {self._cost(variant, frame):.3f}")
         lines.append(f"# {bars_verdict(compare_frames(['the given setting', 'the tuned setting'], [given, tuned]))}")
         if self._cost(best, tuned) >= self._cost(self._given, given):

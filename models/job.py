@@ -7,6 +7,9 @@ from models.errors import InputError
 
 DEFAULT_TIME_LIMIT = 60.0
 MAX_TIME_LIMIT = 10**7
+MAX_GRACE = 3600
+GRACE_PARTS, LEAST_GRACE, MOST_GRACE = 20, 0.25, 1.0
+"""By default the grace is a twentieth of the time limit, within these bounds."""
 
 
 class State(StrEnum):
@@ -44,7 +47,7 @@ class Limits:
     @property
     def grace_s(self) -> float:
         """Seconds past the time limit in which a plan still counts."""
-        return min(1.0, max(0.25, self.time_limit / 20)) if self.grace is None else self.grace
+        return min(MOST_GRACE, max(LEAST_GRACE, self.time_limit / GRACE_PARTS)) if self.grace is None else self.grace
 
 
 class ParameterError(InputError):

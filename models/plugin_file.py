@@ -19,3 +19,17 @@ class PluginFile:
             return cls(Path(path).resolve(), Path(path).read_bytes())
         except OSError as error:
             raise InputError(f"{path}: cannot read the plug-in ({error.strerror}); check the path") from None
+
+
+@dataclass(frozen=True)
+class PluginFunction(PluginFile):
+    """A method, ranker or criterion that the running program defined. Its `source` is only for the record.
+
+    It reaches job processes through their worker's private folder or socket, never through a server.
+    """
+
+    pickled: bytes
+    code_hash: str
+    search_path: tuple[str, ...]
+    files: tuple[Path, ...]
+    """The user's own modules that it uses."""

@@ -15,15 +15,15 @@ from typing import Any, Protocol, Self
 from pydantic import ValidationError
 
 from models.errors import InputError, suggest
-from models.job import Limits, ParameterError, Variant
+from models.job import MAX_GRACE, Limits, ParameterError, Variant
 from models.problem.cut_list import CutList
 from models.text import printable
 from models.validation import explain, most_telling
 from producer.generator import Recipe, generate
 from producer.readers.drafts import read_option
-from producer.readers.instances import NamedInstance, read_instances
+from producer.readers.instances import NamedInstance, from_rows, read_instances
 from producer.readers.read_options import ReadOptions
-from producer.readers.source import Source, open_source
+from producer.readers.source import open_source
 from producer.spec import InstancesBlock, MethodsBlock, Spec
 from producer.toml_file import TomlFile
 
@@ -36,6 +36,8 @@ TEMPLATE = Path(__file__).with_name("template.toml")
 class Methods(Protocol):
     def variant(self, name: str, params: Mapping[str, Any]) -> Variant:
         """Fill in the defaults, or raise ParameterError."""
+
+    def has_parameter(self, name: str, key: str) -> bool: ...
 
 
 def locate(experiment: str | Path) -> Path:
@@ -54,9 +56,9 @@ def locate(experiment: str | Path) -> Path:
 class Experiment:
     """A context manager: file instances wait in a temporary file, so what is stored is what was checked."""
 
-    def __init__(self, source: Source, path: Path, methods: Methods) -> None:
-        self._file, self._folder = TomlFile(source), path.parent
-        self.text, self.notes = source.text, source.notes
+    def __init__(self, file: TomlFile, path: Path, methods: Methods) -> None:
+        self._file, self._folder = file, path.parent
+        self.text, self.notes = file.source.text, file.source.notes
         self.spec = self._read_spec()
         self.name = self.spec.name or printable(path.stem)
         self.variants = self._expand_methods(methods)
@@ -77,7 +79,7 @@ class Experiment:
     @classmethod
     def load(cls, experiment: str | Path, methods: Methods) -> Self:
         path = locate(experiment)
-        return cls(open_source(path), path, methods)
+        return cls(TomlFile(open_source(path)), path, methods)
 
     def __enter__(self) -> Self:
         return self
@@ -137,7 +139,7 @@ class Experiment:
             if place in (("instances",), ("methods",)):
                 raise self._file.error(place, f"needs one or more blocks headed [[{place[0]}]]; add one") from None
             table = Recipe if "generate" in place[:-1] else InstancesBlock if "instances" in place[:-1] else Spec
-            if table is InstancesBlock and place[-1] in Spec.model_fields:
+            if table is InstancesBlock and place[-1] in Spec.model_fields and place[-1] != "name":
                 raise self._file.error(place, f"{place[-1]} is for the whole experiment; move it to the top") from None
             raise self._file.error(place, explain(error, table.model_fields)) from None
 
@@ -145,12 +147,14 @@ class Experiment:
         found: dict[tuple[str, str], tuple[Variant, Limits]] = {}
         labels: set[str] = set()
         for position, block in enumerate(self.spec.methods):
+            fixed = dict(block.model_extra or {})
             limits = Limits(
                 block.time_limit or self.spec.time_limit,
                 block.memory_limit or self.spec.memory_limit,
                 block.threads or self.spec.threads,
+                self._grace_of(position, fixed, is_parameter=methods.has_parameter(block.name, "grace")),
             )
-            for variant in self._variants_of(position, block, methods, room=MAX_VARIANTS - len(found)):
+            for variant in self._variants_of(position, block, fixed, methods, room=MAX_VARIANTS - len(found)):
                 if earlier := found.get((variant.method, variant.params)):
                     if earlier[1] != limits:
                         remedy = "to compare limits, use two experiments"
@@ -164,8 +168,17 @@ class Experiment:
                 found[variant.method, variant.params] = (variant, limits)
         return dict(found.values())
 
-    def _variants_of(self, position: int, block: MethodsBlock, methods: Methods, room: int) -> Iterator[Variant]:
-        place, fixed = ("methods", position), block.model_extra or {}
+    def _grace_of(self, position: int, fixed: dict[str, Any], *, is_parameter: bool) -> float | None:
+        """It is taken out of `fixed`, unless the method has a parameter of that name."""
+        grace = self.spec.grace if is_parameter else fixed.pop("grace", self.spec.grace)
+        if grace is not None and (type(grace) not in (int, float) or not 0 <= grace <= MAX_GRACE):
+            raise self._file.error(("methods", position, "grace"), f"grace must be seconds from 0 to {MAX_GRACE}")
+        return grace
+
+    def _variants_of(
+        self, position: int, block: MethodsBlock, fixed: dict[str, Any], methods: Methods, room: int
+    ) -> Iterator[Variant]:
+        place = ("methods", position)
         if (size := math.prod(map(len, block.sweep.values()))) > room:
             message = (
                 f"this sweep has {size:,} combinations, past the limit of {MAX_VARIANTS:,} an experiment; cut it down"
@@ -206,15 +219,24 @@ class Experiment:
         return blank
 
     def _read_files(self, position: int, block: InstancesBlock) -> None:
+        for instances, notes in self._read_block(position, block):
+            self.notes += notes
+            for named in instances:
+                key = (named.cut_list.to_instance().fingerprint, named.name)
+                if key not in self.file_instances:
+                    self.file_instances.add(key)
+                    pickle.dump(replace(named, instance_set=block.set or named.instance_set), self._spool)
+
+    def _read_block(self, position: int, block: InstancesBlock) -> Iterator[tuple[list[NamedInstance], list[str]]]:
         for pattern in block.files or ():
             for path in self._matching(pattern, ("instances", position, "files")):
-                instances, notes = read_instances(path, block)
-                self.notes += notes
-                for named in instances:
-                    key = (named.cut_list.to_instance().fingerprint, named.name)
-                    if key not in self.file_instances:
-                        self.file_instances.add(key)
-                        pickle.dump(replace(named, instance_set=block.set or named.instance_set), self._spool)
+                yield read_instances(path, block)
+        if block.items:
+            try:
+                named, notes = from_rows(block.items, block, block.name or f"items{position + 1}")
+            except InputError as error:
+                raise self._file.error(("instances", position, "items"), str(error)) from None
+            yield [replace(named, instance_set="listed", from_file=True)], notes
 
     def _matching(self, pattern: str, place: tuple[str | int, ...]) -> list[Path]:
         pattern = os.path.expanduser(printable(pattern))  # noqa: PTH111

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, StringConstraints, field_validator, model_validator
 
-from models.job import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT
+from models.job import DEFAULT_TIME_LIMIT, MAX_GRACE, MAX_TIME_LIMIT
 from models.text import printable
 from models.validation import Checked
 from producer.generator import Recipe
@@ -24,6 +24,9 @@ Threads = Annotated[int, Field(ge=1, le=1024)]
 class InstancesBlock(ReadOptions):
     files: list[Annotated[str, StringConstraints(strip_whitespace=True)]] | None = Field(None, min_length=1)
     generate: Recipe | None = None
+    items: list[Any] | None = Field(None, min_length=1)
+    """One instance, written out: `[length, demand]` or `[length, demand, label]` for each row."""
+    name: Name | None = None
     set: Name | None = None
 
     @field_validator("files", mode="before")
@@ -33,8 +36,10 @@ class InstancesBlock(ReadOptions):
 
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
-        if (self.files is None) == (self.generate is None):
-            raise ValueError("a block needs either files or generate; give exactly one")
+        if sum(origin is not None for origin in (self.files, self.generate, self.items)) != 1:
+            raise ValueError("a block needs either files or generate, or else items; give exactly one")
+        if self.name and not self.items:
+            raise ValueError("name is for a block of items; move the experiment's name to the top, or use set")
         if self.generate and (idle := self.model_fields_set - {"generate", "set", "kerf", "trim"}):
             raise ValueError(f"{min(idle)} is for files, not for generate; remove it")
         return self
@@ -58,6 +63,7 @@ class Spec(Checked):
     time_limit: Seconds = DEFAULT_TIME_LIMIT
     memory_limit: Megabytes | None = None
     threads: Threads = 1
+    grace: float | None = Field(None, ge=0, le=MAX_GRACE)
     repetitions: int = Field(1, ge=1)
     seed: int = Field(0, ge=0, le=2**31)
     priority: int = Field(0, ge=-MAX_PRIORITY, le=MAX_PRIORITY)

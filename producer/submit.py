@@ -1,6 +1,7 @@
 """Storing an experiment's instances and jobs, a block at a time. What is already there stays as it is."""
 
 import random
+import shlex
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass, field, replace
 from itertools import islice
@@ -133,9 +134,10 @@ class _Writer:
         values = asdict(variant) | asdict(limits) | {"experiment_id": self.id, "superseded": False}
         if row is None:
             return inserted_id(connection, sa.insert(VariantRow).values(values))
-        if Limits(row.time_limit, row.memory_limit, row.threads) != limits:
+        if Limits(row.time_limit, row.memory_limit, row.threads, row.grace) != limits:
             note = (
-                "the limits have changed: unfinished jobs get the new ones, and `cutbench retry` reruns finished ones"
+                "the limits have changed: unfinished jobs get the new ones, and finished ones keep their results "
+                f"until `cutbench retry {shlex.quote(self._experiment.name)}` queues them again"
             )
             self.notes += [note] if note not in self.notes else []
             mine = (JobRow.state.in_(list(State)), JobRow.experiment_id == self.id, JobRow.variant_id == row.id)

@@ -129,3 +129,23 @@ def peek(instance, context):
     print("chatter")
     seen = (os.environ["OMP_NUM_THREADS"], context.threads, context.seed, os.environ.get("CUTBENCH_DB"))
     return cutbench.Outcome(first_fit_decreasing(instance), message=repr(seen))
+
+
+def spread(instance, bars):
+    """A plan with exactly so many bars: first-fit decreasing, with pieces moved to bars of their own."""
+    plan = [
+        [length for length, count in pattern for _ in range(count)]
+        for repeat, pattern in first_fit_decreasing(instance).cuts
+        for _ in range(repeat)
+    ]
+    while len(plan) < bars:
+        plan.append([max(plan, key=len).pop()])
+    return plan
+
+
+@cutbench.method
+def scripted(instance, context, script: str = ""):
+    """Runs the script, in which `plan(bars)` makes a plan and `answer` is returned."""
+    names = {**globals(), "instance": instance, "context": context, "plan": lambda bars: spread(instance, bars)}
+    exec(script, names)
+    return names.get("answer")

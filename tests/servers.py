@@ -30,7 +30,8 @@ def wait_until(condition, seconds=90, every=None):
     """By default it asks ever more seldom, since asking takes the time of what it waits for."""
     began = time.monotonic()
     while not (value := condition()):
-        assert (waited := time.monotonic() - began) < seconds, f"still false after {seconds} s"
+        waited = time.monotonic() - began
+        assert waited < seconds, f"still false after {seconds} s"
         time.sleep(every or min(0.5, 0.05 + waited / 4))
     return value
 

@@ -104,7 +104,7 @@ class Shell:
         with Database(self.env["CUTBENCH_DB"]) as database, suppress(sa.exc.DBAPIError, LastingFault):
             if not database.path or database.path.exists():
                 with database.read() as connection:
-                    return connection.execute(sa.text(sql)).all()
+                    return connection.execute(sa.text(sql.replace("%:", r"%\:"))).all()
         return []
 
     def forbid_writes(self, processes, forbidden=True):

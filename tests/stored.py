@@ -14,6 +14,7 @@ from producer.experiment import Experiment
 from producer.readers.read_options import ReadOptions
 from producer.readers.source import Source
 from producer.submit import submit
+from producer.toml_file import TomlFile
 from worker.clerk import claims, leases
 from worker.clerk.environment import environment_id
 from worker.paperwork import Finished
@@ -21,7 +22,7 @@ from worker.solve.registry import Registry
 
 
 def store_experiment(database, text, name="exp", folder=Path(), plugins=(), priority=None):
-    with Experiment(Source(name, ReadOptions(), text), folder / f"{name}.toml", Registry(plugins)) as loaded:
+    with Experiment(TomlFile(Source(name, ReadOptions(), text)), folder / f"{name}.toml", Registry(plugins)) as loaded:
         return submit(database, loaded, priority)
 
 

@@ -1,12 +1,15 @@
 """What a reader must know before trusting an experiment's figures."""
 
 import json
+import shlex
 
 import pandas as pd
+import sqlalchemy as sa
 
 from cutbench.analysis.frame import Results
 from cutbench.optima import contradiction_warning
 from cutbench.progress import read_progress
+from cutbench.steering import outdated_results
 from models.job import State
 from models.store.database import Database
 from models.text import count_of
@@ -22,6 +25,13 @@ def of_experiment(database: Database, experiment_id: int) -> list[str]:
             notes.append(f"{count:,} of {count_of(progress.jobs, 'job')} are {state}, and in no figure.")
     if progress.states[State.CANCELLED]:
         notes.append("`cutbench retry` queues cancelled jobs again, unless their plug-in has since been edited.")
+    with database.read() as connection:
+        outdated = connection.scalar(sa.select(sa.func.count()).select_from(outdated_results(experiment_id).subquery()))
+    if outdated:
+        notes.append(
+            f"Warning: {count_of(outdated, 'result')} ran under other limits than the experiment has now. "
+            f"`cutbench retry {shlex.quote(progress.experiment)}` queues them again."
+        )
     return notes
 
 

@@ -26,13 +26,14 @@ class Test:
     """Wins are the candidate's. The effect is the rank-biserial correlation, from −1 (all losses) to 1 (all wins)."""
 
     measure: str
+    """`bars`, `cost` or `time`."""
     wins: int
     ties: int
     losses: int
     p_value: float | None
     effect: float | None
     baseline: float | None = None
-    """Mean bars where both have a plan, or the shifted geometric mean time."""
+    """The mean cost where both have a plan, or the shifted geometric mean time."""
     candidate: float | None = None
 
     @property
@@ -41,8 +42,8 @@ class Test:
 
     @property
     def regression(self) -> bool:
-        """Bars carry no measuring noise, so losses with no win count even when they are too few for the test."""
-        if self.measure == "bars":
+        """Costs carry no measuring noise, so losses with no win count even when they are too few for the test."""
+        if self.measure != "time":
             return bool(self.effect and self.effect < 0 and (self.significant or not self.wins))
         return bool(
             self.effect and self.effect < 0 and self.significant and self.losses > max(self.wins, self.ties / 2)
@@ -55,6 +56,7 @@ class Comparison:
     candidate: str
     instances: int
     bars: Test
+    """Of the cost, whatever it counts."""
     time: Test
     changed: pd.DataFrame
     notes: list[str] = field(default_factory=list)
@@ -66,35 +68,42 @@ def compare_stored(
     candidate: tuple[str, str],
     where: Sequence[str] = (),
     shift_s: float = SHIFT_S,
+    at_s: float | None = None,
 ) -> Comparison:
     """Each side is an experiment and a method. Across experiments, instances pair up by their content."""
     names = list(dict.fromkeys([baseline[0], candidate[0]]))
     key = "instance_id" if len(names) == 1 else "fingerprint"
-    loaded = {name: load(database, database.experiment_id(name), ["bars", "instance", key], where) for name in names}
+    loaded = {name: load(database, database.experiment_id(name), ["instance", key], where, at_s) for name in names}
     sides, labels = [], []
     for name, method in (baseline, candidate):
         results = loaded[name]
         variant_id = results.variant_named(method)
         sides.append(replace(results, frame=results.frame[results.frame["variant_id"] == variant_id]))
         labels.append(f"{results.variants.at[variant_id, 'variant']}{f' in {name}' if len(names) > 1 else ''}")
-    found = compare_frames(labels, [side.frame for side in sides], key, shift_s)
+    found = compare_frames(labels, [side.frame for side in sides], key, shift_s, sides[0].measure)
+    found.notes += dict.fromkeys(note for side in sides for note in side.notes)
     found.notes += [note for name in names for note in caveats.of_experiment(database, database.experiment_id(name))]
     found.notes += caveats.of_timing(*sides)
     return found
 
 
 def compare_frames(
-    labels: Sequence[str], frames: Sequence[pd.DataFrame], key: str = "instance_id", shift_s: float = SHIFT_S
+    labels: Sequence[str],
+    frames: Sequence[pd.DataFrame],
+    key: str = "instance_id",
+    shift_s: float = SHIFT_S,
+    measure: str = "bars",
 ) -> Comparison:
     first, second = (_by_instance(frame, key, shift_s) for frame in frames)
     unshared = len(first.index.symmetric_difference(second.index))
     first, second = first.align(second, join="inner", axis=0)
 
-    # In per cent of the better plan. Failing more often outweighs any number of bars.
-    saved = (100 * (first["bars"] - second["bars"]) / np.minimum(first["bars"], second["bars"])).fillna(0).round(9)
+    # In per cent of the better plan. Failing more often outweighs any cost.
+    saved = (100 * (first["bars"] - second["bars"]) / np.minimum(first["bars"], second["bars"])).fillna(0)
+    saved = saved.clip(-1e8, 1e8).round(12)  # a plan may cost nothing
     saved = saved.where(first["planless"] == second["planless"], np.sign(first["planless"] - second["planless"]) * 1e9)
     planned = first["bars"].notna() & second["bars"].notna()
-    bars = _test("bars", saved.to_numpy(), 0, first["bars"][planned].mean(), second["bars"][planned].mean())
+    bars = _test(measure, saved.to_numpy(), 0, first["bars"][planned].mean(), second["bars"][planned].mean())
     faster = np.log((first["seconds"] + _TIME_FLOOR_S) / (second["seconds"] + _TIME_FLOOR_S))
     tie = np.where((first["seconds"] - second["seconds"]).abs() < _TIME_FLOOR_S, np.inf, math.log(TIME_TIE))
     means = (from_log_seconds(side["log_s"].mean(), shift_s) for side in (first, second))
@@ -107,13 +116,13 @@ def compare_frames(
         changed.insert(0, "instance", first["instance"].loc[order])
     notes = [f"Left out: {count_of(unshared, 'instance')} that only one side has finished."] if unshared else []
     if neither := int((first["bars"].isna() & second["bars"].isna()).sum()):
-        notes.append(f"Neither has a plan on {count_of(neither, 'instance')}; those count as ties in bars.")
+        notes.append(f"Neither has a plan on {count_of(neither, 'instance')}; those count as ties in {measure}.")
     return Comparison(labels[0], labels[1], len(first), bars, time, changed, notes)
 
 
 def _by_instance(frame: pd.DataFrame, key: str, shift_s: float) -> pd.DataFrame:
     """Repetitions are averaged, since they are not independent evidence."""
-    bars = frame["bars"].astype(float)
+    bars = frame["cost"].astype(float)
     values = {
         "bars": bars,
         "planless": bars.isna(),

@@ -16,11 +16,11 @@ def p_value(test: Test) -> str:
 def bars_verdict(found: Comparison) -> str:
     test, shared = found.bars, count_of(found.instances, "shared instance")
     if not test.wins and not test.losses:
-        return f"In bars, {found.candidate} and {found.baseline} tie on all {shared}."
+        return f"In {test.measure}, {found.candidate} and {found.baseline} tie on all {shared}."
     better = found.candidate if (test.effect or 0) > 0 else found.baseline
     meaning = f"{better} is better" if test.significant else "that could be chance"
     score = f"{found.candidate} beats {found.baseline} on {test.wins:,} of {shared} and loses on {test.losses:,}"
-    return f"In bars, {score}: {meaning} (Wilcoxon, {p_value(test)})."
+    return f"In {test.measure}, {score}: {meaning} (Wilcoxon, {p_value(test)})."
 
 
 def verdict(found: Comparison) -> list[str]:
@@ -43,7 +43,10 @@ def tables(found: Comparison) -> tuple[Table, Table]:
             *(name, style(test.baseline), style(test.candidate), test.wins, test.ties, test.losses),
             *(fixed(None) if test.p_value is None else Figure(f"{test.p_value:.2g}"), fixed(test.effect)),
         ]
-        for name, test, style in (("mean bars", found.bars, fixed), ("sh. geo. mean s", found.time, seconds))
+        for name, test, style in (
+            (f"mean {found.bars.measure}", found.bars, fixed),
+            ("sh. geo. mean s", found.time, seconds),
+        )
     ]
     changes = [
         [
@@ -56,11 +59,12 @@ def tables(found: Comparison) -> tuple[Table, Table]:
     sides = (found.baseline, found.candidate)
     return (
         Table(["measure", *sides, "wins", "ties", "losses", "p", "effect"], tests),
-        Table(["changed most", *(f"{side} {unit}" for unit in ("bars", "s") for side in sides)], changes),
+        Table(["changed most", *(f"{side} {unit}" for unit in (found.bars.measure, "s") for side in sides)], changes),
     )
 
 
 def as_json(found: Comparison) -> dict[str, Any]:
-    tests = {test.measure: asdict(test) | {"regression": test.regression} for test in (found.bars, found.time)}
+    named = {"bars": found.bars, found.bars.measure: found.bars, "time": found.time}
+    tests = {name: asdict(test) | {"regression": test.regression} for name, test in named.items()}
     head = {"baseline": found.baseline, "candidate": found.candidate, "instances": found.instances}
     return head | tests | {"changed_most": records(found.changed), "notes": found.notes}

@@ -6,15 +6,27 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cutbench.output.table import Table, for_reading
+from cutbench.output.table import Figure, Table, for_reading, seconds
 from cutbench.plans.solution import Solution
 from models.errors import InputError, suggest
 from models.problem.cut_list import CutList
 from models.problem.outcome import Status
 from models.problem.plan import Plan
+from models.problem.result import TracePoint
 from models.store.database import Database
-from models.store.tables import AttemptRow, EnvironmentRow, InstanceRow, PlanRow
+from models.store.tables import (
+    AttemptRow,
+    EnvironmentRow,
+    InstanceRow,
+    LogRow,
+    MetricRow,
+    PlanRow,
+    ResultRow,
+    TracePointRow,
+)
 from models.store.views import results
+
+_POINTS_SHOWN = 8
 
 
 @dataclass(frozen=True)
@@ -30,8 +42,23 @@ class Detail:
         known = {key: value for key, value in (self.row | self.versions).items() if value not in (None, "")}
         return Table(["field", "value"], [[key, for_reading(value)] for key, value in known.items()])
 
+    def trace(self) -> Table:
+        """Where there are many points, the first and the last few."""
+        rows: list[list[Any]] = [
+            [seconds(point["seconds"]), point["cost"], point["cost_bound"]] for point in self.solution.trace
+        ]
+        if len(rows) > 2 * _POINTS_SHOWN + 1:
+            rows[_POINTS_SHOWN:-_POINTS_SHOWN] = [[Figure(f"{len(rows) - 2 * _POINTS_SHOWN:,} more"), None, None]]
+        return Table(["seconds", "cost", "bound"], rows)
+
+    def metrics(self) -> Table:
+        return Table(["metric", "value"], list(self.solution.metrics.items()))
+
     def as_dict(self) -> dict[str, Any]:
-        stored = {"plan": self.solution.as_dict()["plan"], "certificate": self.certificate}
+        stored: dict[str, Any] = {"plan": self.solution.as_dict()["plan"], "certificate": self.certificate}
+        solution = self.solution
+        stored |= {"trace": solution.trace, "metrics": dict(solution.metrics)}
+        stored |= {"output": solution.output, "traceback": solution.traceback}
         return self.row | stored | {"environment": self.versions, "earlier_attempts": self.attempts}
 
 
@@ -70,8 +97,21 @@ def read_detail(database: Database, job_id: int) -> Detail:
         versions = connection.scalars(sa.select(EnvironmentRow.versions).filter_by(id=row.environment_id)).one()
         earlier = sa.select(AttemptRow.attempt, AttemptRow.ending, AttemptRow.message).filter_by(job_id=job_id)
         attempts = list(map(dict, connection.execute(earlier.order_by(AttemptRow.id)).mappings()))
-    solution = Solution(
-        *(row.instance, row.variant, CutList.from_json(cut_list), Status(row.status)),
-        *(Plan.from_json(plan) if plan else None, row.lower_bound, row.total_s, row.message),
-    )
+        log = connection.execute(sa.select(LogRow.output, LogRow.traceback).filter_by(job_id=job_id)).one_or_none()
+        metrics = sa.select(MetricRow.name, MetricRow.value).filter_by(job_id=job_id).order_by(MetricRow.name)
+        points = sa.select(TracePointRow.seconds, TracePointRow.cost, TracePointRow.cost_bound).filter_by(job_id=job_id)
+        trace = [TracePoint(*point) for point in connection.execute(points.order_by(TracePointRow.number))]
+        cost, bound = connection.execute(
+            sa.select(ResultRow.cost, ResultRow.lower_bound).filter_by(job_id=job_id)
+        ).one()
+        if not trace and cost is not None:
+            trace = [TracePoint(row.total_s if row.time_to_best_s is None else row.time_to_best_s, cost, bound)]
+        solution = Solution(
+            *(row.instance, row.variant, CutList.from_json(cut_list), Status(row.status)),
+            *(Plan.from_json(plan) if plan else None, bound, row.total_s, row.message),
+            improvements=tuple(trace),
+            metrics=dict(connection.execute(metrics).all()),
+            output=(log.output or None) if log else None,
+            traceback=(log.traceback or None) if log else None,
+        )
     return Detail(row._asdict(), json.loads(versions), attempts, solution, json.loads(certificate or "null"))

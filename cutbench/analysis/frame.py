@@ -1,60 +1,43 @@
-"""An experiment's results as a DataFrame that stays small at a million rows, and the filters on it."""
+"""An experiment's results as a DataFrame that stays small at a million rows."""
 
 import json
-import operator
-import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, Self
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import sqlalchemy as sa
-from pydantic_core import from_json
 
+from cutbench.analysis.fetching import as_numbers, as_objects, fetch_columns, in_nanoseconds
+from cutbench.analysis.filters import Filter
+from cutbench.analysis.histories import Histories
+from cutbench.analysis.rows import METRIC_PREFIX, metric_names
 from models.errors import InputError, suggest
+from models.problem.instance import NO_PLAN
 from models.problem.outcome import Status
 from models.store.database import Database
-from models.store.tables import EnvironmentRow, ExperimentRow, VariantRow
-from models.store.views import COLUMN_TYPES, results
+from models.store.tables import BoundsRow, EnvironmentRow, ExperimentRow, InstanceRow, MetricRow, ResultRow, VariantRow
+from models.store.views import COLUMN_TYPES, RESULT_TABLES, gap_pct, result_columns
 
 PHASES = ("enumerate_s", "rank_s", "solve_s")
-INSTANCE_COLUMNS = ("instance", "instance_set", "item_types", "pieces", "stock_length", "fingerprint", "optimum")
-_SECONDS = ("time_limit", "total_s", *PHASES)
-_ALWAYS = ("instance_id", "variant_id", "environment_id", "status", "bars", "optimum", "best_bound", *_SECONDS)
-_GAPS = {"gap_pct": "optimum", "bound_gap_pct": "best_bound"}
+INSTANCE_COLUMNS = (
+    *("instance", "instance_set", "item_types", "pieces", "stock_length", "stock_types"),
+    *("fingerprint", "optimum", "cost_optimum"),
+)
+_SECONDS = ("time_limit", "total_s", "time_to_best_s", *PHASES)
+# Fetched as whole cost units, in which the GAP is exact.
+_COSTS = {
+    "cost": ResultRow.cost,
+    "cost_bound": ResultRow.lower_bound,
+    "cost_optimum": BoundsRow.optimum,
+    "cost_best_bound": BoundsRow.best_bound,
+}
+_ALWAYS = ("job_id", "instance_id", "variant_id", "environment_id", "status", *_COSTS, *_SECONDS)
+_GAPS = {"gap_pct": "cost_optimum", "bound_gap_pct": "cost_best_bound"}
+_DERIVED = (*_GAPS, "primal_integral_s")
+_ONLY_AT_THE_END = ("waste", "patterns_used", "cpu_s", "peak_mb", "message", "proof")
 _OF_VARIANT = ("method", "variant", "params", "code_hash", "superseded")
-_COMPARISONS = {"<=": operator.le, ">=": operator.ge, "!=": None, "=": None, "<": operator.lt, ">": operator.gt}
-
-
-@dataclass(frozen=True)
-class Filter:
-    """`item_types>=8`, `method=MP,MT` or `status!=timeout`."""
-
-    column: str
-    comparison: str
-    value: str
-
-    @classmethod
-    def parse(cls, text: str) -> Self:
-        if not (found := re.fullmatch(r"\s*(\w+)\s*(<=|>=|!=|=|<|>)\s*(.*?)\s*", text, re.DOTALL)):
-            raise InputError(f"cannot read the filter {text!r}; write it like item_types>=8 or method=MP,MT")
-        return cls(*found.groups())
-
-    def passes(self, values: pd.Series) -> pd.Series:
-        compare = _COMPARISONS[self.comparison]
-        if pd.api.types.is_numeric_dtype(values):
-            try:
-                wanted: list[Any] = [float(part) for part in ([self.value] if compare else self.value.split(","))]
-            except ValueError:
-                raise InputError(
-                    f"{self.column} holds numbers, and {self.value!r} is not one; correct the filter"
-                ) from None
-        else:
-            wanted = [self.value, *map(str.strip, self.value.split(","))]  # a name may itself hold a comma
-        if compare:
-            return compare(values.astype(float if isinstance(wanted[0], float) else str), wanted[0]) & values.notna()
-        return values.isin(wanted) == (self.comparison == "=")
 
 
 @dataclass
@@ -66,6 +49,12 @@ class Results:
     """By id, in the order of the file, with a column for each parameter."""
     environments: pd.DataFrame
     """By id."""
+    histories: Histories
+    measure: str = "bars"
+    """What the cost is called: `bars`, or `cost` where some instance counts something else."""
+    metrics: list[str] = field(default_factory=list)
+    """The frame's columns that hold methods' own counters."""
+    notes: list[str] = field(default_factory=list)
 
     def variant_named(self, name: str) -> int:
         """The id for a variant's label, or for the name of a method with only one."""
@@ -81,31 +70,90 @@ class Results:
         raise InputError(f"{self.experiment!r} has no method {name!r}; {suggest(name, self.variants['variant'])}")
 
 
-def load(database: Database, experiment_id: int, columns: Iterable[str] = (), where: Sequence[str] = ()) -> Results:
-    """`columns` are those of the view, or parameters, that are wanted besides the ones that every statistic needs."""
+def load(
+    database: Database,
+    experiment_id: int,
+    columns: Iterable[str] = (),
+    where: Sequence[str] = (),
+    at_s: float | None = None,
+) -> Results:
+    """`columns` are those of the view, or parameters, that are wanted besides the ones that every statistic needs.
+
+    With `at_s`, each result is as it stood after so many seconds.
+    """
     filters = [Filter.parse(text) for text in where]
     wanted = list(dict.fromkeys([*_ALWAYS, "variant", "superseded", *columns, *(entry.column for entry in filters)]))
     with database.read() as connection:
         name = connection.execute(sa.select(ExperimentRow.name).where(ExperimentRow.id == experiment_id)).scalar_one()
-        variants = _variants(connection, experiment_id)
+        variants, (names, notes) = _variants(connection, experiment_id), metric_names(connection, experiment_id)
+        metrics = [METRIC_PREFIX + metric for metric in names]
+        known = [*COLUMN_TYPES, *_DERIVED, *variants, *metrics]
         for column in wanted:
-            if column not in COLUMN_TYPES and column not in variants:
-                raise InputError(
-                    f"there is no column or parameter {column!r}; {suggest(column, [*COLUMN_TYPES, *variants])}"
-                )
-        frame = _fetch(
-            connection, name, [column for column in wanted if column not in variants and column not in _GAPS]
+            if column not in known:
+                raise InputError(f"there is no column or parameter {column!r}; {suggest(column, known)}")
+        priced = connection.scalar(
+            sa.select(sa.exists().where(InstanceRow.experiment_id == experiment_id, ~InstanceRow.counts_bars))
         )
+        stored = [column for column in wanted if column in COLUMN_TYPES and column not in (*variants, *_GAPS)]
+        frame = _fetch(connection, experiment_id, stored, priced=bool(priced))
+        _add_metrics(connection, experiment_id, frame, names)
+        histories = Histories.read(connection, experiment_id, frame)
         environments = pd.DataFrame(
             connection.execute(sa.select(EnvironmentRow)).all(), columns=_columns(EnvironmentRow)
         )
+    if at_s is not None:
+        frame, histories = _rewound(frame, histories, at_s, metrics, notes)
+    frame, histories = _measured(frame, histories)
     positions = variants.index.get_indexer(frame["variant_id"])
     for column in wanted:
         if column in variants:
             frame[column] = variants[column].array.take(positions)
     for entry in filters:
         frame = frame[entry.passes(frame[entry.column])]
-    return Results(name, frame, variants, environments.set_index("id"))
+    measure = "cost" if priced else "bars"
+    return Results(name, frame, variants, environments.set_index("id"), histories, measure, metrics, notes)
+
+
+def _rewound(
+    frame: pd.DataFrame, histories: Histories, at_s: float, metrics: list[str], notes: list[str]
+) -> tuple[pd.DataFrame, Histories]:
+    notes.append(f"Every figure is as it stood {at_s:g} s into each job.")
+    if shorter := int((frame["time_limit"] < at_s).sum()):
+        notes.append(f"Warning: {shorter:,} of the jobs had less time than that, and count as they ended.")
+    untimed = frame["cost"].notna() & frame["time_to_best_s"].isna()
+    frame, histories = histories.rewind(frame, at_s)
+    cut = frame.pop("rewound")
+    if (untimed & cut).any():
+        notes.append(
+            f"Warning: {(untimed & cut).sum():,} of the jobs ran before traces were kept, and count with no plan."
+        )
+    if metrics and cut.any():
+        notes.append("A metric has only its last value, so its mean leaves out the jobs that were still running.")
+    for column in frame.columns.intersection([*_ONLY_AT_THE_END, *metrics]):
+        frame[column] = frame[column].mask(cut)
+    for column, source in {"bars": "cost", "lower_bound": "cost_bound"}.items():
+        if column in frame:
+            frame[column] = frame[column].mask(
+                cut, frame[source].where(frame.get("counts_bars", 1) == np.ones(len(frame)))
+            )
+    return frame, histories
+
+
+def _measured(frame: pd.DataFrame, histories: Histories) -> tuple[pd.DataFrame, Histories]:
+    """With the GAPs and the primal integral, and with costs in the author's own units."""
+    for gap, reference in _GAPS.items():
+        frame[gap] = gap_pct(frame["cost"].to_numpy(), frame[reference].to_numpy(), np.where, np.nan)
+    # Against the best bound where the optimum is not known, so that it never flatters.
+    references = frame["cost_optimum"].fillna(frame["cost_best_bound"]).to_numpy()
+    frame["primal_integral_s"] = np.where(np.isnan(references), np.nan, histories.primal_integrals(frame, references))
+    if "counts_bars" in frame:
+        top, bottom = frame.pop("cost_numerator").to_numpy(), frame.pop("cost_denominator").to_numpy()
+        for column in _COSTS:
+            frame[column] = frame[column] * top / bottom
+        rows = histories.rows_in(frame)
+        costs, bounds = (values * top[rows] / bottom[rows] for values in (histories.costs, histories.bounds))
+        histories = Histories(histories.job_ids, histories.seconds, costs, bounds)
+    return frame, histories
 
 
 def _columns(table: Any) -> list[str]:
@@ -132,28 +180,36 @@ def _as_text(value: Any) -> str | None:
     return value if value is None or isinstance(value, str) else json.dumps(value, separators=(",", ":"))
 
 
-def _fetch(connection: sa.Connection, experiment: str, columns: list[str]) -> pd.DataFrame:
-    """Each column comes as one JSON array, and as whole numbers where it can be. That takes half the time of rows."""
-    compact: dict[str, Any] = {name: sa.cast(results.c[name] * 1e9, sa.BigInteger) for name in _SECONDS}
-    compact["status"] = sa.case({status.value: code for code, status in enumerate(Status)}, value=results.c.status)
-    to_json = sa.func.json_group_array if connection.dialect.name == "sqlite" else sa.func.json_agg
-    arrays = [sa.cast(to_json(compact.get(name, results.c[name])), sa.Text) for name in columns]
-    texts = dict(
-        zip(
-            columns, connection.execute(sa.select(*arrays).where(results.c.experiment == experiment)).one(), strict=True
-        )
-    )
-    found = {name: _column(name, from_json(texts.pop(name) or "[]")) for name in columns}
-    found |= {gap: 100 * (found["bars"] - found[base]) / found[base] for gap, base in _GAPS.items()}
-    return pd.DataFrame(found, copy=False)
+def _fetch(connection: sa.Connection, experiment_id: int, columns: list[str], *, priced: bool) -> pd.DataFrame:
+    sql = result_columns(connection.dialect.name) | _COSTS
+    sql |= {name: in_nanoseconds(sql[name]) for name in _SECONDS}
+    sql["status"] = sa.case({status.value: code for code, status in enumerate(Status)}, value=ResultRow.status)
+    chosen = {name: sql[name] for name in columns}
+    if priced:
+        chosen |= {"cost_numerator": InstanceRow.cost_numerator, "cost_denominator": InstanceRow.cost_denominator}
+        chosen["counts_bars"] = sa.case((InstanceRow.counts_bars, 1), else_=0)
+    mine = sa.select().select_from(RESULT_TABLES).where(ResultRow.experiment_id == experiment_id)
+    texts = fetch_columns(connection, mine, chosen)
+    return pd.DataFrame({name: _column(name, texts.pop(name)) for name in chosen}, copy=False)
 
 
-def _column(name: str, values: list[Any]) -> Any:
+def _column(name: str, text: str) -> Any:
+    if COLUMN_TYPES.get(name) is str and name != "status":
+        return as_objects(text)
+    numbers = as_numbers(text)
     if name == "status":
-        return pd.Categorical.from_codes(np.array(values, np.int8), [status.value for status in Status])
-    if COLUMN_TYPES[name] is str:
-        return np.array(values, object)
-    numbers = np.fromiter(values, float, len(values))
+        return pd.Categorical.from_codes(numbers.astype(np.int8), [status.value for status in Status])
     if name in _SECONDS:
         return numbers / 1e9
-    return numbers.astype(np.int64) if COLUMN_TYPES[name] is int and not np.isnan(numbers).any() else numbers
+    if name in _COSTS:
+        return np.where(numbers < NO_PLAN, numbers, np.nan)
+    return numbers.astype(np.int64) if COLUMN_TYPES.get(name) is int and not np.isnan(numbers).any() else numbers
+
+
+def _add_metrics(connection: sa.Connection, experiment_id: int, frame: pd.DataFrame, names: list[str]) -> None:
+    mine = sa.select().join_from(MetricRow, ResultRow, ResultRow.job_id == MetricRow.job_id)
+    for name in names:
+        rows = mine.where(ResultRow.experiment_id == experiment_id, MetricRow.name == name)
+        texts = fetch_columns(connection, rows, {"job_id": MetricRow.job_id, "value": MetricRow.value})
+        values = pd.Series(as_numbers(texts["value"]), as_numbers(texts["job_id"]).astype(np.int64))
+        frame[METRIC_PREFIX + name] = values.reindex(frame["job_id"]).to_numpy()

@@ -12,8 +12,8 @@ SHIFT_S = 1.0
 
 
 def charged_seconds(frame: pd.DataFrame) -> pd.Series:
-    """A job's time, but no more than its limit. A failure counts at the limit, or failing early would look fast."""
-    return frame["total_s"].clip(upper=frame["time_limit"]).mask(frame["status"].isin(FAILURES), frame["time_limit"])
+    """A job's time as measured. A failure counts at its limit, or failing early would look fast."""
+    return frame["total_s"].mask(frame["status"].isin(FAILURES), frame["time_limit"])
 
 
 def log_seconds(frame: pd.DataFrame, shift_s: float) -> pd.Series:

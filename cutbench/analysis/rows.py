@@ -1,7 +1,7 @@
 """Streaming rows out of the database: an experiment's results, or the answer to a user's query."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
@@ -9,23 +9,57 @@ import sqlalchemy as sa
 
 from cutbench.output.table import Table
 from models.errors import InputError
+from models.problem.result import MAX_METRICS
 from models.store.database import Database
 from models.store.failures import describe_failure
 from models.store.sqlite_file import driver
-from models.store.views import COLUMN_TYPES, results
+from models.store.tables import MetricRow, ResultRow
+from models.store.views import COLUMN_TYPES, results, traces
 
+METRIC_PREFIX = "metric_"
+_FILE_ORDER = (results.c.instance_id, results.c.variant_id, results.c.repetition, results.c.seed)
 _STREAM_ROWS = 5000
 _READING = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE)
 
 
+def metric_names(connection: sa.Connection, experiment_id: int) -> tuple[list[str], list[str]]:
+    """Those that get a column, and a note if there are more."""
+    names = sa.select(MetricRow.name).join(ResultRow, ResultRow.job_id == MetricRow.job_id).distinct()
+    has_any = connection.scalar(sa.select(MetricRow.job_id).limit(1)) is not None
+    found = sorted(connection.scalars(names.where(ResultRow.experiment_id == experiment_id))) if has_any else []
+    left_out = f"Only the first {MAX_METRICS} of {len(found):,} metrics are shown; the view `metrics` has them all."
+    return found[:MAX_METRICS], [left_out] if found[MAX_METRICS:] else []
+
+
 @contextmanager
-def experiment_rows(database: Database, experiment: str) -> Iterator[Table]:
-    """In the order of the file, whatever order they ran in."""
+def experiment_rows(
+    database: Database, experiment: str, tell: Callable[..., None] = lambda *_: None
+) -> Iterator[Table]:
+    """In the order of the file, whatever order they ran in, and with a column for each metric."""
+    experiment_id = database.experiment_id(experiment)
+    query = sa.select(results).where(results.c.experiment == experiment).order_by(*_FILE_ORDER)
+    with database.read() as connection:
+        names, notes = metric_names(connection, experiment_id)
+        tell(*notes)
+        for number, name in enumerate(names):
+            value = sa.select(MetricRow.value).where(MetricRow.job_id == results.c.job_id, MetricRow.name == name)
+            query = query.add_columns(value.scalar_subquery().label(f"metric{number}"))
+        types = COLUMN_TYPES | {METRIC_PREFIX + name: float for name in names}
+        with connection.execute(query.execution_options(yield_per=_STREAM_ROWS)) as rows:
+            yield Table(list(types), rows, list(types.values()))
+
+
+@contextmanager
+def trace_rows(database: Database, experiment: str) -> Iterator[Table]:
     database.experiment_id(experiment)
-    query = sa.select(results).where(results.c.experiment == experiment)
-    query = query.order_by(results.c.instance_id, results.c.variant_id, results.c.repetition, results.c.seed)
-    with database.read() as connection, connection.execute(query.execution_options(yield_per=_STREAM_ROWS)) as rows:
-        yield Table(list(COLUMN_TYPES), rows, list(COLUMN_TYPES.values()))
+    names = ("job_id", "instance", "variant", "repetition")
+    query = sa.select(*(results.c[name] for name in names), traces.c.seconds, traces.c.cost, traces.c.cost_bound)
+    query = query.join_from(results, traces, traces.c.job_id == results.c.job_id).where(
+        results.c.experiment == experiment
+    )
+    query = query.order_by(*_FILE_ORDER, traces.c.seconds).execution_options(yield_per=_STREAM_ROWS)
+    with database.read() as connection, connection.execute(query) as rows:
+        yield Table(list(rows.keys()), rows, [int, str, str, int, float, float, float])
 
 
 @contextmanager

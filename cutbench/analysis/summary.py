@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from cutbench.analysis import caveats
 from cutbench.analysis.frame import INSTANCE_COLUMNS, PHASES, Results, load
 from cutbench.analysis.measures import SHIFT_S, from_log_seconds, half_interval, log_seconds
+from models.errors import InputError
 from models.problem.outcome import WITH_PLAN, Status
 from models.store.database import Database
 from models.text import count_of
@@ -37,15 +38,23 @@ def summarise(
     baseline: str | None = None,
     shift_s: float = SHIFT_S,
     paired: bool = True,
+    at_s: float | None = None,
 ) -> Summary:
     """With `by` None, by method and size; or by set, where there are too many sizes for a table."""
-    results = load(database, experiment_id, by or ["item_types"], where)
+    if at_s is not None and not at_s > 0:
+        raise InputError(f"at={at_s} is no time; give seconds above 0")
+    results = load(database, experiment_id, by or ["item_types"], where, at_s)
     if by is None:
         by = ["variant", "item_types"]
         if results.frame["item_types"].nunique() > MOST_SIZES:
-            by, results = ["variant", "instance_set"], load(database, experiment_id, ["instance_set"], where)
+            by, results = ["variant", "instance_set"], load(database, experiment_id, ["instance_set"], where, at_s)
     summary = summarise_results(results, by, baseline=baseline, shift_s=shift_s, paired=paired)
-    summary.notes = [*caveats.of_experiment(database, experiment_id), *summary.notes, *caveats.of_timing(results)]
+    summary.notes = [
+        *caveats.of_experiment(database, experiment_id),
+        *results.notes,
+        *summary.notes,
+        *caveats.of_timing(results),
+    ]
     return summary
 
 
@@ -68,7 +77,9 @@ def summarise_results(
     gap = np.where(gapped, frame["gap_pct"], np.nan)
     table = table.assign(instances=cells.count(timed), **_gap_statistics(cells, gap))
     # A job with no plan has missed the optimum, so it stays in this share.
-    table["at_optimum_pct"] = cells.mean(100.0 * (frame["gap_pct"] == 0), timed & frame["optimum"].notna().to_numpy())
+    table["at_optimum_pct"] = cells.mean(
+        100.0 * (frame["gap_pct"] == 0), timed & frame["cost_optimum"].notna().to_numpy()
+    )
     # The instances that pairing drops are mostly the hard ones, so the mean without it stands beside.
     table["gap_unpaired_pct"] = cells.mean(frame["gap_pct"], frame["gap_pct"].notna().to_numpy())
     table["bound_gap_mean_pct"] = cells.mean(frame["bound_gap_pct"], timed)
@@ -77,8 +88,11 @@ def summarise_results(
     table["time_spread_s"] = cells.spread(np.where(timed, frame["total_s"], np.nan), frame["variant_id"])
     table["gap_left_out"] = table["jobs"] - np.bincount(group[gapped], minlength=len(table))
     table["time_left_out"] = table["jobs"] - np.bincount(group[timed], minlength=len(table))
+    for column in ("time_to_best_s", "primal_integral_s", *results.metrics):
+        if column not in by:
+            table[column] = cells.mean(frame[column], timed)
     label = str(results.variants.at[baseline_id, "variant"]) if len(frame) else None
-    return Summary(by, table, _left_out(frame, timed, gapped), label, timed)
+    return Summary(by, table, _left_out(results, timed, gapped), label, timed)
 
 
 def _counted(
@@ -171,23 +185,25 @@ def _time_statistics(
     }
 
 
-def _left_out(frame: pd.DataFrame, timed: np.ndarray, gapped: np.ndarray) -> list[str]:
-    notes = []
+def _left_out(results: Results, timed: np.ndarray, gapped: np.ndarray) -> list[str]:
+    frame, notes = results.frame, []
     if unshared := int((~timed).sum()):
         notes.append(
             f"All means leave out {count_of(unshared, 'job')} on instances that not every method has finished."
         )
     missing = timed & ~gapped
-    planned, known = frame["status"].isin(WITH_PLAN).to_numpy(), frame["optimum"].notna().to_numpy()
+    planned, known = frame["status"].isin(WITH_PLAN).to_numpy(), frame["cost_optimum"].notna().to_numpy()
+    has_gap = frame["gap_pct"].notna().to_numpy()
     causes = {
         "with no plan": missing & ~planned,
         "with no known optimum": missing & planned & ~known,
-        "on instances where another method has no plan (--unpaired keeps those)": missing & planned & known,
+        "above an optimum of 0": missing & planned & known & ~has_gap,
+        "on instances where another method has no plan (--unpaired keeps those)": missing & has_gap,
     }
     if parts := [f"{count_of(int(mask.sum()), 'job')} {cause}" for cause, mask in causes.items() if mask.any()]:
         notes.append(f"The GAP leaves out {', '.join(parts)}.")
-    if (unknown := np.count_nonzero(~known)) and unknown > len(frame) / 100:
-        notes.append(
-            "The optimum is known mostly where it was easy, so see the gap to the bound too, or add the method BP."
-        )
+    if np.count_nonzero(planned & ~known) > len(frame) / 100:
+        has_exact = "BP" in set(results.variants["method"])
+        remedy = "give BP more time, or use `cutbench import-optima`" if has_exact else "add the method BP"
+        notes.append(f"The optimum is known mostly where it was easy, so see the gap to the bound too, or {remedy}.")
     return notes

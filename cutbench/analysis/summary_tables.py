@@ -1,12 +1,13 @@
-"""A summary laid out for people: one table on quality and one on time."""
+"""A summary laid out for people: tables on quality, on time, and on methods' own metrics."""
 
 from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 
+from cutbench.analysis.rows import METRIC_PREFIX
 from cutbench.analysis.summary import Summary
-from cutbench.output.table import Figure, Table, fixed, seconds
+from cutbench.output.table import Figure, Table, fixed, seconds, significant
 from models.problem.outcome import Status
 
 Column = Callable[[dict[str, Any]], Any]
@@ -33,7 +34,7 @@ def full_table(summary: Summary) -> Table:
     return Table.from_dicts(records(summary.table), list(summary.table))
 
 
-def reading_tables(summary: Summary) -> tuple[Table, Table]:
+def reading_tables(summary: Summary) -> list[Table]:
     """Columns that would be empty, or zero throughout, are left out."""
     table = summary.table
     keys: dict[str, Column] = {
@@ -64,14 +65,17 @@ def reading_tables(summary: Summary) -> tuple[Table, Table]:
         for name in ("enumerate", "rank", "solve", "total")
         if table[f"{name}_s"].any()
     }
+    time["to best s"], time["primal integral s"] = (
+        _shown("time_to_best_s", seconds),
+        _shown("primal_integral_s", seconds),
+    )
     time["sh. geo. mean s"] = _shown("sgm_s", seconds)
     if (table["speedup"].dropna() != 1).any():
         time[f"speed-up over {summary.baseline}"] = _shown("speedup", seconds)
     if table["time_spread_s"].notna().any():
         quality["spread"], time["spread s"] = _shown("gap_spread_pct", fixed), _shown("time_spread_s", seconds)
     time["left out"] = _shown("time_left_out")
-    rows = records(table)
-    first, second = (
-        Table(list(part), [[cell(row) for cell in part.values()] for row in rows]) for part in (quality, time)
-    )
-    return first, second
+    named = [column for column in table if column.startswith(METRIC_PREFIX) and column not in summary.by]
+    metrics = {f"mean {column.removeprefix(METRIC_PREFIX)}": _shown(column, significant) for column in named}
+    parts, rows = [quality, time, *([keys | metrics] if metrics else [])], records(table)
+    return [Table(list(part), [[cell(row) for cell in part.values()] for row in rows]) for part in parts]

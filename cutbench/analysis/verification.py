@@ -57,7 +57,10 @@ def _faults(row: sa.Row[*tuple[Any, ...]]) -> Iterator[str]:
     instance = cut_list.to_instance()
     if instance.fingerprint != row.fingerprint:
         yield "the instance does not match its fingerprint"
-    if (row.plan is not None) != (row.status in WITH_PLAN) or (row.plan is None) != (row.bars is None):
+    if row.plan and row.bars is None and row.status in (Status.ERROR, Status.INVALID):  # only on record
+        if flaw := find_flaw(instance, Plan.from_json(row.plan)):
+            yield f"its earlier plan fails the check: {flaw}"
+    elif (row.plan is not None) != (row.status in WITH_PLAN) or (row.plan is None) != (row.bars is None):
         yield f"its status is {row.status}, yet it has {'a' if row.plan or row.bars else 'no'} plan"
     elif row.plan:
         yield from _plan_faults(row, cut_list, instance)

@@ -23,6 +23,17 @@ _shift = click.option(
     help="Of the geometric mean time. [default: 1]",
 )
 
+_at = click.option(
+    "--at",
+    "at_s",
+    type=options.SECONDS,
+    metavar="SECONDS",
+    help="Take each job as it stood after this long, as if that were its limit.",
+)
+_unpaired = click.option(
+    "--unpaired", is_flag=True, help="Judge each method on all of its instances, not on the shared ones."
+)
+
 
 def print_summary(
     database: "Database",
@@ -56,7 +67,8 @@ def print_summary(
 )
 @options.where
 @click.option("--baseline", metavar="METHOD", help="What speed-ups are measured against. [default: the first method]")
-@click.option("--unpaired", is_flag=True, help="Judge each method on all of its instances, not on the shared ones.")
+@_unpaired
+@_at
 @_shift
 @options.table_format()
 @options.output
@@ -87,8 +99,12 @@ def summary(
 @options.where
 @click.option("--fail-on-regression", is_flag=True, help="Exit with status 1 if the candidate is worse.")
 @click.option(
-    "--judge", type=click.Choice(["bars", "time", "both"]), default="both", help="What counts as worse. [default: both]"
+    "--judge",
+    type=click.Choice(["bars", "cost", "time", "both"]),
+    default="both",
+    help="What counts as worse. [default: both]",
 )
+@_at
 @_shift
 @options.table_format("table", "json", "markdown", "latex")
 @options.db
@@ -100,6 +116,7 @@ def compare(
     where: tuple[str, ...],
     fail_on_regression: bool,
     judge: str,
+    at_s: float | None,
     shift_s: float,
     format_name: str | None,
     db: str | None,
@@ -116,7 +133,9 @@ def compare(
 
     if not candidate and not other:
         raise InputError("there is nothing to compare with; name a second method, or a second experiment with --to")
-    found = compare_stored(open_database(db), (name, baseline), (other or name, candidate or baseline), where, shift_s)
+    found = compare_stored(
+        open_database(db), (name, baseline), (other or name, candidate or baseline), where, shift_s, at_s
+    )
     if format_name == "json":
         click.echo(json.dumps(as_json(found), indent=2))
     else:
@@ -124,7 +143,8 @@ def compare(
         click.echo()
         write_tables(format_name or "table", None, *tables(found))
     tell(*found.notes)
-    worse = [test.measure for test in (found.bars, found.time) if test.regression and judge in (test.measure, "both")]
+    judged = {"time": [found.time], "both": [found.bars, found.time]}.get(judge, [found.bars])
+    worse = [test.measure for test in judged if test.regression]
     if fail_on_regression and not found.instances:
         raise CutbenchError("with no shared instance, a regression cannot be ruled out")
     if fail_on_regression and worse:
@@ -134,17 +154,18 @@ def compare(
 
 @click.command()
 @click.argument("name")
+@click.option("--traces", is_flag=True, help="Write each improvement of each job instead.")
 @options.table_format()
 @options.output
 @options.db
-def export(name: str, format_name: str | None, output: Path | None, db: str | None) -> None:
-    """Write an experiment's rows of the results view. The default format is CSV."""
-    from cutbench.analysis.rows import experiment_rows
+def export(name: str, traces: bool, format_name: str | None, output: Path | None, db: str | None) -> None:
+    """Write an experiment's results, with a column for each metric. The default format is CSV."""
+    from cutbench.analysis.rows import experiment_rows, trace_rows
     from cutbench.optima import contradiction_warning
     from cutbench.output.files import choose_format, write_tables
 
     format_name, database = choose_format(format_name, output, "csv"), open_database(db)
-    with experiment_rows(database, name) as table:
+    with trace_rows(database, name) if traces else experiment_rows(database, name, tell) as table:
         write_tables(format_name, output, table)
     tell(*filter(None, [contradiction_warning(database, database.experiment_id(name))]))
 
@@ -178,13 +199,24 @@ def query(sql: str, format_name: str | None, output: Path | None, db: str | None
     help="Also save each figure there, as PDF, SVG and PNG.",
 )
 @options.where
+@_unpaired
+@_at
 @options.db
-def report(name: str, output: Path, figures: Path | None, where: tuple[str, ...], db: str | None) -> None:
+def report(
+    name: str,
+    output: Path,
+    figures: Path | None,
+    where: tuple[str, ...],
+    unpaired: bool,
+    at_s: float | None,
+    db: str | None,
+) -> None:
     """Write one HTML file with the verdict, the plots and the provenance."""
     from cutbench.reporting.page import write_report
 
     database = open_database(db)
-    tell(*write_report(database, database.experiment_id(name), output, figures, where), f"Wrote {output}.")
+    said = write_report(database, database.experiment_id(name), output, figures, where, paired=not unpaired, at_s=at_s)
+    tell(*said, f"Wrote {output}.")
 
 
 @click.command()

@@ -8,7 +8,7 @@ import click
 
 from cutbench.cli import options
 from cutbench.cli.options import open_database, tell
-from models.text import count_of, printable
+from models.text import count_of, printable, printable_lines
 
 
 @click.command()
@@ -21,7 +21,7 @@ from models.text import count_of, printable
 def show(
     name: str, instance: str | None, method: str | None, repetition: int | None, format_name: str | None, db: str | None
 ) -> None:
-    """Show one result, with its plan and environment.
+    """Show one result, with its plan, its trace and its output.
 
     \b
     cutbench show 17
@@ -37,10 +37,14 @@ def show(
     if format_name == "json":
         click.echo(json.dumps(detail.as_dict()))
         return
-    write_tables("table", None, detail.facts(), *([Table.from_dicts(detail.attempts)] if detail.attempts else []))
-    if detail.solution.plan:
+    solution, more = detail.solution, (detail.metrics(), detail.trace(), Table.from_dicts(detail.attempts))
+    write_tables("table", None, detail.facts(), *(table for table in more if table.rows))
+    if solution.plan:
         click.echo()
-        draw(detail.solution)
+        draw(solution)
+    for title, text in (("The end of its output", solution.output), ("Where it failed", solution.traceback)):
+        if text:
+            click.echo(f"\n{title}:\n{printable_lines(text).rstrip()}")
 
 
 @click.command()

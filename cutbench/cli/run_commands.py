@@ -24,7 +24,9 @@ def _load(experiment: str, plugins: list[PluginFile]) -> "Experiment":
     from producer.experiment import Experiment
     from worker.solve.registry import Registry
 
-    loaded = click.get_current_context().with_resource(Experiment.load(experiment, Registry(plugins)))
+    registry = Registry(plugins)
+    loaded = click.get_current_context().with_resource(Experiment.load(experiment, registry))
+    tell(*registry.warnings())
     tell(*loaded.notes[:10], *([f"and {len(loaded.notes) - 10:,} more notes like these"] if loaded.notes[10:] else []))
     return loaded
 
@@ -167,6 +169,7 @@ def methods(name: str | None, format_name: str | None, plugins: list[PluginFile]
     from worker.solve.registry import Registry
 
     registry = Registry(plugins)
+    tell(*registry.warnings())
     if name and name not in registry.methods:
         raise InputError(f"unknown method {name!r}; {suggest(name, registry.methods)}")
     described = [method for method in describe_methods(registry) if name in (None, method["name"])]

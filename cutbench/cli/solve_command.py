@@ -10,8 +10,9 @@ import click
 from cutbench.cli import options
 from cutbench.cli.options import tell
 from models.errors import InputError
-from models.job import DEFAULT_TIME_LIMIT, Limits
+from models.job import DEFAULT_TIME_LIMIT, MAX_GRACE, Limits
 from models.plugin_file import PluginFile
+from models.problem.outcome import Status
 
 _FORMATS = ("table", "json", "csv", "svg", "pdf")
 
@@ -40,9 +41,15 @@ def _parameters(given: tuple[str, ...]) -> dict[str, Any]:
     "--param", "params", multiple=True, metavar="KEY=VALUE", help="A parameter of the method. May be repeated."
 )
 @click.option("--time-limit", type=options.SECONDS, default=DEFAULT_TIME_LIMIT, metavar="S", help="[default: 60]")
+@click.option(
+    "--grace", type=options.Amount(0, MAX_GRACE), metavar="S", help="Past the limit, in which a plan still counts."
+)
 @click.option("--memory-limit", type=options.MEGABYTES, metavar="MB")
 @click.option("--seed", type=click.IntRange(0, 2**31), default=0, metavar="N")
 @click.option("--keep-plan", is_flag=True, help="Give the method's own plan, with no search for fewer patterns.")
+@click.option(
+    "--debug", is_flag=True, help="Run the method in this terminal, with no limits, so that breakpoint() works."
+)
 @options.table_format(*_FORMATS)
 @options.output
 @options.plugins
@@ -60,6 +67,8 @@ def solve(
     method: str,
     params: tuple[str, ...],
     time_limit: float,
+    grace: float | None,
+    debug: bool,
     memory_limit: float | None,
     seed: int,
     keep_plan: bool,
@@ -80,7 +89,7 @@ def solve(
     from cutbench.output.files import choose_format, opened
     from cutbench.output.text_formats import write_csv
     from cutbench.plans.terminal import draw
-    from cutbench.solving import read_one, solve_cut_list
+    from cutbench.solving import Request, Solver, read_one
     from cutbench.stack.signals import stop_on_signals
     from producer.readers.read_options import ReadOptions
 
@@ -91,9 +100,14 @@ def solve(
     if output and output.exists() and file.exists() and output.samefile(file):
         raise InputError(f"{output} is the input, and writing there would destroy it; name another file")
     # Opened first, so that a mistyped folder does not cost the whole solve.
-    with opened(output, binary=format_name == "pdf") as out:
-        limits = Limits(time_limit, memory_limit)
-        solution = solve_cut_list(named, method, _parameters(params), limits, seed, plugins, tell, tidy=not keep_plan)
+    with opened(output, binary=format_name == "pdf") as out, Solver(plugins, tell) as solver:
+        tell(*solver.registry.warnings())
+        limits = Limits(time_limit, memory_limit, grace=grace)
+        solution = solver.solve(named, Request(method, _parameters(params), limits, seed, not keep_plan, debug))
+        tell(
+            *(solution.traceback or "").splitlines(),
+            *([solution.message] if solution.plan and solution.message else []),
+        )
         if format_name == "json":
             out.write(json.dumps(solution.as_dict()) + "\n")
         elif format_name == "table":
@@ -106,3 +120,5 @@ def solve(
             out.write(sheet_pdf(solution) if format_name == "pdf" else sheet_svg(solution))
     if output or format_name not in ("table", "json"):
         tell(solution.headline(), *([f"Wrote {output}."] if output else []))
+    if solution.status in (Status.ERROR, Status.INVALID):
+        raise SystemExit(1)

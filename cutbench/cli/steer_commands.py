@@ -19,7 +19,7 @@ from models.text import count_of, printable, shorten
 if TYPE_CHECKING:
     from models.store.database import Database
 
-_RETRIED = (Status.ERROR, Status.TIMEOUT, Status.MEMORY, Status.INVALID, State.CANCELLED)
+_RETRIED = (Status.ERROR, Status.TIMEOUT, Status.MEMORY, Status.INVALID, State.CANCELLED, "outdated")
 _FAILURES_SHOWN = 5
 
 
@@ -128,13 +128,16 @@ def retry(
     db: str | None,
     broker: str | None,
 ) -> None:
-    """Queue failed or cancelled jobs again, and keep their earlier attempts on record."""
+    """Queue failed or cancelled jobs again, and keep their earlier attempts on record.
+
+    A result is outdated if it ran under other limits than the experiment has now.
+    """
     from cutbench import steering
     from cutbench.progress import read_workers
     from cutbench.running import wake_workers
 
     chosen = [word.strip() for given in statuses for word in given.split(",")] or list(_RETRIED)
-    known = [*(status.value for status in Status), State.CANCELLED.value]
+    known = [*(status.value for status in Status), State.CANCELLED.value, steering.OUTDATED]
     for word in chosen:
         if word not in known:
             raise InputError(f"there is no status {word!r}; {suggest(word, known)}")

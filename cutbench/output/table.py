@@ -56,6 +56,13 @@ def seconds(value: float | None) -> Figure:
     return fixed(value, min(6, max(0, 2 - math.floor(math.log10(value)))))
 
 
+def significant(value: float | None) -> Figure:
+    """For a number of any size."""
+    if value is None or math.isnan(value) or 1000 <= abs(value) < 1e15:
+        return fixed(value, 0)
+    return Figure(f"{value:.4g}")
+
+
 def flush_right(rows: Sequence[Sequence[Any]], width: int) -> list[bool]:
     """For each column, whether it holds numbers."""
     numeric = (int, float, Decimal, Figure, type(None))

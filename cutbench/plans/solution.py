@@ -1,17 +1,20 @@
 """A result in the author's own units, with labels on the pieces."""
 
 from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from importlib import import_module
 from typing import Any, NamedTuple
 
-from cutbench.output.table import Table
+from cutbench.output.table import Table, plain
 from models.problem.cut_list import CutList
-from models.problem.outcome import Status
+from models.problem.outcome import WITH_PLAN, Status
 from models.problem.plan import Pattern, Plan
+from models.problem.result import TracePoint
 from models.text import count_of
 
+_LAYOUTS_IN_A_NOTEBOOK = 30
 _INCH_FRACTIONS = (2, 4, 8, 16, 32, 64)
 
 
@@ -44,6 +47,20 @@ class Solution:
     lower_bound: int
     seconds: float | None
     message: str | None = None
+    improvements: tuple[TracePoint, ...] = field(default=(), repr=False)
+    metrics: Mapping[str, float | None] = field(default_factory=dict, repr=False, hash=False)
+    output: str | None = field(default=None, repr=False)
+    """The end of what the method printed."""
+    traceback: str | None = field(default=None, repr=False)
+
+    def _repr_svg_(self) -> str:
+        """Jupyter draws this."""
+        return import_module("cutbench.plans.sheet").sheet_svg(self, _LAYOUTS_IN_A_NOTEBOOK)
+
+    @property
+    def trace(self) -> list[dict[str, Any]]:
+        """Each improvement of the plan or the bound, as the view `traces` has it."""
+        return [point._asdict() for point in self.improvements]
 
     @property
     def bars(self) -> int | None:
@@ -96,6 +113,8 @@ class Solution:
     def headline(self) -> str:
         if not self.plan:
             return f"No plan ({self.status}): {self.message or 'no reason was given'}"
+        if self.status not in WITH_PLAN:
+            return f"{count_of(self.plan.bars, 'bar')}, found before the job ended as {self.status}; it does not count"
         if self.status is Status.OPTIMAL:
             return f"{count_of(self.plan.bars, 'bar')}, proved least"
         return f"{count_of(self.plan.bars, 'bar')}, not proved least: at least {self.lower_bound:,} are needed"
@@ -141,6 +160,8 @@ class Solution:
             **{key: in_units(getattr(self.cut_list, key)) for key in ("stock_length", "kerf", "trim")},
             "unit": self.cut_list.unit or None,
             "plan": plan,
+            "trace": self.trace,
+            "metrics": {name: plain(value) for name, value in self.metrics.items()},
         }
 
     def as_table(self) -> Table:

@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from cutbench.analysis.frame import PHASES
-from cutbench.analysis.measures import charged_seconds
 from cutbench.output.charts import house_style, rendered
 from cutbench.reporting.study import Study
 from models.problem.outcome import Status
-from models.text import shorten
+from models.store.views import gap_pct
+from models.text import count_of, shorten
 
 _CURVE_POINTS = 300
 _SHORTEST_S = 1e-6
@@ -128,24 +128,34 @@ def _cumulative(axes: Axes, study: Study, values: pd.Series, start: float) -> No
     axes.set_ylim(-2, 102)
 
 
-def _seconds_if(study: Study, solved: pd.Series) -> pd.Series:
-    return charged_seconds(study.frame).clip(lower=_SHORTEST_S).where(solved)
+def _time_to_least(study: Study) -> pd.Series:
+    """When the job found a plan at the least cost known. NaN if it never did."""
+    found_s = study.frame["time_to_best_s"].fillna(study.frame["total_s"])
+    return found_s.clip(lower=_SHORTEST_S).where(study.frame["cost"] == study.best_cost)
+
+
+def _time_to_proof(study: Study) -> pd.Series:
+    return study.frame["total_s"].clip(lower=_SHORTEST_S).where(study.frame["status"] == Status.OPTIMAL)
 
 
 def _time_profile(axes: Axes, study: Study) -> None:
-    times = _seconds_if(study, study.frame["bars"] == study.best_bars)
+    times = _time_to_least(study)
     _cumulative(axes, study, times / times.groupby(study.frame["instance_id"]).transform("min"), 1)
-    axes.set(xlabel="time, as a multiple of the fastest to reach the fewest bars", ylabel="share of jobs (%)")
+    axes.set(xlabel=f"time, as a multiple of the fastest to reach the {study.least}", ylabel="share of jobs (%)")
     log_scale(axes, "x")
 
 
 def _bars_profile(axes: Axes, study: Study) -> None:
-    _cumulative(axes, study, study.frame["bars"] / study.best_bars, 1)
-    axes.set(xlabel="bars, as a multiple of the fewest known", ylabel="share of jobs (%)")
+    _cumulative(
+        axes,
+        study,
+        (study.frame["cost"] / study.best_cost.where(study.best_cost > 0)).mask(study.frame["cost"] == 0, 1),
+        1,
+    )
+    axes.set(xlabel=f"{study.measure}, as a multiple of the best known", ylabel="share of jobs (%)")
 
 
-def _solved_by_time(axes: Axes, study: Study, solved: pd.Series, label: str) -> None:
-    times = _seconds_if(study, solved)
+def _solved_by_time(axes: Axes, study: Study, times: pd.Series, label: str) -> None:
     _cumulative(axes, study, times, times.min() / 1.5 if times.notna().any() else 0.001)
     axes.set(xlabel="time (s)", ylabel=label)
     log_scale(axes, "x")
@@ -160,6 +170,36 @@ def _gap_by_time(axes: Axes, study: Study) -> None:
     log_scale(axes, "x")
 
 
+def _gap_over_time(axes: Axes, study: Study) -> None:
+    """A mean over jobs needs all of them, so a line begins when the last of its jobs has a plan."""
+    frame = study.frame[study.shared & study.frame[study.gap_column].notna()]
+    rows = study.results.histories.rows_in(frame)
+    points = study.results.histories.only((rows >= 0) & ~np.isnan(study.results.histories.costs))
+    rows = points.rows_in(frame)
+    references = frame["cost_best_bound" if study.to_bound else "cost_optimum"].to_numpy()[rows]
+    gaps = gap_pct(points.costs, references, np.where, np.nan)
+    end = max(frame["total_s"].max(), points.seconds.max(initial=0), _SHORTEST_S) * 1.3
+    for variant in study.plotted:
+        own = (frame["variant"] == variant).to_numpy()[rows] & ~np.isnan(gaps)
+        if not own.any():
+            continue
+        times, own_gaps = np.maximum(points.seconds[own], _SHORTEST_S), gaps[own]
+        first = np.diff(points.job_ids[own], prepend=-1) != 0
+        changes, order = np.where(first, own_gaps, np.diff(own_gaps, prepend=0)), np.argsort(times, kind="stable")
+        start = times[first].max()
+        at = np.unique([start, end, *times[times > start]])
+        at = at if len(at) <= _CURVE_POINTS else np.geomspace(start, end, _CURVE_POINTS)
+        means = (
+            np.cumsum(changes[order])[np.searchsorted(times[order], at * (1 + 1e-12), side="right") - 1] / first.sum()
+        )
+        style = study.style(variant)
+        if left_out := int((study.shared & (study.frame["variant"] == variant)).sum() - first.sum()):
+            style["label"] += f" (less {count_of(left_out, 'job')})"
+        line(axes, at, np.maximum(means, 0), style, drawstyle="steps-post", markevery=[0])
+    axes.set(xlabel="time (s)", ylabel=f"mean {study.gap_name} (%)")
+    log_scale(axes, "x")
+
+
 CHARTS = (
     Chart(
         "gap-by-size",
@@ -171,31 +211,35 @@ CHARTS = (
     Chart(
         "time-by-phase", "Time by phase", "Imports, compilation and waiting in the queue are left out.", _time_by_phase
     ),
-    Chart("gap-by-time", "GAP against time", "Lower left is better. Lines show 95% intervals.", _gap_by_time),
+    Chart(
+        "gap-over-time",
+        "GAP over time",
+        "Of each job's best plan so far. A line begins when all its jobs have one; jobs with no GAP are left out.",
+        _gap_over_time,
+    ),
+    Chart("gap-by-time", "Final GAP against time", "Lower left is better. Lines show 95% intervals.", _gap_by_time),
     Chart(
         "profile-time",
         "Performance profile: time",
-        "After Dolan and Moré. A job counts if it reached the fewest bars known.",
+        "After Dolan and Moré. A job counts from when it found the best plan known.",
         _time_profile,
     ),
     Chart(
         "profile-bars",
-        "Performance profile: bars",
+        "Performance profile: quality",
         "After Dolan and Moré. A job with no plan never counts.",
         _bars_profile,
     ),
     Chart(
         "solved-by-time",
         "Solved against time",
-        "Jobs that ended by this time with the fewest bars known.",
-        lambda axes, study: _solved_by_time(
-            axes, study, study.frame["bars"] == study.best_bars, "at the fewest bars (%)"
-        ),
+        "Jobs that had found the best plan known by this time.",
+        lambda axes, study: _solved_by_time(axes, study, _time_to_least(study), f"at the {study.least} (%)"),
     ),
     Chart(
         "proved-by-time",
         "Proved against time",
         "Jobs that ended by this time with their own proof of the optimum.",
-        lambda axes, study: _solved_by_time(axes, study, study.frame["status"] == Status.OPTIMAL, "proved optimal (%)"),
+        lambda axes, study: _solved_by_time(axes, study, _time_to_proof(study), "proved optimal (%)"),
     ),
 )

@@ -1,21 +1,23 @@
 """Putting the report together."""
 
 import json
+import math
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import sqlalchemy as sa
 
 from cutbench.analysis.summary_tables import reading_tables, records
 from cutbench.output.files import opened
-from cutbench.output.table import Figure, Table, fixed, seconds
+from cutbench.output.table import Figure, Table, seconds
 from cutbench.progress import describe_jobs
 from cutbench.reporting import paper
 from cutbench.reporting.figures import CHARTS, Chart
 from cutbench.reporting.html import data_url, templates
-from cutbench.reporting.study import Study
+from cutbench.reporting.study import Study, describe_limits
 from cutbench.reporting.verdict import verdict
 from models.errors import InputError
 from models.problem.outcome import FAILURES
@@ -31,10 +33,10 @@ _FORMATS = ("svg", "pdf", "png")
 
 
 def write_report(
-    database: Database, experiment_id: int, path: Path, figures: Path | None, where: Sequence[str] = ()
+    database: Database, experiment_id: int, path: Path, figures: Path | None, where: Sequence[str] = (), **choices: Any
 ) -> list[str]:
     """Returns the verdict and the notes."""
-    study = Study(database, experiment_id, where)
+    study = Study(database, experiment_id, where, **choices)
     if figures:
         try:
             figures.mkdir(parents=True, exist_ok=True)
@@ -53,6 +55,7 @@ def write_report(
         "study": study,
         "verdict": sentences,
         "where": where,
+        "at_s": choices.get("at_s"),
         "picture": picture,
         "spec": shorten(database.experiment_spec(experiment_id), _MOST_SPEC),
         "made": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC by cutbench {version('cutbench')}",
@@ -82,11 +85,11 @@ def _instances(database: Database, study: Study) -> Table:
     worst = frame["bound_gap_pct"].fillna(float("inf")).groupby(frame["instance_id"]).max().nlargest(_MOST_INSTANCES)
     frame = frame[frame["instance_id"].isin(worst.index)]
     cells = frame.groupby(["instance_id", "variant"], observed=True).agg(
-        bars=("bars", "mean"), status=("status", "first"), seconds=("total_s", "mean")
+        cost=("cost", "mean"), status=("status", "first"), seconds=("total_s", "mean")
     )
     by_cell, optimum = (
         dict(zip(cells.index, records(cells), strict=True)),
-        frame.groupby("instance_id")["optimum"].first(),
+        frame.groupby("instance_id")["cost_optimum"].first(),
     )
     query = sa.select(InstanceRow.id, InstanceRow.name, InstanceRow.instance_set, InstanceRow.item_types)
     with database.read() as connection:
@@ -95,18 +98,18 @@ def _instances(database: Database, study: Study) -> Table:
     for instance_id in worst.index:
         found = [by_cell.get((instance_id, variant)) for variant in study.plotted]
         bars = [
-            Figure("–" if not cell else cell["status"] if cell["bars"] is None else f"{cell['bars']:.12g}")
+            Figure("–" if not cell else cell["status"] if cell["cost"] is None else f"{cell['cost']:.12g}")
             for cell in found
         ]
         rows.append(
             [
                 *named[instance_id],
-                fixed(optimum[instance_id], 0),
+                Figure("–" if math.isnan(optimum[instance_id]) else f"{optimum[instance_id]:.12g}"),
                 *bars,
                 *(seconds(cell and cell["seconds"]) for cell in found),
             ]
         )
-    columns = [f"{shorten(variant, 30)} {unit}" for unit in ("bars", "s") for variant in study.plotted]
+    columns = [f"{shorten(variant, 30)} {unit}" for unit in (study.measure, "s") for variant in study.plotted]
     return Table(["instance", "set", "types", "optimum", *columns], rows)
 
 
@@ -125,5 +128,12 @@ def _environments(study: Study) -> Table:
 
 
 def _variants(study: Study) -> Table:
-    rows = records(study.results.variants[["variant", "params", "code_hash"]])
-    return Table(["method", "parameters", "plug-in code"], [list(row.values()) for row in rows[:_MOST_SUMMARY_ROWS]])
+    ran_under = study.frame.groupby("variant", observed=True)[
+        "own_time_limit" if "own_time_limit" in study.frame else "time_limit"
+    ]
+    limits = {name: describe_limits(own) for name, own in ran_under}
+    rows = [
+        [row["variant"], limits.get(row["variant"]), row["params"], row["code_hash"]]
+        for row in records(study.results.variants)[:_MOST_SUMMARY_ROWS]
+    ]
+    return Table(["method", "ran under a limit of", "parameters", "plug-in code"], rows)

@@ -14,37 +14,53 @@ from cutbench.analysis.summary import MOST_SIZES, Summary, summarise_results
 from cutbench.output.charts import PALETTE
 from cutbench.progress import read_progress
 from models.store.database import Database
-from models.text import shorten
+from models.text import shorten, some_of
 
-_COLUMNS = ("item_types", "bars", "job_id", "patterns_total", "patterns_kept", "patterns_used")
+_COLUMNS = ("item_types", "bars", "patterns_total", "patterns_kept", "patterns_used")
 _SIZE_BINS = 8
 _MOST_UNKNOWN = 0.1
 _MARKERS = "osD^vP*X<>hp"
 _DASHES = ("-", "--", "-.", ":")
 
 
+def describe_limits(time_limits: pd.Series) -> str:
+    return some_of([f"{limit:g} s" for limit in sorted(time_limits.unique())], 4)
+
+
 class Study:
-    def __init__(self, database: Database, experiment_id: int, where: Sequence[str] = ()) -> None:
-        self.results = load(database, experiment_id, _COLUMNS, where)
+    def __init__(
+        self,
+        database: Database,
+        experiment_id: int,
+        where: Sequence[str] = (),
+        *,
+        paired: bool = True,
+        at_s: float | None = None,
+    ) -> None:
+        self.results, self.paired = load(database, experiment_id, _COLUMNS, where, at_s), paired
+        self.measure = self.results.measure
+        self.least = "fewest bars" if self.measure == "bars" else "least cost"
         (self.progress,) = read_progress(database, experiment_id)
         self.frame = frame = self.results.frame
-        self.overall = summarise_results(self.results, ["variant"])
+        self.overall = summarise_results(self.results, ["variant"], paired=paired)
         self.shared = pd.Series(self.overall.shared, frame.index)
         self.notes = [
             *caveats.of_experiment(database, experiment_id),
+            *self.results.notes,
             *self.overall.notes,
             *caveats.of_timing(self.results),
         ]
         # The optimum is known mostly where it was easy to reach, so a GAP on only those would flatter.
-        self.to_bound = bool(frame["optimum"].isna().mean() > _MOST_UNKNOWN)
+        self.to_bound = bool((frame["cost_optimum"].isna() & frame["cost_best_bound"].notna()).mean() > _MOST_UNKNOWN)
         self.gap_name = "gap to the best bound" if self.to_bound else "GAP"
+        self.gap_column = "bound_gap_pct" if self.to_bound else "gap_pct"
         self._gaps = (
             replace(self.results, frame=frame.assign(gap_pct=frame["bound_gap_pct"])) if self.to_bound else self.results
         )
 
     @cached_property
     def by_variant(self) -> pd.DataFrame:
-        summary = summarise_results(self._gaps, ["variant"]) if self.to_bound else self.overall
+        summary = summarise_results(self._gaps, ["variant"], paired=self.paired) if self.to_bound else self.overall
         return summary.table.set_index("variant")
 
     @cached_property
@@ -58,23 +74,33 @@ class Study:
                 .astype(int)
             )
         return summarise_results(
-            replace(self._gaps, frame=self._gaps.frame.assign(item_types=sizes)), ["variant", "item_types"]
+            replace(self._gaps, frame=self._gaps.frame.assign(item_types=sizes)),
+            ["variant", "item_types"],
+            paired=self.paired,
         )
 
     @cached_property
-    def best_bars(self) -> pd.Series:
-        """For each result, its instance's optimum, or else the fewest bars that any method here reached."""
-        return self.frame["optimum"].fillna(self.frame["bars"].groupby(self.frame["instance_id"]).transform("min"))
+    def best_cost(self) -> pd.Series:
+        """For each result, its instance's optimum, or else the least cost that any method here reached."""
+        return self.frame["cost_optimum"].fillna(self.frame["cost"].groupby(self.frame["instance_id"]).transform("min"))
 
     @cached_property
     def ranking(self) -> list[str]:
-        """Best first: by how often it has a plan, then by its bars, then by its time."""
-        table = self.by_variant
-        planless = (self.frame["bars"].isna() & self.shared).groupby(self.frame["variant"], observed=True).sum()
-        order = table.assign(
-            planless=planless, superseded=self.results.variants.set_index("variant")["superseded"]
-        ).sort_values(["superseded", "planless", "gap_mean_pct", "sgm_s"], kind="stable")
-        return list(order.index)
+        """Best first: by how often it has a plan, then by its GAP on its own plans, then by its time.
+
+        Pairing the GAPs would let one method that often has no plan shrink the sample of all.
+        """
+        frame = self.frame[self.shared]
+        by_instance = frame[[self.gap_column]].assign(planless=frame["cost"].isna())
+        by_instance = by_instance.groupby([frame["variant"], frame["instance_id"]], observed=True).mean()
+        order = self.by_variant[["sgm_s"]].join(by_instance.groupby(level=0, observed=True).mean())
+        order["superseded"] = self.results.variants.set_index("variant")["superseded"]
+        return list(order.sort_values(["superseded", "planless", self.gap_column, "sgm_s"], kind="stable").index)
+
+    @property
+    def limits(self) -> str:
+        """Those that the results ran under."""
+        return describe_limits(self.frame["time_limit"])
 
     @cached_property
     def plotted(self) -> list[str]:

@@ -1,7 +1,9 @@
 """The answer in plain words."""
 
+import pandas as pd
+
 from cutbench.analysis.comparison import compare_frames
-from cutbench.analysis.comparison_text import bars_verdict
+from cutbench.analysis.comparison_text import p_value
 from cutbench.output.table import fixed, seconds
 from cutbench.reporting.study import Study
 from models.problem.outcome import WITH_PLAN, Status
@@ -11,11 +13,11 @@ from models.text import count_of
 def verdict(study: Study) -> list[str]:
     if study.frame.empty:
         return ["There are no results yet."]
-    if study.frame["bars"].isna().all():
+    if study.frame["cost"].isna().all():
         return ["No method found a plan.", _accounting(study)]
     first, *others = study.ranking
     if not others:
-        return [f"{first} {_quality(study, first)}.", _accounting(study)]
+        return [_alone(study, first), _accounting(study)]
     if not study.shared.any():
         return ["No instance has been finished by every method, so there is no winner yet.", _accounting(study)]
     sentences = [_contest(study, first, others[0], "")]
@@ -24,27 +26,48 @@ def verdict(study: Study) -> list[str]:
     return [*sentences, _speed(study), _accounting(study)]
 
 
-def _quality(study: Study, variant: str) -> str:
-    row = study.by_variant.loc[variant]
-    planless = int(row["jobs"] - row[list(WITH_PLAN)].sum())
-    gap = (
-        f"has a mean {study.gap_name} of {fixed(row['gap_mean_pct'])}%"
-        if row["gap_instances"]
-        else f"has no {study.gap_name}"
-    )
-    if row["gap_instances"] and abs(row["gap_unpaired_pct"] - row["gap_mean_pct"]) >= 0.1:
-        gap += f" ({fixed(row['gap_unpaired_pct'])}% over all its own plans)"
-    return gap + (f" and no plan in {count_of(planless, 'job')}" if planless else "")
+def _gaps(study: Study, frame: pd.DataFrame) -> pd.Series:
+    """By instance, and NaN where any repetition has none."""
+    gaps = frame[study.gap_column].groupby(frame["instance_id"])
+    return gaps.mean().where(gaps.count() == gaps.size())
+
+
+def _alone(study: Study, variant: str) -> str:
+    gaps = study.frame[study.gap_column].groupby(study.frame["instance_id"]).mean().dropna()
+    if gaps.empty:
+        return f"{variant} has no {study.gap_name}."
+    return f"{variant} has a mean {study.gap_name} of {fixed(gaps.mean())}% on {count_of(len(gaps), 'instance')}."
 
 
 def _contest(study: Study, leader: str, second: str, opening: str) -> str:
-    found = compare_frames([second, leader], [study.frame[study.rows_of(name)] for name in (second, leader)])
-    if not found.bars.wins and not found.bars.losses:
-        return f"{opening}{bars_verdict(found)} Each {_quality(study, leader)}."
-    clear = found.bars.significant and (found.bars.effect or 0) > 0
+    """Only these two decide the sample, and the means and the wins come from the same one."""
+    frames = [study.frame[study.rows_of(name)] for name in (second, leader)]
+    overall = compare_frames([second, leader], frames).bars
+    clear = overall.significant and (overall.effect or 0) > 0
     standing = f"{leader} does best" if clear else f"{leader} comes first, but not clearly"
-    qualities = f"it {_quality(study, leader)}, while {second} {_quality(study, second)}"
-    return f"{opening}{standing}: {qualities}. {bars_verdict(found)}"
+    standing = standing if overall.wins or overall.losses else f"{leader} and {second} tie"
+    gaps = pd.concat([_gaps(study, frame) for frame in frames], axis=1, join="inner", keys=["second", "leader"])
+    sample, words = gaps.dropna(), [f"{opening}{standing}."]
+    if len(sample):
+        test = compare_frames(
+            [second, leader], [frame[frame["instance_id"].isin(sample.index)] for frame in frames]
+        ).bars
+        score = f"wins on {test.wins:,} and loses on {test.losses:,} (Wilcoxon, {p_value(test)})"
+        which = "all" if len(sample) == len(gaps) else "the"
+        where = "" if len(sample) == len(gaps) else " where both have one"
+        words.append(
+            f"On {which} {count_of(len(sample), 'instance')}{where}, {leader} has a mean {study.gap_name} of "
+            f"{fixed(sample['leader'].mean())}% and {second} of {fixed(sample['second'].mean())}%"
+            + (f"; {leader} {score}." if test.wins or test.losses else ".")
+        )
+    for name, frame in zip((leader, second), reversed(frames), strict=True):
+        planless = frame["instance_id"][frame["cost"].isna() & frame["instance_id"].isin(gaps.index)].nunique()
+        words += (
+            [f"{name} lacks a plan on {count_of(planless, 'other instance' if len(sample) else 'instance')}."]
+            if planless
+            else []
+        )
+    return " ".join(words)
 
 
 def _speed(study: Study) -> str:

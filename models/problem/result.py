@@ -7,6 +7,8 @@ from typing import NamedTuple
 from models.problem.outcome import Status
 from models.problem.plan import Plan
 
+MAX_METRICS = 100
+
 
 class TracePoint(NamedTuple):
     """The best that a job had from `seconds` on."""

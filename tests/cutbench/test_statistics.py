@@ -46,7 +46,7 @@ def test_the_summary(database, stored):
         "time_left_out": 0, "gap_mean_pct": 5, "gap_median_pct": 5, "gap_worst_pct": 10, "gap_low_pct": 0,
         "gap_high_pct": 5 + T_FOR_3 * statistics.stdev([0, 5, 10]) / math.sqrt(3),
         "at_optimum_pct": 25, "bound_gap_mean_pct": 25 / 4, "total_s": 16.4 / 5, "rank_s": 16.4 / 20,
-        "sgm_s": sgm([0.5, 1, 1, 10, 3]), "speedup": sgm([1, 3, 7, 1, 10]) / sgm([0.5, 1, 1, 10, 3]),
+        "sgm_s": sgm([0.5, 1, 1, 10, 3]), "speedup": sgm([1, 3, 7, 1, 10.4]) / sgm([0.5, 1, 1, 10, 3]),
     }  # fmt: skip
     assert {key: ranked[key] for key in expected} == pytest.approx(expected)
     assert [exact[key] for key in ("jobs", "optimal", "gap_instances", "gap_left_out", "time_left_out", "speedup")] == [
@@ -70,7 +70,7 @@ def test_the_summary(database, stored):
 def test_pairing_baseline_shift_and_filters(database, stored):
     assert records(summarise(database, stored, ["method"], paired=False).table)[0]["gap_instances"] == 5
     exact = records(summarise(database, stored, ["method"], baseline="MP", shift_s=10).table)[0]
-    assert exact["speedup"] == pytest.approx(sgm([0.5, 1, 1, 10, 3], 10) / sgm([1, 3, 7, 1, 10], 10))
+    assert exact["speedup"] == pytest.approx(sgm([0.5, 1, 1, 10, 3], 10) / sgm([1, 3, 7, 1, 10.4], 10))
     (row,) = records(summarise(database, stored, ["keep"], ["method=MP,MT", "bars>21", "status!=timeout"]).table)
     assert (row["keep"], row["jobs"], row["gap_mean_pct"]) == (0.2, 3, 5)
     for by, where, words in (

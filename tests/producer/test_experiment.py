@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from models.errors import InputError
+from models.plugin_file import PluginFile
 from producer.experiment import BUILT_IN, TEMPLATE, Experiment
 from tests.shell import experiment
 from worker.solve.registry import Registry
@@ -109,8 +110,8 @@ def test_a_damaged_file_is_read_or_refused_and_nothing_else(load, edits):
 def test_a_method_may_have_its_own_limits_and_label(load):
     loaded = load(experiment("FFD", 'ME\ntime_limit = 5\nthreads = 2\nlabel = "exact"', top="memory_limit = 100"))
     assert [(v.label, *astuple(limits)) for v, limits in loaded.variants.items()] == [
-        ("FFD", 60, 100, 1),
-        ("exact", 5, 100, 2),
+        ("FFD", 60, 100, 1, None),
+        ("exact", 5, 100, 2, None),
     ]
 
 
@@ -121,3 +122,14 @@ def test_the_built_in_experiments_and_the_template_are_valid():
             counts[loaded.name] = loaded.job_count
     assert counts.keys() == {*BUILT_IN, "experiment"}
     assert counts["paper"] == counts["paper-literal"] == 1500
+
+
+def test_grace_is_a_limit_unless_the_method_has_a_parameter_of_that_name(tmp_path):
+    source = b"import cutbench\n@cutbench.method\ndef mine(instance, context, grace: int = 0): ..."
+    (path := tmp_path / "e.toml").write_text(experiment("ME", "FFD\ngrace = 0", "mine\ngrace = 7", top="grace = 2"))
+    with Experiment.load(path, Registry([PluginFile(tmp_path / "mine.py", source)])) as loaded:
+        assert [(variant.label, limits.grace_s) for variant, limits in loaded.variants.items()] == [
+            ("ME", 2),
+            ("FFD", 0),
+            ("mine grace=7", 2),
+        ]

@@ -53,7 +53,7 @@ def test_a_full_disk_costs_no_job_and_the_worker_goes_on_when_there_is_room(shel
     shell("submit", shell.write("e.toml", experiment("scribble", "ME", types=(12,))), *PLUGIN)
     shell("solve", ROOT / "examples" / "order.csv", "--stock", 6000, "--method", "ME")  # compiles
     script = f"""
-        mount -t tmpfs -o size=1m none "$TMPDIR" && head -c 950000 /dev/zero > "$TMPDIR/ballast"
+        mount -t tmpfs -o size=20000000 none "$TMPDIR" && head -c 19900000 /dev/zero > "$TMPDIR/ballast"
         (until [ -e make-room ]; do sleep 0.1; done; rm "$TMPDIR/ballast") &
         exec {BIN}/cutbench worker --concurrency 1 --plugin {MISBEHAVING}
     """

@@ -58,8 +58,8 @@ def test_the_report_opens_offline_and_sorts(shell, page):
         page.click("#instances th:nth-child(4)")
         optima = list(map(int, page.locator("#instances td:nth-child(4)").all_inner_texts()))
         assert (len(optima), optima) == (8, sorted(optima, reverse=descending))
-    assert_fits_and_draws(page, images=13)
-    assert len(list(shell.folder.glob("figures/*.[psp][dvn][fgg]"))) == 3 * 13
+    assert_fits_and_draws(page, images=14)
+    assert len(list(shell.folder.glob("figures/*.[psp][dvn][fgg]"))) == 3 * 14
     assert HOSTILE[-1] in (shell.folder / "figures" / "gap-by-size.svg").read_text()
 
 

@@ -8,7 +8,7 @@ import tempfile
 import zlib
 from typing import Any
 
-from worker.solve.context import MAX_METRICS
+from models.problem.result import MAX_METRICS
 
 NOTES, PLAN, BOUND = _TOPICS = range(3)
 _HEAD = struct.Struct("<QQI")

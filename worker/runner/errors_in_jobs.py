@@ -8,15 +8,17 @@ import subprocess
 import traceback
 from pathlib import Path
 
-from models.errors import MachineFault, suggest
+from models.errors import MachineFault
 from models.problem.instance import Instance
-from models.problem.outcome import Outcome
+from models.problem.outcome import Outcome, Status
 from models.problem.plan import Plan
 from worker.solve.context import Context
+from worker.solve.offers import Malformed
 
 _SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO, errno.ESTALE, errno.ENFILE)
 _CANNOT_EXECUTE = (126, 127, -signal.SIGILL, 128 + signal.SIGILL)
 _CANNOT_LINK = re.compile(r"cannot open shared object|GLIBC\w*_[\d.]+' not found|undefined symbol|invalid ELF|dlopen\(")
+_CALLERS = ("runner/process.py", "runner/debugging.py", "solve/declaring.py")
 _API = (Context, Instance, Plan, Outcome)
 _OURS = tuple(str(Path(__file__).parents[2] / package) + "/" for package in ("models", "worker"))
 
@@ -44,6 +46,16 @@ def _arose_in(error: BaseException, function: str) -> bool:
     return [frame.name for frame in traceback.extract_tb(error.__traceback__)[-1:]] == [function]
 
 
+def failed_by(error: BaseException) -> Outcome:
+    if isinstance(error, MemoryError):
+        return Outcome(status=Status.MEMORY, message="the machine ran out of memory")
+    if type(error).__name__ == "BdbQuit":
+        return Outcome(status=Status.ERROR, message="a job has no terminal for breakpoint(); use `solve --debug`")
+    return Outcome(
+        status=Status.INVALID if isinstance(error, Malformed) else Status.ERROR, message=describe_error(error)
+    )
+
+
 def describe_error(error: BaseException) -> str:
     """One line, with its place in the method's own code where the error arose in ours."""
     frames = traceback.extract_tb(error.__traceback__)
@@ -51,13 +63,15 @@ def describe_error(error: BaseException) -> str:
     place = "".join(f" ({Path(frame.filename).name}:{frame.lineno})" for frame in (theirs or frames)[-1:])
     if isinstance(error, MachineFault):
         return str(error)
+    if isinstance(error, Malformed):
+        return f"{error}{place}"
     return f"{type(error).__name__}: {error}{_remedy(error)}{place}"
 
 
 def describe_traceback(error: BaseException) -> str:
     """From the method's own function on."""
     start = error.__traceback__
-    while start and start.tb_next and start.tb_frame.f_code.co_filename.endswith(("runner/process.py", "declaring.py")):
+    while start and start.tb_next and start.tb_frame.f_code.co_filename.endswith(_CALLERS):
         start = start.tb_next
     return "".join(traceback.format_exception(type(error), error, start))
 
@@ -66,7 +80,8 @@ def _remedy(error: BaseException) -> str:
     """For a mistake in using our classes."""
     words = str(error)
     if isinstance(error, AttributeError) and (isinstance(error.obj, _API) or any(error.obj is cls for cls in _API)):
-        return f"; {suggest(error.name or '', [name for name in dir(error.obj) if name[0] != '_'])}"
+        cls = next(cls for cls in _API if error.obj is cls or isinstance(error.obj, cls))
+        return f"; it has {', '.join(name for name in dir(Context() if cls is Context else cls) if name[0] != '_')}"
     if type(error).__name__ == "FrozenInstanceError":
         return "; an instance or a plan cannot be changed, so work on a copy of its values"
     if not isinstance(error, TypeError):

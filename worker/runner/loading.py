@@ -20,6 +20,7 @@ class Loaded:
         self.plug_in(plugins)
 
     def plug_in(self, plugins: Sequence[PluginFile]) -> None:
+        self.plugins = plugins
         self._broken: list[InputError] = []
         self.registry = Registry(plugins, on_failure=self._broken.append)
         self._stamps = {path: _stamp(path) for part in self.registry.parts for path in part.depends_on}

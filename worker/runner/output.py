@@ -1,6 +1,8 @@
 """The end of what a job prints, its child processes' output included."""
 
+import codecs
 import os
+import sys
 from contextlib import suppress
 from urllib.parse import unquote, urlsplit
 
@@ -17,6 +19,7 @@ class Output:
         """With `echo`, it also goes to our standard error."""
         os.set_blocking(fd, False)
         self._fd, self._echo, self._end = fd, echo, bytearray()
+        self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
 
     def read(self) -> bool:
         """False once nobody can write any more."""
@@ -25,8 +28,9 @@ class Output:
         except BlockingIOError:
             return True
         if self._echo:
-            with suppress(OSError):
-                os.write(2, received)
+            with suppress(OSError, ValueError, AttributeError):  # it may be closed, or missing
+                sys.stderr.write(self._decoder.decode(received))
+                sys.stderr.flush()
         self._end += received
         del self._end[:-_KEPT_BYTES]
         return bool(received)

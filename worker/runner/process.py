@@ -16,15 +16,16 @@ from models.errors import MachineFault
 from models.job import Limits, Variant
 from models.plugin_file import PluginFile
 from models.problem.instance import Instance
-from models.problem.outcome import Outcome, Status
+from models.problem.outcome import Status
+from worker.runner import subprocesses
 from worker.runner.board import Board
 from worker.runner.channel import Channel
-from worker.runner.errors_in_jobs import describe_error, describe_traceback, machine_fault_behind
+from worker.runner.errors_in_jobs import describe_traceback, failed_by, machine_fault_behind
 from worker.runner.job_context import JobContext
 from worker.runner.loading import Loaded
 from worker.runner.protocol import FAULT_LOG, Say, flatten
 from worker.runner.usage import OwnUsage
-from worker.solve.offers import Malformed, worked_out
+from worker.solve.offers import worked_out
 from worker.solve.registry import Configured
 
 _PR_SET_CHILD_SUBREAPER = 36
@@ -49,6 +50,8 @@ class _Server:
         assert self._loaded
         configured, solver = self._loaded.prepare(variant)
         self._prepared.append(configured)
+        subprocesses.make_importable(self._loaded.plugins, self._temp / ".plug-ins")
+        self._start_method = subprocesses.start_method()
         # What is here now belongs to no job.
         self._threads, self._files = threading.active_count(), set(os.listdir(self._temp))  # noqa: PTH208
         trusted = not configured.method.code_hash
@@ -74,6 +77,7 @@ class _Server:
             raise fault
         if not trusted:
             _libc.fflush(None)  # what compiled code printed belongs to this job
+            subprocesses.restore_start_method(self._start_method)
         metrics = {str(name): float(value) for name, value in standing.metrics.items()}
         ending = (flatten(standing), context.ignored, metrics, traceback)
         self._channel.send(Say.DONE, findings, seconds, ending, tuple(self._usage.take()), self._clean_up())
@@ -92,16 +96,6 @@ class _Server:
         except ChildProcessError:
             return threading.active_count() <= self._threads
         return False
-
-
-def failed_by(error: BaseException) -> Outcome:
-    if isinstance(error, MemoryError):
-        return Outcome(status=Status.MEMORY, message="the machine ran out of memory")
-    if type(error).__name__ == "BdbQuit":
-        return Outcome(status=Status.ERROR, message="a job has no terminal for breakpoint(); use `solve --debug`")
-    return Outcome(
-        status=Status.INVALID if isinstance(error, Malformed) else Status.ERROR, message=describe_error(error)
-    )
 
 
 def serve(socket_fd: int, board_fd: int, folder: Path, loaded: Loaded | None = None) -> None:

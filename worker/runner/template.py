@@ -14,6 +14,7 @@ import traceback
 from contextlib import suppress
 from hashlib import blake2b
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import psutil
@@ -32,6 +33,7 @@ _FORK_AWARE_THREADS = ("jemalloc_bg_thd",)
 class _Template:
     def __init__(self, listener: socket.socket, settings: WorkerSettings) -> None:
         self._listener, self._folder = listener, settings.scratch
+        self._users_folders = tuple(f"{plugin.path.parent}/" for plugin in settings.plugins)
         self._selector = selectors.DefaultSelector()
         self._selector.register(listener, selectors.EVENT_READ)
         self._children: dict[socket.socket, int] = {}
@@ -47,11 +49,11 @@ class _Template:
     def _safely(self, what: object, load: Any) -> Any:
         with suppress(OSError):
             self._mark(what).touch()
-        before = _what_a_fork_would_break()
+        before = _what_a_fork_would_break(self._users_folders)
         try:
             return load()
         finally:
-            if _what_a_fork_would_break() - before and self._mark(what).exists():
+            if _what_a_fork_would_break(self._users_folders) - before and self._mark(what).exists():
                 os._exit(0)
             self._mark(what).unlink(missing_ok=True)
 
@@ -125,7 +127,11 @@ class _Template:
         os._exit(0)
 
 
-def _what_a_fork_would_break() -> set[object]:
+def _numpy_generators() -> tuple[type, ...]:
+    return sys.modules["numpy.random"].Generator, sys.modules["numpy.random"].RandomState
+
+
+def _what_a_fork_would_break(users_folders: tuple[str, ...]) -> set[object]:
     """Threads stop, and open files, child processes and a plug-in's random generators would be the same in all."""
     found: set[object] = {*threading.enumerate(), *psutil.Process().children()}
     for thread in Path("/proc/self/task").iterdir():
@@ -136,10 +142,11 @@ def _what_a_fork_would_break() -> set[object]:
         with suppress(OSError):
             if not (target := fd.readlink()).is_relative_to("/dev"):
                 found.add((fd.name, target))
-    for name, module in list(sys.modules.items()):
-        for value in vars(module).values() if name.startswith("cutbench_plugin_") else ():
-            if isinstance(value, random.Random) or type(value).__module__.startswith("numpy.random"):
-                found.add(id(value))
+    for module in list(sys.modules.values()):
+        values = vars(module) if isinstance(module, ModuleType) else {}
+        if str(values.get("__file__")).startswith(users_folders) and "site-packages" not in values["__file__"]:
+            generators = (random.Random, *(() if "numpy.random" not in sys.modules else _numpy_generators()))
+            found |= {id(value) for value in values.values() if isinstance(value, generators)}
     return found
 
 

@@ -10,6 +10,7 @@ from typing import Any, Literal, get_args
 
 from models.problem.outcome import Outcome
 from models.problem.plan import Plan
+from models.problem.result import MAX_METRICS
 from models.text import printable, shorten
 from worker.solve.offers import as_outcome, worked_out
 
@@ -17,7 +18,6 @@ Phase = Literal["enumerate", "rank", "solve"]
 NOTES = ("status", "message", "patterns_total", "patterns_kept", "ranking_reused")
 """The fields of an outcome that are neither its plan nor its bound. The last value of each holds."""
 _BESIDE_THE_PLAN, _NOTHING = attrgetter("lower_bound", *NOTES), (None,) * (1 + len(NOTES))
-MAX_METRICS = 100
 _LONGEST_METRIC_NAME = 60
 
 

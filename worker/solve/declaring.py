@@ -26,7 +26,7 @@ class Part:
     name: str
     function: Function
     depends_on: tuple[str | os.PathLike[str], ...] = ()
-    """Files besides its own whose content is part of its identity, relative to its own."""
+    """Files or packages besides its own whose content is part of its identity, relative to its own."""
     code_hash: str = ""
     """Set when it is loaded as a plug-in."""
 
@@ -90,12 +90,15 @@ def method(
     In place of those it may take one argument whose type is a subclass of `Parameters`. `prepare` then gets it too.
     """
 
+    if function is not None and not callable(function):
+        raise InputError(f"a method's name is a keyword: write @cutbench.method(name={function!r})")
+
     def decorate(function: Function) -> Method:
         parameters, model_argument = _parameters_from_signature(function)
         return Method(
             name=name or function.__name__,
             function=function,
-            depends_on=tuple(depends_on),
+            depends_on=_listed(depends_on),
             parameters=parameters,
             model_argument=model_argument,
             warm_up=prepare,
@@ -112,7 +115,7 @@ def ranker(function: Function | None = None, /, *, name: str | None = None, depe
     """Make a ranker of `function(table)`."""
 
     def decorate(function: Function) -> Ranker:
-        return Ranker(name=name or function.__name__, function=function, depends_on=tuple(depends_on))
+        return Ranker(name=name or function.__name__, function=function, depends_on=_listed(depends_on))
 
     return decorate(function) if function else decorate
 
@@ -130,7 +133,7 @@ def criterion(
             function=function,
             sense=sense,
             uses_demand=uses_demand,
-            depends_on=tuple(depends_on),
+            depends_on=_listed(depends_on),
         )
 
     return decorate
@@ -138,6 +141,10 @@ def criterion(
 
 # An experiment file gives these keys another meaning, so a parameter of that name could never be set.
 RESERVED_KEYS = ("name", "label", "sweep", "time_limit", "memory_limit", "threads")
+
+
+def _listed(paths: Paths) -> tuple[str | os.PathLike[str], ...]:
+    return (paths,) if isinstance(paths, str | os.PathLike) else tuple(paths)
 
 
 def _parameters_from_signature(function: Function) -> tuple[type[Parameters], str | None]:

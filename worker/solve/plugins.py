@@ -2,9 +2,11 @@
 
 import hashlib
 import importlib
+import json
+import os
 import sys
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -12,8 +14,10 @@ from pathlib import Path
 from types import ModuleType
 
 from models.errors import InputError
-from models.plugin_file import PluginFile
+from models.plugin_file import PluginFile, PluginFunction
+from models.text import some_of
 from worker.solve.declaring import Part
+from worker.solve.siblings import files_of, imported_siblings, what_hides
 
 ENTRY_POINT_GROUP = "cutbench.plugins"
 
@@ -36,10 +40,21 @@ def installed_parts(entry: EntryPoint) -> list[Part]:
     return _hashed(candidates, home, b"".join(path.read_bytes() for path in sources or [home]))
 
 
+def module_name(plugin: PluginFile) -> str:
+    return f"cutbench_plugin_{hashlib.sha256(bytes(plugin.path)).hexdigest()[:12]}"
+
+
 def parts_in_file(plugin: PluginFile) -> list[Part]:
     """The bytes that are hashed are the bytes that run: no cached bytecode stands in for them."""
+    if isinstance(plugin, PluginFunction):
+        from worker.solve.functions import load_function
+
+        return load_function(plugin)
     path, source = plugin.path, plugin.source
-    module = ModuleType(f"cutbench_plugin_{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # last, so that a file there cannot stand in for a library of ours
+    importlib.invalidate_caches()
+    module = ModuleType(module_name(plugin))
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     try:
@@ -48,20 +63,54 @@ def parts_in_file(plugin: PluginFile) -> list[Part]:
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == module.__file__]
         line = frames[-1].lineno if frames else getattr(error, "lineno", None) or 1
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}; mend the plug-in"
-        raise InputError(f"{path}:{line}: {cause}") from error
+        if "relative import" in str(error):
+            cause = "a plug-in is in no package; import the module beside it by its plain name, with no dot"
+        raise InputError(f"{path}:{line}: {'; '.join([cause, *_hidden_siblings(plugin)])}") from error
     return _hashed(vars(module).values(), path, source)
+
+
+def doubts_about(plugin: PluginFile, parts: Sequence[Part]) -> list[str]:
+    """Warnings on the modules beside it that it imports."""
+    if isinstance(plugin, PluginFunction):
+        return []
+    siblings = [
+        path for name, path in imported_siblings(plugin.path, plugin.source).items() if not what_hides(name, path)
+    ]
+    missed = {
+        part.name: unlisted
+        for part in parts
+        if (unlisted := [path for path in siblings if not set(files_of(path)) <= set(part.depends_on)])
+    }
+    notes = [f"Warning: {plugin.path.name}: {words}." for words in _hidden_siblings(plugin)]
+    if names := sorted({path.name for paths in missed.values() for path in paths}):
+        notes.append(
+            f"Warning: {plugin.path.name} imports {some_of(names, 10)}, which the depends_on of "
+            f"{some_of(list(missed))} misses. After an edit there, old results would pass for new ones. "
+            f"Add depends_on={json.dumps(names)}."
+        )
+    return notes
+
+
+def _hidden_siblings(plugin: PluginFile) -> list[str]:
+    return [
+        f"`import {name}` gives {other}, not the {path.name} beside the plug-in; rename that"
+        for name, path in imported_siblings(plugin.path, plugin.source).items()
+        if (other := what_hides(name, path))
+    ]
 
 
 def _hashed(candidates: Iterable[object], home: Path, source: bytes) -> list[Part]:
     parts = []
     for part in {id(candidate): candidate for candidate in candidates if isinstance(candidate, Part)}.values():
         digest = hashlib.sha256(source)
-        for dependency in part.depends_on:
+        depends_on = tuple(
+            file for listed in part.depends_on for file in files_of(Path(os.path.normpath(home.parent / listed)))
+        )
+        for file in depends_on:
             try:
-                digest.update((home.parent / dependency).read_bytes())
+                digest.update(file.read_bytes())
             except OSError as error:
-                raise InputError(f"{home}: {part.name} depends on {dependency} ({error.strerror}); add it") from None
-        depends_on = tuple(home.parent / dependency for dependency in part.depends_on)
+                raise InputError(f"{home}: {part.name} depends on {file} ({error.strerror}); add it") from error
         parts.append(replace(part, code_hash=digest.hexdigest()[:16], depends_on=depends_on))
     if not parts:
         raise InputError(f"{home}: found nothing to plug in; put @cutbench.method, .ranker or .criterion on a function")

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from importlib.metadata import EntryPoint
 from typing import Any
 
 from pydantic import ValidationError
@@ -68,15 +68,29 @@ class Registry:
         self.parts: list[Part] = []
         for part in (*METHODS, *_RANKERS, *CRITERIA, reduced_cost):
             self._add(part)
-        loaders = [partial(plugins.installed_parts, entry) for entry in plugins.installed()]
-        for load in (*loaders, *(partial(plugins.parts_in_file, plugin) for plugin in plugin_files)):
+        self._from_files: dict[PluginFile, list[Part]] = {}
+        origins: list[PluginFile | EntryPoint] = [*plugins.installed(), *plugin_files]
+        for origin in origins:
             try:
-                for plugged_in in load():
-                    self._add(plugged_in)
+                self._plug_in(origin)
             except InputError as error:
                 if not on_failure:
                     raise
                 on_failure(error)
+
+    def _plug_in(self, origin: PluginFile | EntryPoint) -> None:
+        if isinstance(origin, PluginFile):
+            parts = self._from_files[origin] = plugins.parts_in_file(origin)
+        else:
+            parts = plugins.installed_parts(origin)
+        for part in parts:
+            self._add(part)
+
+    def warnings(self) -> list[str]:
+        return [note for plugin, parts in self._from_files.items() for note in plugins.doubts_about(plugin, parts)]
+
+    def has_parameter(self, name: str, key: str) -> bool:
+        return name in self.methods and key in self.methods[name].parameters.model_fields
 
     def _add(self, part: Part) -> None:
         named: dict[str, Any] = (

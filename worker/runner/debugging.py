@@ -1,0 +1,50 @@
+"""Running a method in this very process, where a debugger can reach it."""
+
+import math
+import pdb
+import sys
+import time
+from bdb import BdbQuit
+from dataclasses import replace
+from typing import Any
+
+from models.job import Limits
+from models.problem.instance import Instance
+from models.problem.outcome import Outcome, Status
+from models.problem.result import Result
+from worker.runner.board import Board, new_board_file
+from worker.runner.errors_in_jobs import describe_traceback, failed_by
+from worker.runner.job_context import JobContext
+from worker.runner.judging import Referee
+from worker.runner.protocol import Say
+from worker.solve.offers import worked_out
+from worker.solve.registry import Configured
+
+
+def run_here(configured: Configured, instance: Instance, limits: Limits, seed: int) -> Result:
+    """The method is told its time limit, but nothing stops it and nothing comes late. Its plans are still checked."""
+    trusted, traceback = not configured.method.code_hash, None
+    referee = Referee(instance, replace(limits, grace=math.inf), trusted=trusted)
+
+    def hear(kind: str, news: Any) -> None:
+        if kind == Say.FOUND:
+            referee.hear(news)
+
+    configured.method.prepare(configured.parameters)
+    context = JobContext(instance, limits, seed, hear, Board(new_board_file()), 1, trusted=trusted)
+    began = time.monotonic()
+    try:
+        returned = worked_out(configured.method.run(instance, context, configured.parameters))
+        seconds = time.monotonic() - began
+    except BdbQuit:
+        returned, seconds = Outcome(status=Status.ERROR, message="stopped in the debugger"), time.monotonic() - began
+    except (Exception, SystemExit) as error:
+        returned, traceback, seconds = failed_by(error), describe_traceback(error), time.monotonic() - began
+        print(traceback, end="", file=sys.stderr)
+        if sys.stdin.isatty():
+            pdb.post_mortem(error.__traceback__)
+    for finding in context.finish(returned, seconds):
+        referee.hear(finding)
+    result = referee.decide(context.progress.outcome, seconds, context.ignored)
+    result.total_s, result.metrics = seconds, context.progress.metrics
+    return result

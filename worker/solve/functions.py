@@ -1,0 +1,176 @@
+"""Functions that the running program defined, as plug-ins. They have no file, so their identity is their code."""
+
+import functools
+import hashlib
+import inspect
+import pickle
+import sys
+import sysconfig
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import cloudpickle
+from pydantic import BaseModel
+
+from models.errors import InputError
+from models.plugin_file import PluginFunction
+from worker.solve.declaring import Method, Part, method
+from worker.solve.siblings import files_of, imported_siblings
+
+_NOT_THE_USERS = (
+    *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
+    *(str(Path(__file__).parents[2] / package) + "/" for package in ("cutbench", "models", "producer", "worker")),
+)
+
+
+def as_plugin(given: Any) -> tuple[PluginFunction, str]:
+    """For a decorated function, or for a plain one as a method. Also returns its name."""
+    if not isinstance(given, Part | FunctionType):
+        raise InputError(
+            f"{given!r} is neither a file nor a function; write a function of (instance, context) around it"
+        )
+    part = given if isinstance(given, Part) else method(given)
+    part = replace(part, depends_on=tuple(Path(path).resolve() for path in part.depends_on))
+    try:
+        pickled = cloudpickle.dumps(part)
+    except Exception as error:
+        raise InputError(
+            f"{part.name} cannot be sent to the process that runs it ({error}); "
+            "create that object inside the function, or put the method in a plug-in file"
+        ) from None
+    identity = _Identity()
+    identity.add(part)
+    source = ""
+    for function in identity.functions:
+        with suppress(OSError, TypeError):
+            source += inspect.getsource(function) + "\n\n"
+    search_path = tuple(str(Path(folder).absolute()) for folder in sys.path)
+    described = (pickled, identity.digest.hexdigest()[:16], search_path, tuple(identity.files))
+    return PluginFunction(Path(f"{part.name}.py"), source.encode(), *described), part.name
+
+
+def load_function(plugin: PluginFunction) -> list[Part]:
+    sys.path += [folder for folder in plugin.search_path if folder not in sys.path]
+    try:
+        part = pickle.loads(plugin.pickled)
+    except Exception as error:
+        raise InputError(
+            f"{plugin.path.stem} fails to load in a new process ({error!r}); put it in a plug-in file"
+        ) from error
+    return [replace(part, code_hash=plugin.code_hash, depends_on=plugin.files)]
+
+
+class _Identity:
+    """A hash of a function with the values, functions and modules of the user's that it uses, wherever they stand."""
+
+    def __init__(self) -> None:
+        self.digest = hashlib.sha256()
+        self.functions: list[FunctionType] = []
+        self.files: list[Path] = []
+        self._seen: dict[int, object] = {}
+
+    def add(self, value: Any) -> None:
+        if value is None or type(value) in (bool, int, float, complex, str, bytes):
+            return self._words(value)
+        if id(value) in self._seen:
+            return self._words("again")
+        self._seen[id(value)] = value
+        self._words(type(value).__name__)
+        for inner in self._inside(value):
+            self.add(inner)
+        return None
+
+    def _words(self, value: object) -> None:
+        self.digest.update(value if isinstance(value, bytes) else f"{value!r};".encode(errors="replace"))
+
+    def _inside(self, value: Any) -> list[Any]:
+        match value:
+            case Part():
+                for path in value.depends_on:
+                    self._add_file(Path(path), follow_imports=False)
+                warm_up = (
+                    [value.warm_up, value.parameters] if isinstance(value, Method) else getattr(value, "sense", None)
+                )
+                return [value.name, value.function, warm_up]
+            case CodeType():
+                return [value.co_code, value.co_names, *value.co_consts]
+            case ModuleType():
+                self._add_module(value)
+                return [value.__name__]
+            case FunctionType() | type():
+                module = sys.modules.get(value.__module__)
+                if value.__module__ != "__main__" and module and not self._add_module(module):
+                    return [value.__module__, value.__qualname__, *_closure(value)]
+                return self._inside_function(value) if isinstance(value, FunctionType) else _inside_class(value)
+            case functools.partial():
+                return [value.func, value.args, value.keywords]
+            case property() | staticmethod() | classmethod():
+                return [getattr(value, "fget", None), getattr(value, "__func__", None)]
+            case list() | tuple():
+                return [len(value), *value]
+            case dict():
+                return [len(value), *value, *value.values()]
+            case set() | frozenset():  # their order differs from one process to the next
+                return sorted(value, key=repr)
+        if wrapped := getattr(value, "py_func", None) or getattr(value, "__wrapped__", None):
+            return [wrapped]
+        if type(value).__module__ == "__main__" and hasattr(value, "__dict__"):
+            return [type(value), vars(value)]
+        with suppress(Exception):
+            return [pickle.dumps(value, 5)]
+        return []
+
+    def _inside_function(self, function: FunctionType) -> list[Any]:
+        self.functions.append(function)
+        names: set[str] = set()
+        codes = [function.__code__]
+        for code in codes:
+            names.update(code.co_names)
+            codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
+        used = {name: function.__globals__[name] for name in sorted(names) if name in function.__globals__}
+        return [function.__code__, function.__defaults__, function.__kwdefaults__, used, *_closure(function)]
+
+    def _add_module(self, module: ModuleType) -> bool:
+        """Returns whether it is the user's own."""
+        file = getattr(module, "__file__", None)
+        if not file or file.startswith(_NOT_THE_USERS) or "site-packages" in file or not Path(file).is_file():
+            return False
+        self._add_file(Path(file).parent if Path(file).stem == "__init__" else Path(file), follow_imports=True)
+        return True
+
+    def _add_file(self, path: Path, *, follow_imports: bool) -> None:
+        for file in files_of(path):
+            if file not in self.files:
+                self.files.append(file)
+                try:
+                    self._words(source := file.read_bytes())
+                except OSError as error:
+                    raise InputError(f"the method depends on {file} ({error.strerror}); add it") from None
+                for sibling in _siblings(path, source) if follow_imports and file.suffix == ".py" else ():
+                    self._add_file(sibling, follow_imports=False)
+
+
+@functools.lru_cache(64)
+def _siblings(path: Path, source: bytes) -> list[Path]:
+    return [each for each in imported_siblings(path, source).values() if not f"{each}/".startswith(_NOT_THE_USERS)]
+
+
+def _closure(value: Any) -> list[Any]:
+    found = []
+    for cell in getattr(value, "__closure__", None) or () if isinstance(value, FunctionType) else ():
+        with suppress(ValueError):  # not yet assigned
+            found.append(cell.cell_contents)
+    return found
+
+
+def _inside_class(cls: type) -> list[Any]:
+    if issubclass(cls, BaseModel):
+        return [
+            cls.__name__,
+            [each for each in vars(cls).values() if isinstance(each, FunctionType | classmethod | property)],
+        ]
+    members = {name: each for name, each in vars(cls).items() if callable(each) or not name.startswith("_")}
+    return [cls.__name__, cls.__bases__, members]
