@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from models.problem.instance import Instance
     from models.problem.outcome import Outcome, Status
     from models.problem.plan import Plan
+    from models.problem.stock import Stock
     from producer.submit import Submission
     from worker.solve.context import Context
     from worker.solve.declaring import Parameters, criterion, method, ranker
@@ -26,6 +27,7 @@ __all__ = [
     "Plan",
     "Solution",
     "Status",
+    "Stock",
     "Submission",
     "criterion",
     "method",
@@ -46,6 +48,7 @@ _HOMES = {
     "models.problem.instance": ("Instance",),
     "models.problem.outcome": ("Outcome", "Status"),
     "models.problem.plan": ("Plan",),
+    "models.problem.stock": ("Stock",),
     "producer.submit": ("Submission",),
     "worker.solve.context": ("Context",),
     "worker.solve.mcda.decision_table": ("DecisionTable",),

@@ -12,6 +12,7 @@ from models.job import DEFAULT_TIME_LIMIT, MAX_GRACE, MAX_TIME_LIMIT, Limits
 from models.plugin_file import PluginFile, PluginFunction
 from models.problem.cut_list import Length
 from models.problem.instance import Instance
+from models.problem.stock import Stock
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +28,7 @@ Plugin = PathLike | Callable[..., Any]
 def solve(
     instance: PathLike | Instance | Mapping[Any, int] | Iterable[Sequence[Any]],
     *,
-    stock: Length | None = None,
+    stock: Length | Stock | Sequence[Length | Stock] | None = None,
     kerf: Length | None = None,
     trim: Length | None = None,
     method: str | Callable[..., Any] = "BP",
@@ -40,43 +41,52 @@ def solve(
     name: str | None = None,
     grace: float | None = None,
     debug: bool = False,
+    min_offcut: Length | None = None,
     **reading: Any,
 ) -> Solution:
     """Solve a file, an `Instance`, `{length: demand}`, or `(length, demand)` pairs with an optional label.
 
     `method` is a name, or a function of `(instance, context)`. With `debug` it runs in this process, with no limits.
-    `name` picks an instance from a file that holds several. `reading` takes the other options for files, such as
-    `unit`, `decimal` and `sheet`.
+    `name` picks an instance from a file that holds several. `reading` takes the other flags, such as
+    `stock_file`, `max_pieces`, `unit` and `sheet`.
 
     >>> solve([(150, 5), (130, 3), (100, 10)], stock=400).bars
     6
     """
     from cutbench.kept_solvers import kept_solver
-    from cutbench.solving import Request, read_one
+    from cutbench.solving import Request, read_min_offcut, read_one
     from producer.readers.instances import from_rows
-    from producer.readers.read_options import ReadOptions
+    from producer.readers.read_options import ReadOptions, options_of
 
     if not 0 < time_limit <= MAX_TIME_LIMIT or seed < 0 or not (memory_limit is None or memory_limit >= 1):
         raise InputError(f"time_limit={time_limit}, memory_limit={memory_limit} or seed={seed} is out of range")
     if grace is not None and not 0 <= grace <= MAX_GRACE:
         raise InputError(f"grace={grace} is out of range; give seconds from 0 to {MAX_GRACE}")
     if isinstance(instance, Instance):
-        stock, instance = stock or instance.stock_length, instance.items
+        own = options_of(instance)
+        stock, instance = stock or (None if reading.get("stock_file") else own["stock"]), instance.items
+        reading = {key: own[key] for key in ("max_pieces", "setup_cost")} | reading
     options = ReadOptions.checked(stock=stock, kerf=kerf, trim=trim, **reading)
     if isinstance(instance, str | os.PathLike):
-        named, notes = read_one(Path(instance), options, name)
+        order, notes = read_one(Path(instance), options, name)
     else:
-        named, notes = from_rows(
+        order, notes = from_rows(
             instance.items() if isinstance(instance, Mapping) else instance, options, name or "items"
         )
     _warn(notes)
     files = _read_plugins(plugins)
     request = Request(
-        _name_of(method, files), params or {}, Limits(time_limit, memory_limit, grace=grace), seed, not keep_plan, debug
+        _name_of(method, files),
+        params or {},
+        Limits(time_limit, memory_limit, grace=grace),
+        seed,
+        not keep_plan,
+        debug,
+        read_min_offcut(order, options, min_offcut),
     )
     with kept_solver(files) as (solver, is_new):
         _warn(solver.registry.warnings() if is_new else ())
-        return solver.solve(named, request)
+        return solver.solve(order, request)
 
 
 def run(
@@ -213,5 +223,8 @@ def _load(experiment: PathLike | Mapping[str, Any], plugins: list[PluginFile]) -
 
 
 def _warn(notes: Iterable[str]) -> None:
+    from producer.readers.source import Routine
+
     for note in notes:
-        warnings.warn(note, stacklevel=3)
+        if not isinstance(note, Routine):
+            warnings.warn(note, stacklevel=3)

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from math import lcm
+from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
-from models.store.bounds import ambiguity_notes, attach_published, refresh_published
+from models.store.bounds import ambiguity_notes, attach_published
 from models.store.database import Database
 from models.store.tables import CONTRADICTED, BoundsRow, InstanceRow, PublishedRow
 from models.text import count_of
@@ -18,11 +19,10 @@ if TYPE_CHECKING:
 def store_optima(database: Database, optima: Sequence["Published"], source: str) -> list[str]:
     """Values replace earlier ones of the same set and name. Returns notes on how many of them apply."""
     upsert = database.insert(PublishedRow)
-    replaced = {name: upsert.excluded[name] for name in ("lower_bound", "upper_bound", "source")}
+    replaced = {name: upsert.excluded[name] for name in ("lower_bound", "upper_bound", "denominator", "source")}
     with database.write() as connection:
-        rows = [asdict(entry) | {"source": source} for entry in optima]
+        rows = [_as_row(entry) | {"source": source} for entry in optima]
         connection.execute(upsert.on_conflict_do_update(index_elements=["name", "instance_set"], set_=replaced), rows)
-        refresh_published(connection)
         ambiguous = attach_published(connection)
         covered = InstanceRow.bounds_id.in_(
             sa.select(PublishedRow.bounds_id).where(PublishedRow.bounds_id.is_not(None))
@@ -35,6 +35,14 @@ def store_optima(database: Database, optima: Sequence["Published"], source: str)
     if missed:
         notes.append(f"Only the name matches for {missed:,} more, whose set, bar, kerf or content differs.")
     return notes + ambiguity_notes(ambiguous)
+
+
+def _as_row(entry: "Published") -> dict[str, Any]:
+    bounds = {key: value for key in ("lower_bound", "upper_bound") if (value := getattr(entry, key)) is not None}
+    denominator = lcm(*(value.denominator for value in bounds.values()))
+    return (
+        asdict(entry) | {key: int(value * denominator) for key, value in bounds.items()} | {"denominator": denominator}
+    )
 
 
 def contradiction_warning(database: Database, experiment_id: int | None = None) -> str | None:

@@ -58,7 +58,7 @@ class Tuner:
         if self._keep[0] > self._keep[1]:
             raise InputError("--keep must give the smaller share first")
         # By content, so that an instance that stands twice cannot be on both sides.
-        fingerprints = sorted({named.cut_list.to_instance().fingerprint for named in experiment.instances()})
+        fingerprints = sorted({named.cut_list.fingerprint() for named in experiment.instances()})
         if len(fingerprints) < 4:
             raise InputError(
                 f"{experiment.name!r} has {count_of(len(fingerprints), 'instance')}; tuning needs 4 or more"

@@ -6,6 +6,7 @@ import itertools
 import math
 import os
 import pickle
+import re
 import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -17,10 +18,10 @@ from pydantic import ValidationError
 from models.errors import InputError, suggest
 from models.job import MAX_GRACE, Limits, ParameterError, Variant
 from models.problem.cut_list import CutList
+from models.problem.instance import Instance
 from models.text import printable
 from models.validation import explain, most_telling
-from producer.generator import Recipe, generate
-from producer.readers.drafts import read_option
+from producer.generator import Recipe, generate, with_drawn_stock
 from producer.readers.instances import NamedInstance, from_rows, read_instances
 from producer.readers.read_options import ReadOptions
 from producer.readers.source import open_source
@@ -38,6 +39,9 @@ class Methods(Protocol):
         """Fill in the defaults, or raise ParameterError."""
 
     def has_parameter(self, name: str, key: str) -> bool: ...
+
+    def refusal(self, variant: Variant, instance: Instance) -> str | None:
+        """Why the variant cannot be given this instance."""
 
 
 def locate(experiment: str | Path) -> Path:
@@ -57,7 +61,9 @@ class Experiment:
     """A context manager: file instances wait in a temporary file, so what is stored is what was checked."""
 
     def __init__(self, file: TomlFile, path: Path, methods: Methods) -> None:
-        self._file, self._folder = file, path.parent
+        self._file, self._folder, self._methods = file, path.parent, methods
+        self._knows_any_stock = False
+        self._places: dict[Variant, int] = {}
         self.text, self.notes = file.source.text, file.source.notes
         self.spec = self._read_spec()
         self.name = self.spec.name or printable(path.stem)
@@ -67,12 +73,14 @@ class Experiment:
         self.file_instances: set[tuple[str, str]] = set()
         """The fingerprint and name of each."""
         self._only: set[str] | None = None
+        self._blanks: dict[int, CutList] = {}
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115
         for position, block in enumerate(self.spec.instances):
             if block.generate:
-                self._saw_settings(position, block, block.generate)
+                self._blanks[position] = self._blank(position, block, block.generate)
             else:
                 self._read_files(position, block)
+        self.notes[:] = _condensed(self.notes)
         self.instance_count += len(self.file_instances)
         self._refuse_too_many()
 
@@ -107,7 +115,7 @@ class Experiment:
         every = self._every_instance()
         if (only := self._only) is None:
             return every
-        return (named for named in every if named.cut_list.to_instance().fingerprint in only)
+        return (named for named in every if named.cut_list.fingerprint() in only)
 
     def _every_instance(self) -> Iterator[NamedInstance]:
         self._spool.seek(0)
@@ -118,13 +126,22 @@ class Experiment:
         ]
         for number, (position, block, recipe) in enumerate(recipes, 1):
             instance_set = block.set or ("generated" if number == 1 else f"generated{number}")
-            blank = self._saw_settings(position, block, recipe)
+            blank, altered = self._blanks[position], block.alter_an_instance or recipe.draws_stock
+            rest = (
+                blank.kerf,
+                blank.trim,
+                blank.scale,
+                blank.unit,
+                blank.stock_rows,
+                blank.max_pieces,
+                blank.setup_cost,
+            )
             for name, items in generate(recipe):
                 rows = tuple([(length * blank.scale, demand, "") for length, demand in items])
-                cut_list = CutList(blank.stock_length, rows, blank.kerf, blank.trim, blank.scale)
-                yield NamedInstance(
-                    name, instance_set, cut_list, from_file=False, altered=bool(blank.kerf or blank.trim)
-                )
+                cut_list = CutList(blank.stock_length, rows, *rest)
+                if recipe.draws_stock:
+                    cut_list = with_drawn_stock(recipe, name, cut_list)
+                yield NamedInstance(name, instance_set, cut_list, from_file=False, altered=altered)
 
     def _read_spec(self) -> Spec:
         try:
@@ -165,6 +182,7 @@ class Experiment:
                         ("methods", position, "label"), f"{variant.label!r} is taken; change the label"
                     )
                 labels.add(variant.label)
+                self._places[variant] = position
                 found[variant.method, variant.params] = (variant, limits)
         return dict(found.values())
 
@@ -205,24 +223,47 @@ class Experiment:
             message = f"this makes {self.job_count:,} jobs, past the limit of {MAX_JOBS:,}; cut it down or split it"
             raise self._file.error((key,), message)
 
-    def _saw_settings(self, position: int, block: InstancesBlock, recipe: Recipe) -> CutList:
-        """A cut list with a generated block's bar, kerf and trim, shown to hold the longest piece."""
-        kerf, trim = (read_option(self._file.source, key, getattr(block, key) or 0) for key in ("kerf", "trim"))
+    def _blank(self, position: int, block: InstancesBlock, recipe: Recipe) -> CutList:
+        """A cut list with a generated block's stock and saw, shown to hold the longest piece."""
+        options = self._located(block)
+        options = (
+            options if block.stock or block.stock_file else options.model_copy(update={"stock": recipe.stock_length})
+        )
         try:
-            if kerf.unit or trim.unit or min(kerf.amount, trim.amount) < 0:
-                raise InputError("kerf and trim must be plain numbers from 0 up, in the unit of stock_length")
-            longest = [(recipe.length_range[-1], 1, "")]
-            blank = CutList.from_exact(recipe.stock_length, longest, kerf.amount, trim.amount)
-            blank.to_instance()
+            order, notes = from_rows([(recipe.length_range[-1], 1)], options, "generate")
+            if (blank := order.groups[0].cut_list).unit:
+                raise InputError("stock, kerf and trim must be plain numbers, in the unit of stock_length")
+            largest = [
+                (length * blank.scale, recipe.demands[1], "")
+                for length in recipe.length_range[-max(recipe.item_types) :]
+            ]
+            extreme = replace(blank, rows=tuple(largest))
+            instance = (with_drawn_stock(recipe, "", extreme) if recipe.draws_stock else extreme).to_instance()
         except InputError as error:
-            raise self._file.error(("instances", position), f"{error}; correct the kerf or the trim") from None
+            raise self._file.error(("instances", position), re.sub(r"^generate(:1)?: ", "", str(error))) from None
+        self.notes += notes
+        self._require_known_stock("each generated instance", instance)
         return blank
 
+    def _located(self, block: InstancesBlock) -> InstancesBlock:
+        stock_file = block.stock_file and str(self._folder / os.path.expanduser(printable(block.stock_file)))  # noqa: PTH111
+        return block.model_copy(update={"stock_file": stock_file})
+
+    def _require_known_stock(self, name: str, instance: Instance) -> None:
+        """A method that cannot know such stock must not be scored as failing on it."""
+        if instance.has_one_endless_length or self._knows_any_stock:
+            return
+        for variant in self.variants:
+            if refusal := self._methods.refusal(variant, instance):
+                raise self._file.error(("methods", self._places[variant]), f"{name} {refusal}")
+        self._knows_any_stock = True
+
     def _read_files(self, position: int, block: InstancesBlock) -> None:
-        for instances, notes in self._read_block(position, block):
+        for instances, notes in self._read_block(position, self._located(block)):
             self.notes += notes
             for named in instances:
-                key = (named.cut_list.to_instance().fingerprint, named.name)
+                self._require_known_stock(repr(named.name), instance := named.cut_list.to_instance())
+                key = (named.cut_list.fingerprint(instance), named.name)
                 if key not in self.file_instances:
                     self.file_instances.add(key)
                     pickle.dump(replace(named, instance_set=block.set or named.instance_set), self._spool)
@@ -230,13 +271,14 @@ class Experiment:
     def _read_block(self, position: int, block: InstancesBlock) -> Iterator[tuple[list[NamedInstance], list[str]]]:
         for pattern in block.files or ():
             for path in self._matching(pattern, ("instances", position, "files")):
-                yield read_instances(path, block)
+                if not (block.stock_file and path.resolve() == Path(block.stock_file).resolve()):
+                    yield read_instances(path, block)
         if block.items:
             try:
-                named, notes = from_rows(block.items, block, block.name or f"items{position + 1}")
+                order, notes = from_rows(block.items, block, block.name or f"items{position + 1}")
             except InputError as error:
                 raise self._file.error(("instances", position, "items"), str(error)) from None
-            yield [replace(named, instance_set="listed", from_file=True)], notes
+            yield order.instances("listed"), notes
 
     def _matching(self, pattern: str, place: tuple[str | int, ...]) -> list[Path]:
         pattern = os.path.expanduser(printable(pattern))  # noqa: PTH111
@@ -249,3 +291,15 @@ class Experiment:
             remedy = f"write {pattern.rstrip('/')}/*" if names else f"it is taken relative to {self._folder.resolve()}"
             raise self._file.error(place, f"no file matches {pattern!r}; {remedy}")
         return paths
+
+
+def _condensed(notes: list[str]) -> list[str]:
+    """What many files have in common is said once."""
+    files: dict[str, list[str]] = {}
+    for note in dict.fromkeys(notes):
+        files.setdefault(note.partition(": ")[2] or note, []).append(note)
+    return [
+        type(first)(f"{first.partition(': ')[0]} and {len(others):,} more files: {words}") if len(others) > 2 else note
+        for words, (first, *others) in files.items()
+        for note in ([first] if len(others) > 2 else [first, *others])
+    ]

@@ -11,7 +11,7 @@ import tomli_w
 from models.errors import InputError
 from models.problem.instance import Instance
 from models.text import shorten
-from producer.readers.read_options import ReadOptions
+from producer.readers.read_options import ReadOptions, options_of
 from producer.readers.source import Source
 from producer.toml_file import Place, TomlFile
 
@@ -50,4 +50,4 @@ class DictFile(TomlFile):
 
 
 def _block_of(instance: Instance) -> dict[str, Any]:
-    return {"items": instance.items, "stock": instance.stock_length}
+    return {"items": instance.items, **options_of(instance)}

@@ -12,6 +12,17 @@ from producer.readers.instances import MAX_NAME
 from producer.readers.read_options import ReadOptions
 
 MAX_PRIORITY = 10**9
+_ALSO_FOR_GENERATE = {
+    "generate",
+    "set",
+    "kerf",
+    "trim",
+    "stock",
+    "stock_file",
+    "stock_sheet",
+    "max_pieces",
+    "setup_cost",
+}
 
 Name = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_NAME), AfterValidator(printable)
@@ -40,8 +51,10 @@ class InstancesBlock(ReadOptions):
             raise ValueError("a block needs either files or generate, or else items; give exactly one")
         if self.name and not self.items:
             raise ValueError("name is for a block of items; move the experiment's name to the top, or use set")
-        if self.generate and (idle := self.model_fields_set - {"generate", "set", "kerf", "trim"}):
+        if self.generate and (idle := self.model_fields_set - _ALSO_FOR_GENERATE):
             raise ValueError(f"{min(idle)} is for files, not for generate; remove it")
+        if self.generate and self.generate.draws_stock and (self.stock or self.stock_file):
+            raise ValueError("the stock is both given and generated; remove one")
         return self
 
 

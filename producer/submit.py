@@ -72,6 +72,11 @@ def _chunks(values: Iterable[T], size: int) -> Iterator[list[T]]:
         yield chunk
 
 
+def _units_of(stored: str) -> tuple[object, ...]:
+    cut_list = CutList.from_json(stored)
+    return replace(cut_list, rows=(), stock_rows=()), cut_list.counts_bars, cut_list.cost_unit
+
+
 def _if_new(insert: Any) -> Any:
     return insert.on_conflict_do_nothing()
 
@@ -234,7 +239,7 @@ class _Writer:
             sa.select(InstanceRow.id, InstanceRow.cut_list).where(InstanceRow.id.in_(rows))
         ).all():
             if text != (edited := rows[id_]["cut_list"]):
-                if replace(CutList.from_json(text), rows=()) == replace(CutList.from_json(edited), rows=()):
+                if _units_of(text) == _units_of(edited):
                     connection.execute(sa.update(InstanceRow).where(InstanceRow.id == id_).values(cut_list=edited))
                 elif not any("earlier unit" in note for note in self.notes):
                     self.notes.append(
@@ -244,7 +249,8 @@ class _Writer:
     def _describe(self, named: NamedInstance) -> tuple[str, dict[str, Any]]:
         cut_list = named.cut_list
         instance = cut_list.to_instance()
-        return instance.fingerprint, {
+        unit = cut_list.cost_unit
+        return cut_list.fingerprint(instance), {
             "experiment_id": self.id,
             "name": named.name,
             "instance_set": named.instance_set,
@@ -254,6 +260,10 @@ class _Writer:
             "pieces": instance.pieces,
             "stock_length": cut_list.stock_length / cut_list.scale,
             "cut_list": cut_list.to_json(),
+            "counts_bars": cut_list.counts_bars,
+            "cost_numerator": unit.numerator,
+            "cost_denominator": unit.denominator,
+            "stock_types": len(instance.stock_list) or 1,
         }
 
     def store_jobs(self, jobs: list[tuple[int, int, int]]) -> None:

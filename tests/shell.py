@@ -97,7 +97,7 @@ class Shell:
         with suppress(AssertionError):
             wait_until(lambda: not self.processes() and not any(self.temp.iterdir()), within)
         assert [process.info["cmdline"] for process in self.processes()] == []
-        assert list(self.temp.iterdir()) == []
+        assert not (left := list(self.temp.iterdir())), left
 
     def rows(self, sql="SELECT * FROM results ORDER BY job_id"):
         """None of them while the database is down, or not yet made."""

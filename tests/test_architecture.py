@@ -26,7 +26,7 @@ SOLVE_LAYERS = {
     "heuristics": set(),
     "columns": {"heuristics"},
     "mip": {"patterns", "columns"},
-    "mcda": {"patterns", "columns", "mip"},
+    "mcda": {"patterns", "heuristics", "columns", "mip"},
     "search": {"heuristics", "columns"},
     "setups": set(),
 }

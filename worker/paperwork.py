@@ -1,11 +1,11 @@
 """What a slot and its worker's clerk hand each other."""
 
-import json
 import math
 from typing import Any, NamedTuple, Self
 
 from models.job import Limits, Variant
 from models.problem.cut_list import CutList
+from models.problem.outcome import certificate_to_json
 from models.problem.result import Result
 
 
@@ -60,7 +60,7 @@ class Finished(NamedTuple):
             "status": result.status.value,
             "bars": plan and plan.bars,
             "cost": result.cost,
-            "waste": plan and cut_list and cut_list.waste(plan.bars) / cut_list.scale,
+            "waste": plan and cut_list and cut_list.waste(plan) / cut_list.scale,
             "lower_bound": result.lower_bound,
             "proof": result.proof,
             "claimed_bound": result.claimed_bound,
@@ -85,7 +85,7 @@ class Finished(NamedTuple):
         return cls(
             *(job.id, job.bounds_id, job.variant_id, solver, row),
             kept.to_json() if kept else None,
-            json.dumps(result.certificate) if result.certificate else None,
+            certificate_to_json(result.certificate),
             [] if plan and len(result.trace) == 1 else list(map(tuple, result.trace)),
             [(name, value if math.isfinite(value) else None) for name, value in metrics.items()] if metrics else [],
             result.output,

@@ -152,11 +152,11 @@ class Slot:
             words = lost if job.losses >= MAX_LOSSES else "its result could not be stored; see its earlier attempts"
             return Finished.of(job, cut_list, failure(instance, Status.ERROR, words))
         prepared = self._runner.prepare(job.variant, job.limits.threads, self._tick)
-        return Finished.of(job, cut_list, self._solve(job, instance, prepared), prepared.solver)
+        return Finished.of(job, cut_list, self._solve(job, cut_list, instance, prepared), prepared.solver)
 
-    def _solve(self, job: Job, instance: Instance, prepared: Prepared) -> Result:
+    def _solve(self, job: Job, cut_list: CutList, instance: Instance, prepared: Prepared) -> Result:
         try:
-            return self._runner.run(instance, prepared, job.limits, job.seed, self._tick)
+            return self._runner.run(instance, prepared, job.limits, job.seed, self._tick, cut_list)
         except Crashed as crash:
             if job.crashes + 1 < MAX_CRASHES:
                 raise

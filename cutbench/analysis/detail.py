@@ -7,7 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from cutbench.output.table import Figure, Table, for_reading, seconds
-from cutbench.plans.solution import Solution
+from cutbench.plans.solution import Solution, bound_in_bars
 from models.errors import InputError, suggest
 from models.problem.cut_list import CutList
 from models.problem.outcome import Status
@@ -36,7 +36,7 @@ class Detail:
     attempts: list[dict[str, Any]]
     """The earlier ones."""
     solution: Solution
-    certificate: list[int] | None
+    certificate: list[int] | dict[str, Any] | None
 
     def facts(self) -> Table:
         known = {key: value for key, value in (self.row | self.versions).items() if value not in (None, "")}
@@ -107,8 +107,9 @@ def read_detail(database: Database, job_id: int) -> Detail:
         if not trace and cost is not None:
             trace = [TracePoint(row.total_s if row.time_to_best_s is None else row.time_to_best_s, cost, bound)]
         solution = Solution(
-            *(row.instance, row.variant, CutList.from_json(cut_list), Status(row.status)),
-            *(Plan.from_json(plan) if plan else None, bound, row.total_s, row.message),
+            *(row.instance, row.variant, listed := CutList.from_json(cut_list), Status(row.status)),
+            *(Plan.from_json(plan) if plan else None, bound_in_bars(listed, bound), row.total_s, row.message),
+            whole_bound=bound,
             improvements=tuple(trace),
             metrics=dict(connection.execute(metrics).all()),
             output=(log.output or None) if log else None,

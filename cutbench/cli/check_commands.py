@@ -1,6 +1,7 @@
 """Commands that look at single results, and check them."""
 
 import json
+import time
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ import click
 from cutbench.cli import options
 from cutbench.cli.options import open_database, tell
 from models.text import count_of, printable, printable_lines
+
+_PROGRESS_S = 5
 
 
 @click.command()
@@ -41,7 +44,7 @@ def show(
     write_tables("table", None, detail.facts(), *(table for table in more if table.rows))
     if solution.plan:
         click.echo()
-        draw(solution)
+        draw(solution.worksheet())
     for title, text in (("The end of its output", solution.output), ("Where it failed", solution.traceback)):
         if text:
             click.echo(f"\n{title}:\n{printable_lines(text).rstrip()}")
@@ -49,20 +52,35 @@ def show(
 
 @click.command()
 @click.argument("name")
+@click.option(
+    "--time-limit", type=options.SECONDS, default=60.0, metavar="S", help="For one certificate. [default: 60]"
+)
 @options.db
-def verify(name: str, db: str | None) -> None:
-    """Check stored plans and certificates again, with no solver. Exits with 1 on any fault."""
-    from cutbench.analysis.verification import verify_experiment
+def verify(name: str, time_limit: float, db: str | None) -> None:
+    """Check stored plans and certificates again, with no solver. Exits with 1 on any fault or unfinished check."""
+    from cutbench.analysis.verification import Audit, verify_experiment
 
-    database = open_database(db)
-    audit = verify_experiment(database, database.experiment_id(name), lambda fault: click.echo(printable(fault)))
+    database, next_word = open_database(db), time.monotonic() + _PROGRESS_S
+
+    def show_progress(audit: Audit) -> None:
+        nonlocal next_word
+        if time.monotonic() > next_word:
+            tell(f"{audit.results:,}/{audit.total:,} checked, {count_of(audit.faults, 'fault')}")
+            next_word = time.monotonic() + _PROGRESS_S
+
+    experiment_id = database.experiment_id(name)
+    audit = verify_experiment(
+        database, experiment_id, lambda fault: click.echo(printable(fault)), time_limit, show_progress
+    )
     click.echo(
         f"Checked {count_of(audit.plans, 'plan')} and {count_of(audit.certificates, 'certificate')} in "
         f"{count_of(audit.results, 'result')}: {count_of(audit.faults, 'fault')}."
     )
     if audit.by_search:
         click.echo(f"{count_of(audit.by_search, 'bound')} rest on a search, which only a solver can repeat.")
-    if audit.faults:
+    if audit.unfinished:
+        click.echo(f"Not checked: {count_of(audit.unfinished, 'certificate')}. Raise --time-limit.")
+    if audit.faults or audit.unfinished:
         raise SystemExit(1)
 
 

@@ -27,7 +27,9 @@ def _load(experiment: str, plugins: list[PluginFile]) -> "Experiment":
     registry = Registry(plugins)
     loaded = click.get_current_context().with_resource(Experiment.load(experiment, registry))
     tell(*registry.warnings())
-    tell(*loaded.notes[:10], *([f"and {len(loaded.notes) - 10:,} more notes like these"] if loaded.notes[10:] else []))
+    tell(
+        *loaded.notes[:200], *([f"and {len(loaded.notes) - 200:,} more notes like these"] if loaded.notes[200:] else [])
+    )
     return loaded
 
 

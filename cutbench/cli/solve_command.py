@@ -2,17 +2,21 @@
 
 import json
 import tomllib
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import IO, TYPE_CHECKING, Any
 
 import click
 
 from cutbench.cli import options
 from cutbench.cli.options import tell
-from models.errors import InputError
+from models.errors import CutbenchError, InputError
 from models.job import DEFAULT_TIME_LIMIT, MAX_GRACE, Limits
 from models.plugin_file import PluginFile
 from models.problem.outcome import Status
+
+if TYPE_CHECKING:
+    from cutbench.plans.solution import Solution
 
 _FORMATS = ("table", "json", "csv", "svg", "pdf")
 
@@ -33,7 +37,21 @@ def _parameters(given: tuple[str, ...]) -> dict[str, Any]:
 
 @click.command()
 @click.argument("file", type=click.Path(dir_okay=False, allow_dash=True, path_type=Path))
-@click.option("--stock", metavar="L", help="The length of a bar, such as 6000 or 6m. A cut list needs it.")
+@click.option(
+    "--stock",
+    multiple=True,
+    metavar="LENGTH[xCOUNT][@COST]",
+    help="A bar, such as 6000, 6m@41.50 or 2350x2@0. May be repeated.",
+)
+@click.option("--stock-file", type=click.Path(dir_okay=False), help="A table of lengths, and perhaps counts and costs.")
+@click.option("--max-pieces", type=click.IntRange(1, 10**12), metavar="N", help="On one bar.")
+@click.option("--setup-cost", metavar="C", help="Added to the cost for each distinct pattern.")
+@click.option("--min-offcut", metavar="L", help="The shortest offcut worth keeping. Anything shorter is scrap.")
+@click.option(
+    "--write-rack",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write the stock as it will be after cutting, as CSV.",
+)
 @click.option("--kerf", metavar="K", help="The length lost between two pieces.")
 @click.option("--trim", metavar="T", help="The length lost at each end of a bar.")
 @click.option("--method", default="BP", metavar="M", help="See `cutbench methods`. [default: BP]")
@@ -46,7 +64,7 @@ def _parameters(given: tuple[str, ...]) -> dict[str, Any]:
 )
 @click.option("--memory-limit", type=options.MEGABYTES, metavar="MB")
 @click.option("--seed", type=click.IntRange(0, 2**31), default=0, metavar="N")
-@click.option("--keep-plan", is_flag=True, help="Give the method's own plan, with no search for fewer patterns.")
+@click.option("--keep-plan", is_flag=True, help="Give the method's own plan, with no search for a tidier one.")
 @click.option(
     "--debug", is_flag=True, help="Run the method in this terminal, with no limits, so that breakpoint() works."
 )
@@ -61,6 +79,16 @@ def _parameters(given: tuple[str, ...]) -> dict[str, Any]:
 @click.option("--length-column", metavar="NAME|N", help="A header, or a position counted from 1.")
 @click.option("--quantity-column", metavar="NAME|N", help="The same, or `none` for one piece a row.")
 @click.option("--label-column", metavar="NAME|N", help="The same, or `none`.")
+@click.option(
+    "--group-by",
+    multiple=True,
+    metavar="NAME|N",
+    help="A column that sets materials apart, or `none`. May be repeated.",
+)
+@click.option(
+    "--ignore-column", multiple=True, metavar="NAME|N", help="One that has no bearing on the plan. May be repeated."
+)
+@click.option("--stock-sheet", metavar="NAME", help="Of the stock file, if that is a workbook.")
 @click.option("--db", "--broker", hidden=True, expose_value=False)
 def solve(
     file: Path,
@@ -76,49 +104,81 @@ def solve(
     output: Path | None,
     plugins: list[PluginFile],
     instance: str | None,
+    min_offcut: str | None,
+    write_rack: Path | None,
     **reading: Any,
 ) -> None:
     """Solve one cut list or instance, with no queue, and draw the plan.
 
-    FILE is CSV, TSV, xlsx, JSON or a benchmark layout; - is standard input.
+    FILE is CSV, TSV, Markdown, xlsx, xls, ods, JSON or a benchmark layout; - is standard input.
 
     \b
     cutbench solve order.csv --stock 6000 --kerf 3
     cutbench solve order.xlsx --stock 6m --kerf 3mm -o plan.pdf
+    cutbench solve order.csv --stock 6000@41.50 --stock-file rack.csv --min-offcut 300 --write-rack new.csv
     """
     from cutbench.output.files import choose_format, opened
     from cutbench.output.text_formats import write_csv
-    from cutbench.plans.terminal import draw
-    from cutbench.solving import Request, Solver, read_one
+    from cutbench.plans.rack import rack_after
+    from cutbench.solving import Request, Solver, read_min_offcut, read_one
     from cutbench.stack.signals import stop_on_signals
     from producer.readers.read_options import ReadOptions
 
     stop_on_signals()
     format_name = choose_format(format_name, output, "table", _FORMATS)
-    named, notes = read_one(file, ReadOptions(**reading).as_flags(), instance)
+    how = ReadOptions.checked(**reading).as_flags()
+    order, notes = read_one(file, how, instance)
     tell(*notes)
-    if output and output.exists() and file.exists() and output.samefile(file):
-        raise InputError(f"{output} is the input, and writing there would destroy it; name another file")
+    _refuse_overwriting([file, *map(Path, how.listed("stock_file"))], output, write_rack)
+    limits, shortest = Limits(time_limit, memory_limit, grace=grace), read_min_offcut(order, how, min_offcut)
     # Opened first, so that a mistyped folder does not cost the whole solve.
-    with opened(output, binary=format_name == "pdf") as out, Solver(plugins, tell) as solver:
-        tell(*solver.registry.warnings())
-        limits = Limits(time_limit, memory_limit, grace=grace)
-        solution = solver.solve(named, Request(method, _parameters(params), limits, seed, not keep_plan, debug))
-        tell(
-            *(solution.traceback or "").splitlines(),
-            *([solution.message] if solution.plan and solution.message else []),
-        )
-        if format_name == "json":
-            out.write(json.dumps(solution.as_dict()) + "\n")
-        elif format_name == "table":
-            draw(solution, out)
-        elif format_name == "csv":
-            write_csv(solution.as_table(), out)
-        else:
-            from cutbench.plans.sheet import sheet_pdf, sheet_svg
-
-            out.write(sheet_pdf(solution) if format_name == "pdf" else sheet_svg(solution))
-    if output or format_name not in ("table", "json"):
-        tell(solution.headline(), *([f"Wrote {output}."] if output else []))
+    with ExitStack() as stack:
+        rack = write_rack and stack.enter_context(opened(write_rack))
+        with opened(output, binary=format_name == "pdf") as out, Solver(plugins, tell) as solver:
+            tell(*solver.registry.warnings())
+            solution = solver.solve(
+                order, Request(method, _parameters(params), limits, seed, not keep_plan, debug, shortest)
+            )
+            tell(
+                *(solution.traceback or "").splitlines(),
+                *([solution.message] if solution.bars and solution.message else []),
+            )
+            _write(solution, format_name, out)
+        if output or format_name not in ("table", "json"):
+            tell(solution.headline(), *([f"Wrote {output}."] if output else []))
+        if rack and not solution.bars:
+            raise CutbenchError(f"{write_rack} was not written, since there is no whole plan")
+        if rack:
+            write_csv(rack_after(order, solution), rack)
+            tell(
+                f"Wrote {write_rack}."
+                + " It has no new remnants; --min-offcut says which to keep." * (shortest is None)
+            )
     if solution.status in (Status.ERROR, Status.INVALID):
         raise SystemExit(1)
+
+
+def _refuse_overwriting(inputs: list[Path], output: Path | None, rack: Path | None) -> None:
+    for written in filter(None, (output, rack)):
+        if any(written.exists() and each.exists() and written.samefile(each) for each in inputs):
+            raise InputError(f"{written} is the input, and writing there would destroy it; name another file")
+    if output and rack and output.resolve() == rack.resolve():
+        raise InputError(f"{rack} cannot hold both the plan and the rack; name another file")
+    if rack and rack.suffix.lower() in (".xlsx", ".xls", ".ods", ".json"):
+        raise InputError(f"the rack is written as CSV; name it like {rack.with_suffix('.csv')}")
+
+
+def _write(solution: "Solution", format_name: str, out: IO[Any]) -> None:
+    from cutbench.output.text_formats import write_csv
+    from cutbench.plans.terminal import draw
+
+    if format_name == "json":
+        out.write(json.dumps(solution.as_dict()) + "\n")
+    elif format_name == "table":
+        draw(solution.worksheet(), out)
+    elif format_name == "csv":
+        write_csv(solution.as_table(), out)
+    else:
+        from cutbench.plans.sheet import sheet_pdf, sheet_svg
+
+        out.write((sheet_pdf if format_name == "pdf" else sheet_svg)(solution.worksheet()))

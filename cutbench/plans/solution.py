@@ -1,39 +1,35 @@
 """A result in the author's own units, with labels on the pieces."""
 
-from collections import deque
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
-from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
 from cutbench.output.table import Table, plain
-from models.problem.cut_list import CutList
+from cutbench.plans.layouts import Layout, bars_by_row, describe_pieces, lay_out
+from cutbench.plans.worksheet import Section, Worksheet
+from models.problem.cut_list import CutList, Exact
+from models.problem.instance import NO_PLAN
 from models.problem.outcome import WITH_PLAN, Status
-from models.problem.plan import Pattern, Plan
+from models.problem.plan import Plan
 from models.problem.result import TracePoint
-from models.text import count_of
+from models.problem.wording import show_amount, show_length, show_money
+from models.text import count_of, some_of
 
 _LAYOUTS_IN_A_NOTEBOOK = 30
-_INCH_FRACTIONS = (2, 4, 8, 16, 32, 64)
-
-
-class Run(NamedTuple):
-    """Equal pieces side by side. Lengths here are scaled, as in the cut list."""
-
-    length: int
-    count_: int
-    label: str
-
-
-class Layout(NamedTuple):
-    """Bars that are cut and labelled alike. Layouts that differ only in their labels share a pattern."""
-
-    pattern: int
-    repeat: int
-    runs: tuple[Run, ...]
-    offcut: int
-    """What is left once the last piece is cut free."""
+_OF_A_GROUP = ("status", "bars", "lower_bound", "cost", "cost_bound", "waste", "message")
+_WORST_FIRST = (
+    Status.ERROR,
+    Status.INVALID,
+    Status.INFEASIBLE,
+    Status.MEMORY,
+    Status.TOO_LARGE,
+    Status.TIMEOUT,
+    Status.FEASIBLE,
+    Status.OPTIMAL,
+)
 
 
 @dataclass(frozen=True)
@@ -43,8 +39,9 @@ class Solution:
     cut_list: CutList
     status: Status
     plan: Plan | None
-    """As the method sees it: each length includes one kerf."""
-    lower_bound: int
+    """As the method sees it: each length includes one kerf. With several materials, each of `groups` has its own."""
+    lower_bound: int | None
+    """In bars. None where bars are not the cost, or there is no plan at all."""
     seconds: float | None
     message: str | None = None
     improvements: tuple[TracePoint, ...] = field(default=(), repr=False)
@@ -52,100 +49,202 @@ class Solution:
     output: str | None = field(default=None, repr=False)
     """The end of what the method printed."""
     traceback: str | None = field(default=None, repr=False)
+    whole_bound: int | None = field(default=None, repr=False)
+    """In the cut list's cost unit."""
+    material: str = ""
+    min_offcut: float | None = field(default=None, repr=False)
+    """Scaled, as the cut list's lengths are."""
+    groups: tuple["Solution", ...] = field(default=(), repr=False)
+    """One for each material, where there are several."""
+
+    @classmethod
+    def of_all(cls, groups: Sequence["Solution"]) -> "Solution":
+        first, bounds = groups[0], [group.lower_bound for group in groups]
+        if len(groups) == 1:
+            return first
+        return cls(
+            *(
+                first.name,
+                first.method,
+                first.cut_list,
+                min((group.status for group in groups), key=_WORST_FIRST.index),
+                None,
+            ),
+            None if None in bounds else sum(filter(None, bounds)),
+            sum(group.seconds or 0.0 for group in groups),
+            "; ".join(f"{group.material}: {group.message}" for group in groups if group.message) or None,
+            traceback=next((group.traceback for group in groups if group.traceback), None),
+            groups=tuple(groups),
+        )
 
     def _repr_svg_(self) -> str:
         """Jupyter draws this."""
-        return import_module("cutbench.plans.sheet").sheet_svg(self, _LAYOUTS_IN_A_NOTEBOOK)
+        from cutbench.plans.sheet import sheet_svg
+
+        return sheet_svg(self.worksheet(), _LAYOUTS_IN_A_NOTEBOOK)
+
+    @property
+    def parts(self) -> tuple["Solution", ...]:
+        return self.groups or (self,)
 
     @property
     def trace(self) -> list[dict[str, Any]]:
         """Each improvement of the plan or the bound, as the view `traces` has it."""
-        return [point._asdict() for point in self.improvements]
+        return [
+            {"seconds": seconds, "cost": self._in_money(cost), "cost_bound": self._in_money(bound)}
+            for seconds, cost, bound in self.improvements
+        ]
+
+    def _in_money(self, cost: int | None) -> float | None:
+        return None if cost is None or cost >= NO_PLAN else self.cut_list.in_money(cost)
 
     @property
     def bars(self) -> int | None:
-        return self.plan.bars if self.plan else None
+        plans = [part.plan for part in self.parts]
+        return sum(plan.bars for plan in plans if plan) if all(plans) else None
+
+    @property
+    def patterns_used(self) -> int | None:
+        return self.bars and sum(len(part.plan.cuts) for part in self.parts if part.plan)
+
+    def _total(self, costs: list[int | None]) -> Exact | None:
+        """None where a material has none, or where they do not all count the same thing."""
+        kinds = {
+            (part.cut_list.is_priced, not part.cut_list.is_priced and part.cut_list.has_several_lengths)
+            for part in self.parts
+        }
+        if len(kinds) > 1 or any(cost is None or cost >= NO_PLAN for cost in costs):
+            return None
+        return sum((cost or 0) * part.cut_list.cost_unit for cost, part in zip(costs, self.parts, strict=True))
+
+    @cached_property
+    def _cost(self) -> Exact | None:
+        return self._total([part.plan.cost(part.cut_list.to_instance()) if part.plan else None for part in self.parts])
+
+    @property
+    def _cost_bound(self) -> Exact | None:
+        return self._total([part.lower_bound if part.whole_bound is None else part.whole_bound for part in self.parts])
+
+    @property
+    def cost(self) -> float | None:
+        """The price of its bars; with no prices their length, or on one length their number. Set-ups are added."""
+        return _as_number(self._cost)
+
+    @property
+    def cost_bound(self) -> float | None:
+        return _as_number(self._cost_bound)
+
+    def _length(self, of: str) -> Exact:
+        return sum(Fraction(getattr(part.cut_list, of)(part.plan), part.cut_list.scale) for part in self.parts)
 
     @property
     def waste(self) -> float | None:
         """All that does not end up in a piece: offcuts, kerf and trim."""
-        return self.cut_list.in_units(self.cut_list.waste(self.plan.bars)) if self.plan else None
+        return _as_number(self._length("waste")) if self.bars else None
 
     @property
     def yield_pct(self) -> float | None:
-        if not self.plan:
-            return None
-        return 100 - 100 * self.cut_list.waste(self.plan.bars) / (self.plan.bars * self.cut_list.stock_length)
+        return float(100 - 100 * self._length("waste") / self._length("material_used")) if self.bars else None
 
     @cached_property
     def layouts(self) -> list[Layout]:
-        """The most repeated pattern first."""
-        cut_list = self.cut_list
-        labels: dict[int, deque[list[Any]]] = {}
-        for length, demand, label in cut_list.rows:
-            labels.setdefault(length, deque()).append([label, demand])
-        layouts = []
-        for number, (repeat, pattern) in enumerate(
-            sorted(self.plan.cuts if self.plan else (), key=lambda cut: -cut[0]), 1
-        ):
-            offcut = max(0, cut_list.stock_length - 2 * cut_list.trim - sum(size * count for size, count in pattern))
-            pieces = tuple((size - cut_list.kerf, count) for size, count in pattern)
-            layouts += [Layout(number, times, runs, offcut) for times, runs in _labelled(pieces, repeat, labels)]
-        return layouts
+        """The longest stock first, and then the most repeated pattern."""
+        return lay_out(self.cut_list, self.plan) if self.plan else []
+
+    @property
+    def remnants(self) -> Counter[int]:
+        """The offcuts that are worth keeping, by scaled length."""
+        kept: Counter[int] = Counter()
+        for layout in filter(self._section([]).is_remnant, self.layouts):
+            kept[layout.offcut] += layout.repeat
+        return kept
 
     def show(self, length: int) -> str:
         """A scaled length as a tape measure has it."""
-        scale = self.cut_list.scale
-        whole, rest = divmod(length, scale)
-        if rest and self.cut_list.unit == "in":
-            for parts in _INCH_FRACTIONS:
-                if rest * parts % scale == 0:
-                    return f"{whole or ''} {rest * parts // scale}/{parts}".strip()
-        return f"{length / scale:.12g}" if rest else str(whole)
+        return show_length(self.cut_list, length)
 
     def describe(self, layout: Layout) -> str:
-        runs = [
-            f"{run.count_} × " * (run.count_ > 1) + f"{self.show(run.length)} {run.label}".strip()
-            for run in layout.runs
-        ]
-        return ", ".join(runs)
+        return describe_pieces(self.cut_list, layout)
 
     def headline(self) -> str:
-        if not self.plan:
-            return f"No plan ({self.status}): {self.message or 'no reason was given'}"
+        if not self.bars:
+            lacking = [repr(group.material) for group in self.groups if not group.plan]
+            which = f" for {some_of(lacking)}" if lacking else ""
+            return f"No plan{which} ({self.status}): {self.message or 'no reason was given'}"
+        words, bound = count_of(self.bars, "bar"), self._cost_bound
+        if not (counts_bars := all(part.cut_list.counts_bars for part in self.parts)) and self._cost is not None:
+            is_length = (
+                not self.cut_list.is_priced and self.cut_list.has_several_lengths and not self.cut_list.setup_cost
+            )
+            words += (
+                f" of {show_amount(self._cost)} {self.cut_list.unit}".rstrip() + " in all"
+                if is_length
+                else f" at a cost of {show_money(self._cost)}"
+            )
         if self.status not in WITH_PLAN:
-            return f"{count_of(self.plan.bars, 'bar')}, found before the job ended as {self.status}; it does not count"
+            return f"{words}, found before the job ended as {self.status}; it does not count"
         if self.status is Status.OPTIMAL:
-            return f"{count_of(self.plan.bars, 'bar')}, proved least"
-        return f"{count_of(self.plan.bars, 'bar')}, not proved least: at least {self.lower_bound:,} are needed"
+            return f"{words}, proved least"
+        least = (
+            ""
+            if bound is None
+            else f": at least {int(bound):,} are needed"
+            if counts_bars
+            else f": the bound is {show_amount(bound)}"
+        )
+        return f"{words}, not proved least{least}"
 
     def facts(self) -> list[str]:
         cut_list, unit = self.cut_list, f" {self.cut_list.unit}".rstrip()
-        saw = [f"Bar {self.show(cut_list.stock_length)}{unit}"]
+        saw = [] if self.groups or cut_list.has_several_lengths else [f"bar {self.show(cut_list.stock_length)}{unit}"]
         saw += [f"kerf {self.show(cut_list.kerf)}{unit}"] if cut_list.kerf else []
         saw += [f"trim {self.show(cut_list.trim)}{unit} at each end"] if cut_list.trim else []
-        if not self.plan:
-            return [", ".join(saw)]
-        pieces = count_of(sum(demand for _, demand, _ in cut_list.rows), "piece")
-        waste = f"waste {self.show(cut_list.waste(self.plan.bars))}{unit}"
-        return [
-            ", ".join(saw),
-            f"{pieces} in {count_of(len(self.plan.cuts), 'pattern')}, yield {self.yield_pct:.1f}%, {waste}",
+        saw += [f"at most {count_of(cut_list.max_pieces, 'piece')} a bar"] if cut_list.max_pieces else []
+        saw += [f"{show_amount(cut_list.setup_cost)} a set-up"] if cut_list.setup_cost else []
+        saw += [f"material {self.material}"] if self.material else []
+        line = ", ".join(saw)
+        return [*([line[0].upper() + line[1:]] if saw else []), *([self._sizes()] if self.bars else [])]
+
+    def _sizes(self) -> str:
+        pieces = count_of(sum(demand for part in self.parts for _, demand, _ in part.cut_list.rows), "piece")
+        exact = self._length("waste")
+        waste = show_length(
+            CutList(1, (), scale=exact.denominator, unit=self.cut_list.unit), exact.numerator, with_unit=True
+        )
+        return f"{pieces} in {count_of(self.patterns_used or 0, 'pattern')}, yield {self.yield_pct:.1f}%, waste {waste}"
+
+    def _section(self, heading: list[str]) -> Section:
+        return Section(heading, self.cut_list, self.layouts, self.min_offcut)
+
+    def worksheet(self) -> Worksheet:
+        lists: dict[str, list[str]] = {"To buy": [], "From the rack": [], "Back to the rack": []}
+        for part in self.parts:
+            material, cut_list = f" {part.material}" if self.groups else "", part.cut_list
+            for row, bars in sorted(
+                bars_by_row(part.layouts).items(), key=lambda each: -cut_list.stock[each[0]].length
+            ):
+                length, price, count, label = cut_list.stock[row]
+                words = f"{bars:,} × {show_length(cut_list, length, with_unit=True)}{material} {label}".rstrip()
+                words += f" at {show_money(price)} = {show_money(bars * price)}" if price else ""
+                lists["From the rack" if count else "To buy"] += [words] if self.groups or cut_list.stock_rows else []
+            for length, count in sorted(part.remnants.items(), reverse=True):
+                lists["Back to the rack"].append(
+                    f"{count:,} × {show_length(cut_list, length, with_unit=True)}{material}"
+                )
+        sections = [
+            part._section([f"{part.material}: {part.headline()}", *([part._sizes()] if part.bars else [])])
+            for part in self.groups
         ]
+        return Worksheet(
+            self.name,
+            self.headline(),
+            self.facts(),
+            {key: rows for key, rows in lists.items() if rows},
+            sections or [self._section([])],
+        )
 
     def as_dict(self) -> dict[str, Any]:
         """What `cutbench solve --format json` prints."""
-        in_units = self.cut_list.in_units
-        plan = [
-            {
-                "repeat": layout.repeat,
-                "pieces": [in_units(run.length) for run in layout.runs for _ in range(run.count_)],
-                "labels": [run.label for run in layout.runs for _ in range(run.count_)],
-                "offcut": in_units(layout.offcut),
-                "pattern": layout.pattern,
-            }
-            for layout in self.layouts
-        ]
         return {
             "status": self.status.value,
             "bars": self.bars,
@@ -156,47 +255,94 @@ class Solution:
             "method": self.method,
             "message": self.message,
             "yield_pct": self.yield_pct,
-            "patterns_used": len(self.plan.cuts) if self.plan else None,
-            **{key: in_units(getattr(self.cut_list, key)) for key in ("stock_length", "kerf", "trim")},
+            "patterns_used": self.patterns_used,
+            "stock_length": max(part.cut_list.in_units(part.cut_list.stock_length) for part in self.parts),
+            **{key: self.cut_list.in_units(getattr(self.cut_list, key)) for key in ("kerf", "trim")},
             "unit": self.cut_list.unit or None,
-            "plan": plan,
+            "cost": self.cost,
+            "cost_bound": self.cost_bound,
+            "plan": self._entries(),
+            "stock_used": [entry for part in self.parts for entry in part._stock_used()],
+            "materials": [
+                {"material": group.material} | {key: getattr(group, key) for key in _OF_A_GROUP}
+                for group in self.groups
+            ],
             "trace": self.trace,
             "metrics": {name: plain(value) for name, value in self.metrics.items()},
         }
 
+    def _numbered_layouts(self) -> list[tuple["Solution", Layout, int]]:
+        """With a pattern number that runs through all the materials."""
+        numbered: list[tuple[Solution, Layout, int]] = []
+        for part in self.parts:
+            before = numbered[-1][2] if numbered else 0
+            numbered += [(part, layout, before + layout.pattern) for layout in part.layouts]
+        return numbered
+
+    def _entries(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "repeat": layout.repeat,
+                "pieces": [part.cut_list.in_units(run.length) for run in layout.runs for _ in range(run.count_)],
+                "labels": [run.label for run in layout.runs for _ in range(run.count_)],
+                "offcut": part.cut_list.in_units(layout.offcut),
+                "pattern": pattern,
+                "stock_length": part.cut_list.in_units(layout.bar),
+                **(
+                    {"stock_cost": _as_number(part.cut_list.stock[layout.stock_row].price)}
+                    if part.cut_list.is_priced
+                    else {}
+                ),
+                **({"material": part.material} if part.material else {}),
+                **({} if part.min_offcut is None else {"remnant": part._section([]).is_remnant(layout)}),
+            }
+            for part, layout, pattern in self._numbered_layouts()
+        ]
+
+    def _stock_used(self) -> list[dict[str, Any]]:
+        rows = [(self.cut_list.stock[row], bars) for row, bars in sorted(bars_by_row(self.layouts).items())]
+        return [
+            {
+                "length": self.cut_list.in_units(row.length),
+                "bars": bars,
+                "cost": _as_number(row.price),
+                "label": row.label,
+            }
+            | {"from_rack": row.count_ is not None}
+            | ({"material": self.material} if self.material else {})
+            for row, bars in rows
+        ]
+
     def as_table(self) -> Table:
-        """One row for each run of equal pieces in a layout."""
-        in_units = self.cut_list.in_units
+        """One row for each run of equal pieces in a layout. Stock and material are named where there are several."""
+        more = self.groups or self.cut_list.stock_rows
         rows = [
             [
-                number,
-                layout.pattern,
-                layout.repeat,
-                in_units(run.length),
-                run.count_,
-                run.label,
-                in_units(layout.offcut),
+                *(number, pattern, layout.repeat, part.cut_list.in_units(run.length), run.count_, run.label),
+                part.cut_list.in_units(layout.offcut),
+                *([part.cut_list.in_units(layout.bar), part.material] if more else []),
             ]
-            for number, layout in enumerate(self.layouts, 1)
+            for number, (part, layout, pattern) in enumerate(self._numbered_layouts(), 1)
             for run in layout.runs
         ]
-        return Table(["layout", "pattern", "repeat", "length", "count", "label", "offcut"], rows)
+        return Table(
+            [
+                "layout",
+                "pattern",
+                "repeat",
+                "length",
+                "count",
+                "label",
+                "offcut",
+                *(["stock_length", "material"] if more else []),
+            ],
+            rows,
+        )
 
 
-def _labelled(
-    pieces: Pattern, repeat: int, labels: dict[int, deque[list[Any]]]
-) -> Iterator[tuple[int, tuple[Run, ...]]]:
-    """Hand out each length's labels in the order of the list. A pattern's bars split where a label runs out."""
-    while repeat:
-        times = max(1, min(repeat, *(labels[length][0][1] // count for length, count in pieces)))
-        runs = []
-        for length, count in pieces:
-            while count:
-                entry = labels[length][0]
-                taken = min(count, entry[1])
-                runs.append(Run(length, taken, entry[0]))
-                count, entry[1] = count - taken, entry[1] - taken * times
-                if not entry[1]:
-                    labels[length].popleft()
-        yield times, tuple(runs)
-        repeat -= times
+def bound_in_bars(cut_list: CutList, bound: int) -> int | None:
+    return bound if cut_list.counts_bars and bound < NO_PLAN else None
+
+
+def _as_number(exact: Exact | None) -> float | None:
+    return None if exact is None else int(exact) if exact.denominator == 1 else float(exact)

@@ -114,7 +114,9 @@ class _Pages:
         latest = in_index_order(State.DONE, experiment_id, latest_first=True).where(JobRow.id < before).limit(_PAGE)
         with self._database.read() as connection:
             job_ids = connection.scalars(latest).all()
-        rows = describe_jobs(self._database, job_ids, ("status", "bars", "optimum", "gap_pct", "total_s", "host"))
+        rows = describe_jobs(
+            self._database, job_ids, ("status", "bars", "cost", "cost_optimum", "gap_pct", "total_s", "host")
+        )
         shown = [row | {"gap_pct": fixed(row["gap_pct"]), "total_s": seconds(row["total_s"])} for row in rows]
         older = len(job_ids) == _PAGE and url_for("experiment", experiment_id=experiment_id, before=job_ids[-1])
         return _render("live_results.html", results=Table.from_dicts(shown), links=_job_links(rows), older=older)
@@ -126,7 +128,7 @@ class _Pages:
             title=f"{detail.row['instance']} by {detail.row['variant']}",
             detail=detail,
             attempts=Table.from_dicts(detail.attempts),
-            drawing=detail.solution.plan and data_url(sheet_svg(detail.solution, _LAYOUTS).encode()),
+            drawing=detail.solution.plan and data_url(sheet_svg(detail.solution.worksheet(), _LAYOUTS).encode()),
             back=url_for("experiment", experiment_id=self._database.experiment_id(detail.row["experiment"])),
         )
 

@@ -1,17 +1,29 @@
-"""An instance as its author wrote it: in their unit, with labels, kerf and trim."""
+"""An instance as its author wrote it: in their unit and their money, with labels, kerf and trim."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import lcm
-from typing import Self
+from hashlib import blake2b
+from math import gcd, lcm
+from typing import Any, NamedTuple, Self
 
 from models.problem.instance import Instance
+from models.problem.plan import Plan
+from models.problem.stock import Stock
 
 Exact = int | Fraction
 Length = int | float | str
 """As a user gives it, perhaps with a unit."""
+_ONE = Fraction(1)
+
+
+class StockRow(NamedTuple):
+    length: Any
+    """Exact, and whole once it is in a cut list."""
+    price: Fraction | None = None
+    count_: int | None = None
+    label: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +31,7 @@ class CutList:
     """Every length is a whole number of `1 / scale` units, so decimals and fractions stay exact."""
 
     stock_length: int
+    """The longest."""
     rows: tuple[tuple[int, int, str], ...]
     """`(length, demand, label)`. Rows may share a length."""
     kerf: int = 0
@@ -27,35 +40,127 @@ class CutList:
     """Lost at each end of a bar."""
     scale: int = 1
     unit: str = ""
+    stock_rows: tuple[StockRow, ...] = ()
+    """Empty for `stock_length` alone, with no price and no count. Either all have a price, or none has."""
+    max_pieces: int | None = None
+    setup_cost: Exact = 0
 
     @classmethod
     def from_exact(
-        cls, stock: Exact, rows: Iterable[tuple[Exact, int, str]], kerf: Exact = 0, trim: Exact = 0, unit: str = ""
+        cls,
+        stock: Exact | Sequence[StockRow],
+        rows: Iterable[tuple[Exact, int, str]],
+        kerf: Exact = 0,
+        trim: Exact = 0,
+        unit: str = "",
+        **rest: Any,
     ) -> Self:
-        rows = list(rows)
-        scale = lcm(stock.denominator, kerf.denominator, trim.denominator, *{row[0].denominator for row in rows})
+        rows, stocks = list(rows), list(stock) if isinstance(stock, Sequence) else [StockRow(stock)]
+        scale = lcm(
+            kerf.denominator,
+            trim.denominator,
+            *{row[0].denominator for row in rows},
+            *{row.length.denominator for row in stocks},
+        )
         scaled = tuple([(int(length * scale), demand, label) for length, demand, label in rows])
-        return cls(int(stock * scale), scaled, int(kerf * scale), int(trim * scale), scale, unit)
+        stocks = [row._replace(length=int(row.length * scale)) for row in stocks]
+        longest = max(row.length for row in stocks)
+        stock_rows = () if set(stocks) == {StockRow(longest)} else tuple(stocks)
+        return cls(longest, scaled, int(kerf * scale), int(trim * scale), scale, unit, stock_rows, **rest)
 
     @classmethod
     def from_json(cls, text: str) -> Self:
         stock_length, rows, *rest = json.loads(text)
+        if len(rest) > 4:
+            stocks, max_pieces, setup_cost = rest[4:]
+            stocks = tuple(StockRow(length, price and Fraction(price), *more) for length, price, *more in stocks)
+            rest[4:] = stocks, max_pieces, Fraction(setup_cost)
         return cls(stock_length, tuple(map(tuple, rows)), *rest)
 
     def to_json(self) -> str:
-        return json.dumps([self.stock_length, self.rows, self.kerf, self.trim, self.scale, self.unit])
+        fields = [self.stock_length, self.rows, self.kerf, self.trim, self.scale, self.unit]
+        if any(more := (self.stock_rows, self.max_pieces, self.setup_cost)):
+            return json.dumps([*fields, *more], default=str)
+        return json.dumps(fields)
+
+    @property
+    def stock(self) -> tuple[StockRow, ...]:
+        return self.stock_rows or (StockRow(self.stock_length),)
+
+    @property
+    def is_priced(self) -> bool:
+        return bool(self.stock_rows) and self.stock_rows[0].price is not None
+
+    @property
+    def has_several_lengths(self) -> bool:
+        return any(row.length != self.stock_length for row in self.stock_rows)
+
+    @property
+    def counts_bars(self) -> bool:
+        """The cost of a plan is its number of bars."""
+        return not (self.setup_cost or self.is_priced or self.has_several_lengths)
+
+    def bar_costs(self) -> list[Fraction]:
+        """For each row of `stock`: its price, or else its length where they differ, or else 1."""
+        by_length = self.has_several_lengths
+        return [
+            row.price if row.price is not None else Fraction(row.length, self.scale) if by_length else _ONE
+            for row in self.stock
+        ]
+
+    @property
+    def cost_unit(self) -> Fraction:
+        """The largest amount that goes into every cost. An `Instance` counts its costs in it."""
+        if self.counts_bars:
+            return _ONE
+        costs = [*self.bar_costs(), self.setup_cost]
+        return Fraction(gcd(*[cost.numerator for cost in costs]) or 1, lcm(*[cost.denominator for cost in costs]))
+
+    def usable(self, length: int) -> int:
+        """A bar as a method sees it. n pieces need n − 1 kerfs, so each piece grows by one kerf and so does the bar."""
+        return length - 2 * self.trim + self.kerf
+
+    def stock_types(self) -> list[Stock | None]:
+        """For each row of `stock`, what it is to a method. None if the trim leaves nothing of it."""
+        unit = self.cost_unit
+        return [
+            Stock(self.usable(row.length), int(cost / unit), row.count_) if row.length > 2 * self.trim else None
+            for row, cost in zip(self.stock, self.bar_costs(), strict=True)
+        ]
 
     def to_instance(self) -> Instance:
-        """n pieces need n − 1 kerfs, so each piece grows by one kerf and so does the bar."""
         kerf = self.kerf
         items = [(length + kerf, demand) for length, demand, _ in self.rows]
-        return Instance.from_items(self.stock_length - 2 * self.trim + kerf, items)
+        if not (self.stock_rows or self.max_pieces or self.setup_cost) or self.stock_length <= 2 * self.trim:
+            return Instance.from_items(self.usable(self.stock_length), items)
+        setup_cost = int(self.setup_cost / self.cost_unit)
+        return Instance.from_stocks(filter(None, self.stock_types()), items, self.max_pieces, setup_cost)
 
-    def waste(self, bars: int) -> int:
-        """All of `bars` that does not end up in a piece: offcuts, kerf and trim."""
-        return bars * self.stock_length - sum([length * demand for length, demand, _ in self.rows])
+    def fingerprint(self, instance: Instance | None = None) -> str:
+        """Its instance's, and where costs are not bars, that of their unit too: so equal ones have equal costs."""
+        of_instance = (instance or self.to_instance()).fingerprint
+        if self.counts_bars:
+            return of_instance
+        return blake2b(f"{of_instance};{self.cost_unit}".encode(), digest_size=16).hexdigest()
+
+    def material_used(self, plan: Plan, instance: Instance | None = None) -> int:
+        """The length of all its bars."""
+        if not plan.stocks:
+            return plan.bars * self.stock_length
+        stocks = (instance or self.to_instance()).stocks
+        usable = sum([repeat * stocks[stock].length for repeat, _, stock in plan.with_stocks()])
+        return usable - plan.bars * self.usable(0)
+
+    def waste(self, plan: Plan, instance: Instance | None = None) -> int:
+        """All of the plan's bars that does not end up in a piece: offcuts, kerf and trim."""
+        return self.material_used(plan, instance) - sum([length * demand for length, demand, _ in self.rows])
 
     def in_units(self, length: int) -> int | float:
         """A scaled length as the author would write it."""
         whole, rest = divmod(length, self.scale)
         return length / self.scale if rest else whole
+
+    def in_money(self, cost: int) -> int | float:
+        """An instance's cost as the author would write it."""
+        exact = cost * self.cost_unit
+        return int(exact) if exact.denominator == 1 else float(exact)

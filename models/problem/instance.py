@@ -8,6 +8,7 @@ from operator import gt, index, mul
 from typing import Self
 
 from models.errors import InputError
+from models.problem.stock import MAX_STOCK_TYPES, Stock, merged
 
 # Set so that every sum of lengths fits a 64-bit integer and every count of bars is exact as a float.
 MAX_LENGTH = 10**12
@@ -15,17 +16,25 @@ MAX_PIECES = 10**12
 MAX_TOTAL_LENGTH = 10**18
 MAX_ITEM_TYPES = 20_000
 MAX_PIECES_PER_BAR = 10**6
+MAX_COST = 2**53  # of any plan, so that it is exact as a float
 NO_PLAN = 2**62
 """As a lower bound, it says that the instance has no plan at all."""
 
 
 @dataclass(frozen=True, slots=True)
 class Instance:
-    """Bars of `stock_length`, to be cut into `demands[i]` pieces of `lengths[i]`. Distinct lengths, longest first."""
+    """Bars to be cut into `demands[i]` pieces of `lengths[i]`. Distinct lengths, longest first."""
 
     stock_length: int
+    """Of the longest stock type, where there are several."""
     lengths: tuple[int, ...]
     demands: tuple[int, ...]
+    stock_list: tuple[Stock, ...] = ()
+    """Empty for as many bars of `stock_length` as needed, at a cost of 1. Read `stocks`, which has that one too."""
+    max_pieces: int | None = None
+    """On one bar."""
+    setup_cost: int = 0
+    """For each distinct pattern. The same pieces on two stock types are two patterns."""
 
     def __post_init__(self) -> None:
         lengths, demands = self.lengths, self.demands
@@ -48,17 +57,71 @@ class Instance:
                 raise InputError(
                     f"{what} is {size:,}, past the limit of {limit:,}; round the lengths or split the list"
                 )
+        if self.stock_list or self.max_pieces is not None or self.setup_cost:
+            self._check_stock()
+
+    def _check_stock(self) -> None:
+        stocks = self.stocks
+        if len(stocks) > MAX_STOCK_TYPES:
+            raise InputError(f"{len(stocks):,} stock types are past the limit of {MAX_STOCK_TYPES:,}; leave some out")
+        if (
+            stocks != merged(stocks)
+            or stocks[0].length != self.stock_length
+            or self.stock_list == (Stock(self.stock_length),)
+        ):
+            raise InputError("the stock must be distinct and in order; Instance.from_stocks sorts and merges it")
+        if (self.max_pieces is not None and self.max_pieces < 1) or self.setup_cost < 0:
+            raise InputError("max_pieces must be 1 or more, and setup_cost 0 or more")
+        if self.dearest_plan > MAX_COST:
+            raise InputError(
+                f"a plan could cost {self.dearest_plan:,} of the prices' finest unit, past the limit of {MAX_COST:,}; "
+                "round the prices"
+            )
 
     @classmethod
     def from_items(cls, stock_length: int, items: Iterable[tuple[int, int]]) -> Self:
         """Build from `(length, demand)` pairs in any order. Equal lengths become one item type."""
-        merged: dict[int, int] = {}
-        for length, demand in items:
-            if demand <= 0:
-                raise InputError(f"the demand for length {length} must be positive, not {demand}")
-            merged[index(length)] = merged.get(length, 0) + index(demand)
-        lengths = tuple(sorted(merged, reverse=True))
-        return cls(index(stock_length), lengths, tuple(map(merged.__getitem__, lengths)))
+        return cls(index(stock_length), *_lengths_and_demands(items))
+
+    @classmethod
+    def from_stocks(
+        cls,
+        stocks: Iterable[Stock],
+        items: Iterable[tuple[int, int]],
+        max_pieces: int | None = None,
+        setup_cost: int = 0,
+    ) -> Self:
+        """Like `from_items`, with stock types in any order."""
+        if not (listed := merged(stocks)):
+            raise InputError("an instance needs at least one stock type")
+        longest, cap = listed[0].length, None if max_pieces is None else index(max_pieces)
+        listed = () if listed == (Stock(longest),) else listed
+        return cls(longest, *_lengths_and_demands(items), listed, cap, index(setup_cost))
+
+    @property
+    def stocks(self) -> tuple[Stock, ...]:
+        """Longest first, and then cheapest."""
+        return self.stock_list or (Stock(self.stock_length),)
+
+    @property
+    def is_plain(self) -> bool:
+        """One endless length, no cap on pieces, and a cost that is the number of bars."""
+        return not (self.stock_list or self.max_pieces or self.setup_cost)
+
+    @property
+    def has_one_endless_length(self) -> bool:
+        """And no cap on pieces. Any plan that fits `stock_length` is then allowed."""
+        return len(self.stock_list) < 2 and not self.max_pieces and self.stocks[0].count is None
+
+    @property
+    def may_lack_stock(self) -> bool:
+        """No endless stock type holds the longest piece."""
+        return all(stock.count is not None for stock in self.stocks if stock.length >= self.lengths[0])
+
+    @property
+    def dearest_plan(self) -> int:
+        """No plan costs more."""
+        return self.pieces * (max(stock.cost for stock in self.stocks) + self.setup_cost)
 
     @property
     def item_types(self) -> int:
@@ -78,17 +141,32 @@ class Instance:
 
     @property
     def material_bound(self) -> int:
-        """The bars needed if nothing were wasted."""
+        """The bars of the longest stock that are needed if nothing is wasted."""
         return -(-self.total_length // self.stock_length)
 
     @property
     def most_per_bar(self) -> tuple[int, ...]:
         """For each item type, the most pieces that a pattern can hold."""
-        return tuple(min(demand, self.stock_length // length) for length, demand in self.items)
+        cap = self.max_pieces or MAX_PIECES
+        return tuple(min(demand, self.stock_length // length, cap) for length, demand in self.items)
 
     @property
     def fingerprint(self) -> str:
         """Equal for instances that differ only in their unit. Stored in databases, so it must never change."""
-        unit = gcd(self.stock_length, *self.lengths)
+        unit = gcd(self.stock_length, *self.lengths, *[stock.length for stock in self.stock_list])
         numbers = [self.stock_length // unit, *[length // unit for length in self.lengths], *self.demands]
-        return blake2b(",".join(map(str, numbers)).encode(), digest_size=16).hexdigest()
+        text = ",".join(map(str, numbers))
+        if not self.is_plain:
+            stocks = [f"{stock.length // unit}x{stock.count or 0}@{stock.cost}" for stock in self.stocks]
+            text += f";{','.join(stocks)};{self.max_pieces or 0};{self.setup_cost}"
+        return blake2b(text.encode(), digest_size=16).hexdigest()
+
+
+def _lengths_and_demands(items: Iterable[tuple[int, int]]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    demands: dict[int, int] = {}
+    for length, demand in items:
+        if demand <= 0:
+            raise InputError(f"the demand for length {length} must be positive, not {demand}")
+        demands[index(length)] = demands.get(length, 0) + index(demand)
+    lengths = tuple(sorted(demands, reverse=True))
+    return lengths, tuple(map(demands.__getitem__, lengths))

@@ -1,9 +1,13 @@
 """What a method hands back, before any of it is checked."""
 
+import json
 from dataclasses import dataclass
 from enum import StrEnum
 
 from models.problem.plan import Plan
+
+Certificate = tuple[int, ...] | str
+"""Whole, non-negative prices, one for each item type, or the JSON text of a proof by search. See docs/proofs.md."""
 
 
 class Status(StrEnum):
@@ -27,12 +31,19 @@ class Outcome:
 
     plan: Plan | None = None
     lower_bound: int | None = None
-    """No plan for the whole instance has fewer bars."""
-    certificate: tuple[int, ...] | None = None
-    """Whole, non-negative prices `y`, one an item type, with `lower_bound <= ceil(y·demands / max y·pattern)`."""
+    """No plan for the whole instance costs less. A method that is written for one length counts bars."""
+    certificate: Certificate | None = None
     status: Status | None = None
     """Why there is no plan."""
     message: str | None = None
     patterns_total: int | None = None
     patterns_kept: int | None = None
     ranking_reused: bool | None = None
+
+
+def certificate_to_json(certificate: Certificate | None) -> str | None:
+    return certificate if isinstance(certificate, str) else json.dumps(certificate) if certificate else None
+
+
+def certificate_from_json(text: str | None) -> Certificate | None:
+    return tuple(json.loads(text)) if text and text.startswith("[") else text

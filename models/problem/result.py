@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from models.problem.outcome import Status
+from models.problem.outcome import Certificate, Status
 from models.problem.plan import Plan
 
 MAX_METRICS = 100
@@ -25,7 +25,7 @@ class Result:
     proof: str
     """What `lower_bound` rests on: `material`, `certificate` or `search`."""
     plan: Plan | None = None
-    certificate: tuple[int, ...] | None = None
+    certificate: Certificate | None = None
     claimed_bound: int | None = None
     """A plug-in's bound, which nothing has checked."""
     message: str | None = None

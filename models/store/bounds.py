@@ -1,10 +1,12 @@
 """Keeping the `bounds` table, on which every GAP rests, in step with results and published values."""
 
 from collections.abc import Iterable
+from itertools import groupby
 from typing import Any
 
 import sqlalchemy as sa
 
+from models.problem.instance import NO_PLAN
 from models.store.database import Database
 from models.store.tables import BoundsRow, InstanceRow, JobRow, PublishedRow, ResultRow
 from models.text import count_of
@@ -82,20 +84,30 @@ def attach_published(connection: sa.Connection, *instances: sa.ColumnElement[boo
     if ties := [{"n": name, "s": of_set, "bounds_id": first} for name, of_set, first, last in found if first == last]:
         tie = sa.update(PublishedRow).where(key[0] == sa.bindparam("n"), key[1] == sa.bindparam("s"))
         connection.execute(tie, ties)
-        refresh_published(connection)
+    refresh_published(connection)
     return [name for name, _, first, last in found if first != last]
 
 
 def refresh_published(connection: sa.Connection) -> None:
-    published = sa.select().where(PublishedRow.bounds_id == BoundsRow.id)
-    connection.execute(
-        sa.update(BoundsRow)
-        .where(BoundsRow.id.in_(sa.select(PublishedRow.bounds_id)))
-        .values(
-            published_lower=published.add_columns(sa.func.max(PublishedRow.lower_bound)).scalar_subquery(),
-            published_upper=published.add_columns(sa.func.min(PublishedRow.upper_bound)).scalar_subquery(),
-        )
-    )
+    """Bring the values into each instance's cost unit. Costs are whole in that, so the bounds round inward."""
+    unit = (InstanceRow.cost_numerator, InstanceRow.cost_denominator)
+    values = (PublishedRow.lower_bound, PublishedRow.upper_bound, PublishedRow.denominator)
+    query: Any = sa.select(
+        BoundsRow.id, BoundsRow.published_lower, BoundsRow.published_upper, *unit, *values
+    ).distinct()
+    query = query.join_from(PublishedRow, BoundsRow).join(InstanceRow, InstanceRow.bounds_id == BoundsRow.id)
+    changes = []
+    for (bounds_id, *stored), rows in groupby(
+        connection.execute(query.order_by(BoundsRow.id)).all(), lambda row: row[:3]
+    ):
+        lowers, uppers = [], []
+        for *_, top, bottom, lower, upper, denominator in rows:
+            lowers += [] if lower is None else [min(NO_PLAN - 1, -(-lower * bottom // (top * denominator)))]
+            uppers += [] if upper is None else [min(NO_PLAN - 1, upper * bottom // (top * denominator))]
+        if (wanted := [max(lowers, default=None), min(uppers, default=None)]) != stored:
+            changes.append({"row": bounds_id, "published_lower": wanted[0], "published_upper": wanted[1]})
+    if changes:
+        connection.execute(sa.update(BoundsRow).where(BoundsRow.id == sa.bindparam("row")), changes)
 
 
 def ambiguity_notes(names: list[str]) -> list[str]:

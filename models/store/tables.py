@@ -102,6 +102,8 @@ class PublishedRow(Base):
     """Empty for a value that holds in any set."""
     lower_bound: Mapped[int | None]
     upper_bound: Mapped[int | None]
+    denominator: Mapped[int] = mapped_column(server_default="1")
+    """Of both bounds, which are then in bars or in the author's own money."""
     source: Mapped[str]
     bounds_id: Mapped[int | None] = mapped_column(ForeignKey("bounds.id"))
     """The one fingerprint that the name turned out to mean. A later instance of that name may be another."""

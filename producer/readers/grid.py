@@ -1,26 +1,23 @@
-"""Finding a table with known headers in delimited text or a workbook. Cut lists and optima both come this way."""
+"""Finding a table in delimited text, Markdown or a workbook. Cut lists, stock and optima all come this way."""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from itertools import islice
 
-from models.errors import suggest
-from models.text import shorten
-from producer.readers.numbers import Line, Value, fold, is_number
+from producer.readers.numbers import Line, Value, is_number, show
+from producer.readers.sheets import Sheet
 from producer.readers.source import Source
+from producer.readers.workbook import read_sheets
 
-Headers = Mapping[str, Sequence[str]]
-"""For each role, groups of header words. A word in an earlier group wins over one in a later group."""
+Recognise = Callable[[list[Value]], tuple[int, int] | None]
+"""For a line that could be the header: the column that the table cannot do without, and how many it knows."""
 
 _DELIMITERS = ";\t,|"
 _LINES_ABOVE_HEADER = 50
-_TOTAL = re.compile(
-    r"(grand |sub ?)?(totals?|totais|sum|soma|somatorio)"
-    r"( (de|of) .*|( (geral|pieces|pcs|pecas|qty|quantity|count|length|comprimento|mm|cm|m|in|ft))*)"
-)
+_MARKDOWN_RULE = re.compile(r"(?m)^[ \t]*\|?[ \t]*:?-+:?[ \t]*\|[ \t:|-]*$")
 
 
 @dataclass
@@ -29,55 +26,79 @@ class Grid:
 
     header_line: int
     header: list[str]
-    columns: dict[str, int]
-    lines: list[Line]
-    delimiter: str | None
-
-    def cell(self, cells: list[Value], role: str) -> Value:
-        column = self.columns.get(role, len(cells))
-        return cells[column] if column < len(cells) else ""
+    known: int = 0
+    lines: list[Line] = field(default_factory=list)
+    delimiter: str | None = None
+    sheet: Sheet = field(default_factory=Sheet)
 
 
-def words_of(cell: Value) -> str:
-    """`Comprimento (mm):` becomes `comprimento mm`."""
-    return " ".join(re.findall(r"[^\W_]+", fold(str(cell)[:200])))
+def cell_at(cells: list[Value], column: int | None) -> Value:
+    return cells[column] if column is not None and column < len(cells) else ""
 
 
-def says_total(cell: Value) -> bool:
-    return isinstance(cell, str) and not cell.isdigit() and bool(_TOTAL.fullmatch(words_of(cell)))
+def text_of(value: Value) -> str:
+    return value if isinstance(value, str) else show(value)
 
 
-def find_grid(
-    source: Source,
-    headers: Headers,
-    key_role: str,
-    chosen: Mapping[str, int | str] | None = None,
-    simplify: Callable[[Value], str] = words_of,
-) -> Grid | None:
-    """The table whose header has a column for `key_role`. `chosen` names columns, or numbers them from 1."""
-    finder = _HeaderFinder(source, headers, key_role, chosen or {}, simplify)
+def find_grid(source: Source, recognise: Recognise, numbers_in: int | None = None) -> Grid | None:
+    """With `numbers_in`, the table begins at the first number in that column, and needs no header."""
+
+    def find(top: list[Line]) -> Grid | None:
+        return _header(source, top, recognise) if numbers_in is None else _above_first_number(top, numbers_in)
+
     if source.workbook is not None:
-        from producer.readers.workbook import read_sheets
-
-        sheets = read_sheets(source)
-        found = {name: head for name, lines in sheets.items() if (head := finder.find(lines[:_LINES_ABOVE_HEADER]))}
-        if len(found) > 1:
-            remedy = source.options.spell("sheet", next(iter(found)))
-            raise source.error(
-                None, f"the sheets {', '.join(map(repr, found))} each hold a table; choose, as in {remedy}"
-            )
-        return next((_grid(source, head, iter(sheets[name]), None) for name, head in found.items()), None)
-
+        return _in_workbook(source, find)
+    if _MARKDOWN_RULE.search(source.text[:200_000]):
+        lines, prose = _markdown(source.text)
+        if head := find(lines[:_LINES_ABOVE_HEADER]):
+            source.left_out(prose, "not in the table", routine=True)
+            return _filled(source, head, lines, "|")
     heads = {}
     for delimiter in _DELIMITERS:
         if delimiter in source.text[:20_000] or delimiter == ",":
             top = list(islice(_split(source, delimiter, strict=False), _LINES_ABOVE_HEADER))
-            if head := finder.find(top):
+            if head := find(top):
                 heads[delimiter] = head
     if not heads:
         return None
-    delimiter = max(heads, key=lambda mark: (len(heads[mark].columns), len(heads[mark].header)))
-    return _grid(source, heads[delimiter], _split(source, delimiter, strict=True), delimiter)
+    delimiter = max(heads, key=lambda mark: (heads[mark].known, len(heads[mark].header)))
+    return _filled(source, heads[delimiter], _split(source, delimiter, strict=True), delimiter)
+
+
+def first_words(source: Source) -> list[str]:
+    """The cells of what looks most like a header, for a message."""
+    if source.workbook is not None:
+        top = [line for sheet in read_sheets(source).values() for line in sheet.lines()[:10]]
+    else:
+        top = [line for mark in _DELIMITERS for line in islice(_split(source, mark, strict=False), 10)]
+    worded = [[str(cell) for cell in cells if cell != ""] for _, cells in top if not any(map(is_number, cells))]
+    return max(worded, key=len, default=[])
+
+
+def _in_workbook(source: Source, find: Callable[[list[Line]], Grid | None]) -> Grid | None:
+    found = {}
+    for name, sheet in read_sheets(source).items():
+        lines = sheet.lines()
+        if head := find(lines[:_LINES_ABOVE_HEADER]):
+            head.sheet, found[name] = sheet, (head, lines)
+    if len(found) > 1:
+        remedy = source.options.spell("sheet", "NAME")
+        raise source.error(None, f"the sheets {', '.join(map(repr, found))} each hold a table; choose with {remedy}")
+    return next((_filled(source, head, lines, None) for head, lines in found.values()), None)
+
+
+def _markdown(text: str) -> tuple[list[Line], list[int]]:
+    """The lines of its tables, and the numbers of its other lines."""
+    lines: list[Line] = []
+    prose = []
+    for line, content in enumerate(text.split("\n"), 1):
+        if "|" not in content:
+            prose += [line] if content.strip() else []
+        elif not _MARKDOWN_RULE.fullmatch(content):
+            cells = re.split(r"(?<!\\)\|", re.sub(r"^\||(?<!\\)\|$", "", content.strip()))
+            stripped: list[Value] = [cell.strip().strip("*`").replace("\\|", "|") for cell in cells]
+            lines += [(line, stripped)] if any(stripped) else []
+    return lines, prose
 
 
 def _split(source: Source, delimiter: str, *, strict: bool) -> Iterator[Line]:
@@ -99,76 +120,46 @@ def _split(source: Source, delimiter: str, *, strict: bool) -> Iterator[Line]:
             ) from None
 
 
-def _grid(source: Source, head: Grid, lines: Iterator[Line], delimiter: str | None) -> Grid:
+def _filled(source: Source, head: Grid, lines: Iterable[Line], delimiter: str | None) -> Grid:
     head.delimiter = delimiter
+    left_out: dict[str, list[int]] = {"above the header": [], "the header again": [], "a comment": []}
     for line, cells in lines:
-        if line <= head.header_line or cells == head.header:
-            continue
-        if str(cells[0]).startswith("# ") and not any(map(is_number, cells[1:])):
-            continue
-        if delimiter and any(cells[len(head.header) :]):
+        if line <= head.header_line:
+            left_out["above the header"] += (
+                [line] if line < head.header_line and not str(cells[0]).startswith("sep=") else []
+            )
+        elif cells == head.header:
+            left_out["the header again"].append(line)
+        elif str(cells[0]).startswith("# ") and not any(map(is_number, cells[1:])):
+            left_out["a comment"].append(line)
+        elif delimiter and any(cells[len(head.header) :]):
             remedy = "put quotes around any cell with a comma in it" if delimiter == "," else "add a header for each"
             raise source.error(line, f"has more cells than the header has; {remedy}")
-        head.lines.append((line, cells))
+        else:
+            head.lines.append((line, cells))
+    for reason, numbers in left_out.items():
+        source.left_out(numbers, reason, routine=True)
+    head.header += [""] * (max((len(cells) for _, cells in head.lines), default=0) - len(head.header))
     return head
 
 
-@dataclass
-class _HeaderFinder:
-    source: Source
-    headers: Headers
-    key_role: str
-    chosen: Mapping[str, int | str]
-    simplify: Callable[[Value], str]
-
-    def find(self, top: list[Line]) -> Grid | None:
-        if isinstance(position := self.chosen.get(self.key_role), int):
-            return self._above_first_number(top, position - 1)
-        heads = [(line, cells, self._matches(cells)) for line, cells in top]
-        heads = [head for head in heads if self.key_role in head[2]]
-        if not heads:
-            return None
-        # A title such as "Cut lengths" can pass for a header. The real one names more columns.
-        line, cells, matches = max(heads, key=lambda head: len(head[2]))
-        for earlier, _, others in heads:
-            column = others[self.key_role][0]
-            if any(earlier < at < line and is_number(row[column]) for at, row in top if column < len(row)):
-                raise self.source.error(line, f"a second table begins here, unlike that on line {earlier}; merge them")
-        return Grid(line, list(map(str, cells)), self._columns(line, cells, matches), [], None)
-
-    def _above_first_number(self, top: list[Line], column: int) -> Grid | None:
-        for position, (_, cells) in enumerate(top):
-            if 0 <= column < len(cells) and is_number(cells[column]):
-                line, above = top[position - 1] if position else (0, [])
-                if any(map(is_number, above)):  # no header, but a row with a faulty length
-                    line, above = 0, []
-                header: list[Value] = [*above, *[""] * (len(cells) - len(above))]
-                return Grid(line, list(map(str, header)), self._columns(line, header, self._matches(header)), [], None)
+def _header(source: Source, top: list[Line], recognise: Recognise) -> Grid | None:
+    heads = [(line, cells, *found) for line, cells in top if (found := recognise(cells))]
+    if not heads:
         return None
+    # A title such as "Cut lengths" can pass for a header. The real one names more columns.
+    line, cells, _, known = max(heads, key=lambda head: head[3])
+    for earlier, _, column, _ in heads:
+        if any(earlier < at < line and is_number(cell_at(row, column)) for at, row in top):
+            raise source.error(line, f"a second table begins here, unlike that on line {earlier}; merge them")
+    return Grid(line, list(map(text_of, cells)), known)
 
-    def _matches(self, cells: list[Value]) -> dict[str, list[int]]:
-        matches = {}
-        for role, choice in self.chosen.items():
-            if isinstance(choice, int):
-                matches[role] = [choice - 1]
-            elif found := [at for at, cell in enumerate(cells) if words_of(cell) == words_of(choice) and cell]:
-                matches[role] = found
-        taken = {columns[0] for columns in matches.values()}
-        names = [self.simplify(cell) if at not in taken else "" for at, cell in enumerate(cells)]
-        for role, groups in self.headers.items():
-            for group in groups if role not in self.chosen else ():
-                if found := [at for at, name in enumerate(names) if name in group.split(", ")]:
-                    matches.setdefault(role, found)
-        return matches
 
-    def _columns(self, line: int, cells: list[Value], matches: dict[str, list[int]]) -> dict[str, int]:
-        for role, choice in self.chosen.items():
-            if role not in matches and choice != "none":
-                names = [shorten(str(cell)) for cell in cells if cell]
-                raise self.source.error(line, f"has no column {choice!r}; {suggest(str(choice), names)}")
-        for role, columns in matches.items():
-            if len(columns) > 1 and role != "label":
-                both = " and ".join(repr(cells[at]) for at in columns[:2])
-                remedy = f"rename one, or set {self.source.options.spell(f'{role}_column', columns[0] + 1)}"
-                raise self.source.error(line, f"both {both} could be the {role}; {remedy}")
-        return {role: columns[0] for role, columns in matches.items()}
+def _above_first_number(top: list[Line], column: int) -> Grid | None:
+    for position, (_, cells) in enumerate(top):
+        if is_number(cell_at(cells, column)):
+            line, above = top[position - 1] if position else (0, [])
+            if any(map(is_number, above)):  # no header, but a row with a faulty length
+                line, above = 0, []
+            return Grid(line, [*map(text_of, above), *[""] * (len(cells) - len(above))])
+    return None

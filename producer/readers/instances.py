@@ -6,14 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from models.problem.cut_list import CutList
-from models.text import printable, shorten
+from models.text import printable, shorten, some_of
 from producer.readers.cut_table import read_table
-from producer.readers.drafts import Draft, Row, finish
+from producer.readers.drafts import Draft, Row
+from producer.readers.finishing import Group, RackRow, finish
+from producer.readers.grid import first_words
 from producer.readers.json_layout import looks_like_json, read_json
 from producer.readers.layouts import read_layout
 from producer.readers.numbers import NumberStyle, exact_value
 from producer.readers.read_options import ReadOptions
 from producer.readers.source import STANDARD_INPUT, Source, open_source
+from producer.readers.stock_input import stock_from_options
 
 MAX_NAME = 200
 
@@ -25,33 +28,57 @@ class NamedInstance:
     cut_list: CutList
     from_file: bool = True
     altered: bool = False
-    """Options changed the bar, kerf or trim that its file or its recipe gave it."""
+    """Options changed the stock, the saw or the costs that its file or its recipe gave it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    """One instance of a file, or one cut list with all its materials."""
+
+    name: str
+    groups: list[Group]
+    rack: list[RackRow]
+    altered: bool = False
+
+    def instances(self, instance_set: str) -> list[NamedInstance]:
+        names = [f"{self.name}/{group.material}" for group in self.groups] if len(self.groups) > 1 else [self.name]
+        return [
+            NamedInstance(shorten(printable(name), MAX_NAME), instance_set, group.cut_list, altered=self.altered)
+            for name, group in zip(names, self.groups, strict=True)
+        ]
 
 
 def read_instances(path: Path, options: ReadOptions | None = None) -> tuple[list[NamedInstance], list[str]]:
-    """The instances, and notes on whatever had to be assumed. A lone instance is named by the file's stem."""
+    """Each material of a cut list is an instance. Also returns notes on what was read, and what had to be assumed."""
+    orders, notes = read_orders(path, options)
+    folder = printable(path.absolute().parent.resolve().name)
+    return [named for order in orders for named in order.instances(folder)], notes
+
+
+def read_orders(path: Path, options: ReadOptions | None = None) -> tuple[list[Order], list[str]]:
+    """A lone one is named by the file's stem."""
     source = open_source(path, options)
     found = read_json(source) if looks_like_json(source) else read_table(source) or read_layout(source)
     if found is None:
         raise _unrecognised(source)
-    drafts, style = found
+    (drafts, style), given = found, stock_from_options(source)
     stem = "stdin" if path == STANDARD_INPUT else path.stem
     names = [stem] if len(drafts) == 1 else [draft.name or f"{stem}_{n}" for n, draft in enumerate(drafts, 1)]
-    folder = printable(path.absolute().parent.resolve().name)
-    overridden = any((source.options.stock, source.options.kerf, source.options.trim))
-    instances = [
-        NamedInstance(
+    orders = [
+        Order(
             shorten(printable(name), MAX_NAME),
-            folder,
-            finish(source, draft, style),
-            altered=overridden and "stock" in draft.settings,
+            *finish(source, draft, style, given),
+            altered=source.options.alter_an_instance and bool(draft.stocks),
         )
         for name, draft in zip(names, drafts, strict=True)
     ]
-    return instances, source.notes
+    if len(materials := [repr(shorten(group.material)) for group in orders[0].groups]) > 1:
+        remedy = source.options.spell("group_by", "none")
+        source.note(f"{len(materials):,} materials are planned apart: {some_of(materials, 6)}; {remedy} would mix them")
+    return orders, source.notes
 
 
-def from_rows(rows: Iterable[Sequence[Any]], options: ReadOptions, name: str) -> tuple[NamedInstance, list[str]]:
+def from_rows(rows: Iterable[Sequence[Any]], options: ReadOptions, name: str) -> tuple[Order, list[str]]:
     """`(length, demand)` or `(length, demand, label)` from a program. A float counts as it prints."""
     source, draft = Source(name, options), Draft(1, [])
     for number, row in enumerate(rows, 1):
@@ -61,16 +88,17 @@ def from_rows(rows: Iterable[Sequence[Any]], options: ReadOptions, name: str) ->
             )
         length, demand, *label = row
         draft.rows.append(Row(number, exact_value(length), exact_value(demand), str(*label)))
-    cut_list = finish(source, draft, NumberStyle(source, draft.values(), point_is_usual=True))
-    return NamedInstance(name, "", cut_list, from_file=False), source.notes
+    style = NumberStyle(source, draft.values(), point_is_usual=True)
+    return Order(name, *finish(source, draft, style, stock_from_options(source))), source.notes
 
 
 def _unrecognised(source: Source) -> Exception:
-    spell, column = source.options.spell, source.options.length_column
+    spell, column, words = source.options.spell, source.options.length_column, first_words(source)
     if column is not None:
         return source.error(1, f"has no column {column!r} of lengths; correct {spell('length_column')}")
+    named = len(words) > 1 and f", among {some_of([repr(shorten(word, 20)) for word in words], 8)}"
     return source.error(
         1,
-        "is in no known layout, and no header says length or comprimento; add the header length,quantity "
-        f"or name the columns, as in {spell('length_column', 1)} {spell('quantity_column', 2)}",
+        f"is in no known layout, and no header says length{named or ''}; add the header length,quantity, or set "
+        f"{spell('length_column')} and {spell('quantity_column')} to a header or a position",
     )

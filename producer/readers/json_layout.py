@@ -9,13 +9,15 @@ from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any
 
+from models.errors import suggest
 from models.text import shorten
-from producer.readers.drafts import Draft, Row
+from producer.readers.drafts import Draft, Row, StockCells
 from producer.readers.numbers import NumberStyle, Value, unit_named
 from producer.readers.source import Source
 
-_KEYS = ("name", "stock_length", "stock", "items", "kerf", "trim", "unit")
-_ITEM_KEYS = ("length", "demand", "quantity", "label")
+_KEYS = ("name", "stock_length", "stock", "stocks", "items", "kerf", "trim", "unit", "max_pieces", "setup_cost")
+_STOCK_KEYS = ("length", "cost", "price", "count", "quantity", "label")
+_ITEM_KEYS = ("length", "demand", "quantity", "label", "material")
 _EXAMPLE = '{"stock_length": 400, "items": [[150, 5], [130, 3]]}'
 
 
@@ -87,9 +89,7 @@ class _Document:
             self._refuse_misspelt(entry, _KEYS, line)
         if not isinstance(entry, dict) or not isinstance(entry.get("items"), list):
             raise self._source.error(line, f"expected an instance with a list of items, like {_EXAMPLE}")
-        given = {"stock": entry.get("stock_length")} | {
-            key: entry[key] for key in ("stock", "kerf", "trim") if key in entry
-        }
+        given = {key: entry.get(key) for key in ("kerf", "trim", "max_pieces", "setup_cost")}
         unit = unit_named(str(entry.get("unit")))
         if entry.get("unit") and not unit:
             raise self._source.error(
@@ -97,15 +97,43 @@ class _Document:
             )
         settings = {key: (_value(value), line) for key, value in given.items() if value is not None}
         rows = [self._row(item, self._line(item, self._line(entry["items"]))) for item in entry["items"]]
-        return Draft(line, rows, _text(entry.get("name")) or None, settings, unit)
+        return Draft(line, rows, _text(entry.get("name")) or None, self._stocks(entry, line), settings, unit)
+
+    def _stocks(self, entry: dict[str, Any], line: int) -> list[StockCells]:
+        one, listed = entry.get("stock", entry.get("stock_length")), entry.get("stocks")
+        if listed is None and not isinstance(one, list):
+            return [] if one is None else [StockCells(line, _value(one))]
+        if (listed is not None and one is not None) or not isinstance(
+            listed := one if listed is None else listed, list
+        ):
+            raise self._source.error(line, 'give either stock_length, or stocks like [{"length": 6000, "cost": 41.5}]')
+        return [self._stock(stock, self._line(stock, self._line(listed))) for stock in listed]
+
+    def _stock(self, stock: Any, line: int) -> StockCells:
+        if isinstance(stock, list):
+            raise self._source.error(line, 'write each stock type like {"length": 2350, "cost": 0, "count": 2}')
+        if not isinstance(stock, dict):
+            return StockCells(line, _value(stock))
+        if unknown := [key for key in stock if key not in _STOCK_KEYS]:
+            raise self._source.error(
+                line, f"unknown key {shorten(unknown[0])!r}; {suggest(unknown[0][:30], _STOCK_KEYS)}"
+            )
+        price, count = stock.get("cost", stock.get("price")), stock.get("count", stock.get("quantity"))
+        price, count = (None if each is None else _value(each) for each in (price, count))
+        return StockCells(line, _value(stock.get("length")), price, count, _text(stock.get("label")))
 
     def _row(self, item: Any, line: int) -> Row:
+        material = (
+            _text(item.get("material"))
+            if isinstance(item, dict) and self._source.options.group_by not in ("none", ["none"])
+            else ""
+        )
         if isinstance(item, dict):
             self._refuse_misspelt(item, _ITEM_KEYS, line)
             item = [item.get("length"), item.get("demand", item.get("quantity")), item.get("label")]
         if not isinstance(item, list) or len(item) not in (2, 3):
             raise self._source.error(line, "each item must be [length, demand] or [length, demand, label]; correct it")
-        return Row(line, _value(item[0]), _value(item[1]), _text(item[2]) if len(item) == 3 else "")
+        return Row(line, _value(item[0]), _value(item[1]), _text(item[2]) if len(item) == 3 else "", material)
 
     def _refuse_misspelt(self, entry: dict[str, Any], known: tuple[str, ...], line: int) -> None:
         """Other keys are the author's business, but a misspelt kerf would give a plan that cannot be cut."""

@@ -1,19 +1,22 @@
 """The plain-text layouts of the benchmark libraries, told apart by their first lines."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 
 from models.text import count_of, shorten
-from producer.readers.drafts import Draft, Row
-from producer.readers.grid import says_total
-from producer.readers.numbers import NumberStyle, is_number
+from producer.readers.columns import rough_number
+from producer.readers.drafts import Draft, Row, StockCells
+from producer.readers.headers import says_total
+from producer.readers.numbers import NumberStyle, Value, is_number
 from producer.readers.source import Source
 
 _Words = tuple[int, list[str]]
 
-_ASSIGNMENT = re.compile(r"([lm]) ?[=:] ?(.*)", re.IGNORECASE)
+_ASSIGNMENT = re.compile(r"([lmn]) ?[=:] ?(.*)", re.IGNORECASE)
 _QUOTES = "'\"‘’“”"
 _TITLE_LINES = 20
+_LINES_JUDGED = 60
 
 
 def read_layout(source: Source) -> tuple[list[Draft], NumberStyle] | None:
@@ -21,7 +24,7 @@ def read_layout(source: Source) -> tuple[list[Draft], NumberStyle] | None:
     lines = _lines(source)
     for start in range(min(len(lines), _TITLE_LINES)):
         cursor = _Cursor(source, lines, start)
-        if read := _recognise([words for _, words in lines[start : start + 3]]):
+        if read := _recognise([words for _, words in lines[start : start + _LINES_JUDGED]]):
             drafts = read(cursor)
             cursor.require_end()
             values = [value for draft in drafts for value in draft.values()]
@@ -76,6 +79,9 @@ class _Cursor:
     def peek(self) -> list[str]:
         return self._lines[self._position][1] if self._position < len(self._lines) else []
 
+    def rest(self) -> list[list[str]]:
+        return [words for _, words in self._lines[self._position :]]
+
     def take(self, what: str, width: int | None = None) -> _Words:
         if not self.peek():
             raise self.source.error(self._lines[-1][0], f"ends where {what} should follow; is it cut off?")
@@ -90,7 +96,7 @@ class _Cursor:
             raise self.source.error(line, f"{what} is {shorten(text)!r}; write a positive whole number")
         return int(re.sub(r"[.,]0{1,2}$|[.,]", "", text))
 
-    def rows(self, count: str, count_line: int, width: int) -> list[Row]:
+    def rows(self, count: str, count_line: int, width: int, demand_at: int = 1) -> list[Row]:
         """The rows that the header on `count_line` promises."""
         promised = self.count(count, count_line, "the number of rows")
         self._promise = f"line {count_line} promises {count_of(promised, 'row')}"
@@ -99,11 +105,11 @@ class _Cursor:
             if words[0][0] in _QUOTES:
                 break
             if len(words) != width:
-                expected = "one length" if width == 1 else "a length and a demand"
+                expected = "one length" if width == 1 else "a length and a demand" if width == 2 else f"{width} numbers"
                 raise self.source.error(
                     line, f"expected {expected}, found {shorten(' '.join(words))!r}; correct the line"
                 )
-            rows.append(Row(line, words[0], words[1] if width == 2 else 1))
+            rows.append(Row(line, words[0], words[demand_at] if width > 1 else 1))
         if len(rows) < promised:
             remedy = "correct the count, or check that the file is not cut off"
             raise self.source.error(
@@ -121,14 +127,30 @@ class _Cursor:
 def _recognise(top: list[list[str]]) -> Callable[[_Cursor], list[Draft]] | None:
     first, second, third = [*top, [], []][:3]
     if _ASSIGNMENT.fullmatch(" ".join(first)) and _ASSIGNMENT.fullmatch(" ".join(second)):
-        return _assignments
+        return _tube if "n" in (first[0][0].lower(), second[0][0].lower()) else _assignments
     if first[0][0] in _QUOTES and first[-1][-1] in _QUOTES and len(second) == 1 and is_number(second[0]):
         return _named_blocks
     if len(first) != 1 or not re.fullmatch(r"[-\d.]+|\d+,(0+|\d{3})", first[0]) or not second:
         return None
+    if len(second) == 3 and all(map(is_number, second)) and len(third) in (1, 3):
+        return _priced_stock
     if len(third) == 3 and (len(second) > 1 or not is_number(second[0])):
         return _or_library
-    return _bpplib if len(second) == 1 else None
+    widths = Counter(map(len, top[3:]))
+    if first == [str(len(second))] and len(third) == 1 and widths[len(second) + 1] > len(top[3:]) / 2:
+        return _vector_packing
+    return _bpplib if len(second) == 1 and _has_bpplibs_shape(top) else None
+
+
+def _has_bpplibs_shape(top: list[list[str]]) -> bool:
+    """Most rows are a length that fits the bar, perhaps with a demand. A bare list of lengths is not."""
+    bar, rows = rough_number(top[1][0]), top[2:]
+    fitting = [row for row in rows if len(row) < 3 and (rough_number(row[0].partition(",")[0]) or 0) <= (bar or 0)]
+    if not bar or 2 * len(fitting) < len(rows):
+        return False
+    promised, longest = rough_number(top[0][0]) or 0, max((rough_number(row[0]) or 0 for row in rows), default=0)
+    too_few = len(top) < _LINES_JUDGED and promised > 20 * len(rows) + 20
+    return not (too_few and (longest > bar or promised >= bar))
 
 
 def _bpplib(cursor: _Cursor) -> list[Draft]:
@@ -136,7 +158,7 @@ def _bpplib(cursor: _Cursor) -> list[Draft]:
     line, (count,) = cursor.take("the number of rows", 1)
     stock_line, (stock,) = cursor.take("the length of a bar", 1)
     rows = cursor.rows(count, line, width=1 if len(cursor.peek()) == 1 else 2)
-    return [Draft(line, rows, settings={"stock": (stock, stock_line)})]
+    return [Draft(line, rows, stocks=[StockCells(stock_line, stock)])]
 
 
 def _named_blocks(cursor: _Cursor) -> list[Draft]:
@@ -156,16 +178,62 @@ def _or_library(cursor: _Cursor) -> list[Draft]:
     for number in range(1, cursor.count(problems, first_line, "the number of problems") + 1):
         name = " ".join(cursor.take(f"problem {number} of {problems}")[1])
         line, (stock, count, _) = cursor.take("a capacity, a count and a best value", 3)
-        drafts.append(Draft(line, cursor.rows(count, line, width=1), name, {"stock": (stock, line)}))
+        drafts.append(Draft(line, cursor.rows(count, line, width=1), name, [StockCells(line, stock)]))
     return drafts
 
 
 def _assignments(cursor: _Cursor) -> list[Draft]:
     """`L=` the capacity and `m=` the count, then a length and a demand on each line."""
+    given = _two_assignments(cursor, "L", "m")
+    return [Draft(given["l"][1], cursor.rows(*given["m"], width=2), stocks=[StockCells(*given["l"][::-1])])]
+
+
+def _two_assignments(cursor: _Cursor, *keys: str) -> dict[str, tuple[str, int]]:
     given = {}
-    for line, words in (cursor.take("L="), cursor.take("m=")):
+    for line, words in (cursor.take(f"{key}=") for key in keys):
         key, value = _ASSIGNMENT.findall(" ".join(words))[0]
         given[key.lower()] = (value, line)
-    if len(given) < 2:
-        raise cursor.source.error(line, "needs one line with L= and one with m=; add the missing one")
-    return [Draft(given["l"][1], cursor.rows(*given["m"], width=2), settings={"stock": given["l"]})]
+    if given.keys() != {key.lower() for key in keys}:
+        raise cursor.source.error(line, f"needs one line with {keys[0]}= and one with {keys[1]}=; add the missing one")
+    return given
+
+
+def _tube(cursor: _Cursor) -> list[Draft]:
+    """`n=` the stock types and `m=` the item types, each stock length, then `length demand lot` on each line."""
+    given = _two_assignments(cursor, "n", "m")
+    lengths = (
+        cursor.take("the length of a bar", 1) for _ in range(cursor.count(*given["n"], "the number of stock types"))
+    )
+    stocks = [StockCells(line, length) for line, (length,) in lengths]
+    width = 2 if len(cursor.peek()) == 2 else 3
+    if width == 3:
+        cursor.source.note("ignored the lot sizes, which are the third number of each row")
+    return [Draft(given["n"][1], cursor.rows(*given["m"], width=width), stocks=stocks)]
+
+
+def _priced_stock(cursor: _Cursor) -> list[Draft]:
+    """The number of stock types, `length count cost` for each, then the number of item types and their rows."""
+    first_line, (types,) = cursor.take("the number of stock types", 1)
+    rows = (
+        cursor.take("a length, a count and a cost", 3)
+        for _ in range(cursor.count(types, first_line, "the number of stock types"))
+    )
+    stocks = [StockCells(line, length, cost, count) for line, (length, count, cost) in rows]
+    line, (count,) = cursor.take("the number of item types", 1)
+    return [Draft(first_line, cursor.rows(count, line, width=2), stocks=stocks)]
+
+
+def _vector_packing(cursor: _Cursor) -> list[Draft]:
+    """VPSolver's: the dimensions, a capacity in each, the number of item types, then their sizes and demand.
+
+    A second dimension in which every piece is 1 is a cap on the pieces a bar.
+    """
+    first_line, _ = cursor.take("the number of dimensions", 1)
+    stock_line, (stock, *caps) = cursor.take("the capacities")
+    line, (count,) = cursor.take("the number of item types", 1)
+    sizes = {tuple(words[1:-1]) for words in cursor.rest() if len(words) == len(caps) + 2}
+    if caps and sizes != {("1",)}:
+        raise cursor.source.error(first_line, f"is in VPSolver's layout with {len(caps) + 1} dimensions; keep one")
+    rows = cursor.rows(count, line, width=len(caps) + 2, demand_at=-1)
+    settings: dict[str, tuple[Value, int]] = {"max_pieces": (caps[0], stock_line)} if caps else {}
+    return [Draft(first_line, rows, stocks=[StockCells(stock_line, stock)], settings=settings)]

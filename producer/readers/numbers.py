@@ -18,16 +18,16 @@ Line = tuple[int, list[Value]]
 
 MILLIMETRES: dict[str, Exact] = {"mm": 1, "cm": 10, "in": Fraction(127, 5), "ft": Fraction(1524, 5), "m": 1000}
 _UNIT_WORDS = {
-    "mm": "mm millimetre millimeter milimetro",
-    "cm": "cm centimetre centimeter centimetro",
-    "m": "m metre meter metro",
-    "in": "in inch inche pol polegada \" '' ” ″",
+    "mm": "mm millimetre millimeter milimetro millimetri мм",
+    "cm": "cm centimetre centimeter centimetro centimetri см",
+    "m": "m metre meter metro metri м",
+    "in": "in inch inche pol polegada zoll pulgada pouce \" '' ” ″",
     "ft": "ft foot feet pe ' ’ ′",
 }
 _UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 _LONGEST = 64
 _FRACTION = re.compile(r"(?:(\d+)(?: ?- ?| ))?(\d+) ?/ ?(\d+)")
-_FEET_AND_INCHES = re.compile(r"(\d+) ?(?:'|’|′|ft\.?|feet|foot)[ -]*(\d[\d.,/ -]*?) ?(?:\"|”|″|''|in\.?|inch(?:es)?)")
+_FEET_AND_INCHES = re.compile(r"(\d+) ?(?:'|’|′|ft\.?|feet|foot)[ -]*(\d[\d.,/ -]*?) ?(?:\"|”|″|''|in\.?|inch(?:es)?)?")
 _NUMBER_AND_UNIT = re.compile(r"(.*?\d[.,]?) ?([^\d.,\s][^\d\s]*)?")
 _DECIMAL = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:[{group} '’_]\d{{3}})+)(?:[{mark}](\d*))?(?:e([+-]?\d{{1,2}}))?")
@@ -47,6 +47,21 @@ def exact_value(cell: object) -> Value:
     if type(cell) is int or isinstance(cell, Fraction):
         return cell
     return "" if cell is None else str(cell).strip()
+
+
+def with_unit(value: Value, unit: str) -> str:
+    """An exact number stays a fraction, since the file's text may have either decimal mark."""
+    return f"{value} {unit}"
+
+
+def without_noise(amount: Exact) -> Exact:
+    """`899.9999999999999` is 900, and `333.333333333333` a third of 1000. Nobody measures to 13 digits."""
+    if amount.denominator == 1 or 10**30 % amount.denominator or not 1e-9 < abs(Fraction(amount)) < 1e12:
+        return amount
+    if amount == Fraction(f"{float(amount):.12g}"):
+        return amount
+    simple = Fraction(amount).limit_denominator(1000)
+    return simple if abs(simple - amount) < abs(simple) / 10**11 else Fraction(f"{float(amount):.8g}")
 
 
 def fold(text: str) -> str:
@@ -99,7 +114,7 @@ def is_number(value: Value) -> bool:
 
 
 def is_count(value: Value) -> bool:
-    return is_number(_without_piece_word(value) if isinstance(value, str) else value)
+    return is_number(without_piece_word(value) if isinstance(value, str) else value)
 
 
 class NumberStyle:
@@ -132,15 +147,21 @@ class NumberStyle:
             self._known[value] = Measure(int(value), None) if plain else self._parse(value, line, what)
         return self._known[value]
 
+    def money(self, value: Value, line: int | None, what: str) -> Exact:
+        amount, unit = self.measure(without_currency(value), line, what)
+        if unit or amount < 0:
+            raise self._source.error(line, f"the {what} is {_shown(value)}; write a plain number from 0 up")
+        return without_noise(amount)
+
     def count(self, value: Value, line: int | None, what: str) -> int:
         if isinstance(value, str):
-            value = _without_piece_word(value)
+            value = without_piece_word(value)
             if not self._mark and re.fullmatch(r"[1-9][0-9]{0,2}[.,](?!000)[0-9]{3}", value):
                 if "." in value and self._point_is_usual:  # a point groups thousands here, so it may in a length
                     self._point_is_usual, self._known = False, {}
                 return int(value[:-4] + value[-3:])  # as a decimal it would not be whole
         amount, unit = self.measure(value, line, what)
-        if unit or amount.denominator != 1:
+        if unit or (amount := without_noise(amount)).denominator != 1:
             raise self._source.error(line, f"the {what} is {_shown(value)}; write a whole number")
         return int(amount)
 
@@ -166,10 +187,22 @@ class NumberStyle:
         return found
 
 
-def _without_piece_word(text: str) -> str:
+def without_currency(value: Value) -> Value:
+    if not isinstance(value, str):
+        return value
+    return re.sub(
+        r"(?i)^(R\$|US\$|[$€£¥₽]|eur|usd|gbp|chf|brl) ?| ?([$€£¥₽]|eur|usd|gbp|chf|brl|руб\.?)$", "", value[:200]
+    )
+
+
+def without_piece_word(text: str) -> str:
     if text.isdigit():
         return text
-    return re.sub(r"(?i)^[x×] ?|(?<=[\d ]) ?(x|×|pcs?|pieces?|ea|un|und|unid|p[cç]s?|pe[cç]as?)\.?$", "", text[:200])
+    return re.sub(
+        r"(?i)^[x×] ?|(?<=[\d ]) ?(x|×|pcs?|pieces?|ea|un|und|unid|p[cç]s?|pe[cç]as?|stk|st|st[uü]ck|uds?|pz|шт)\.?$",
+        "",
+        text[:200],
+    )
 
 
 def show(amount: Exact) -> str:

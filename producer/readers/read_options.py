@@ -1,17 +1,24 @@
 """What a user can say about a file, as flags of `solve` or as keys of an `[[instances]]` block."""
 
-from numbers import Number
+import os
+from numbers import Integral, Number
 from typing import Any, Literal, Self
 
-from pydantic import PrivateAttr, ValidationError
+from pydantic import Field, PrivateAttr, ValidationError
 
 from models.errors import InputError
 from models.problem.cut_list import Length
+from models.problem.instance import MAX_PIECES, Instance
+from models.problem.stock import Stock
 from models.validation import Checked, explain, most_telling
 
 
 class ReadOptions(Checked):
-    stock: Length | None = None
+    stock: Length | list[Length] | None = None
+    stock_file: str | None = None
+    stock_sheet: str | None = None
+    max_pieces: int | None = Field(None, ge=1, le=MAX_PIECES)
+    setup_cost: int | float | str | None = None
     kerf: Length | None = None
     trim: Length | None = None
     unit: Literal["mm", "cm", "m", "in", "ft"] | None = None
@@ -21,14 +28,14 @@ class ReadOptions(Checked):
     length_column: int | str | None = None
     quantity_column: int | str | None = None
     label_column: int | str | None = None
+    group_by: int | str | list[int | str] | None = None
+    ignore_column: int | str | list[int | str] | None = None
+    _of_stock_file: bool = PrivateAttr(default=False)
     _as_flags: bool = PrivateAttr(default=False)
 
     @classmethod
     def checked(cls, **given: Any) -> Self:
-        exact = {
-            key: str(value) if isinstance(value, Number) and type(value) is not int else value
-            for key, value in given.items()
-        }
+        exact = {key: _exact(value) for key, value in given.items() if not (isinstance(value, tuple) and not value)}
         try:
             return cls.model_validate(exact)
         except ValidationError as invalid:
@@ -39,8 +46,47 @@ class ReadOptions(Checked):
         flagged._as_flags = True
         return flagged
 
+    def for_stock_file(self) -> "ReadOptions":
+        options = ReadOptions(decimal=self.decimal, encoding=self.encoding, sheet=self.stock_sheet)
+        options._as_flags, options._of_stock_file = self._as_flags, True
+        return options
+
+    @property
+    def has_columns(self) -> bool:
+        """Whether there are options that name this file's columns."""
+        return not self._of_stock_file
+
+    @property
+    def alter_an_instance(self) -> bool:
+        return any((self.stock, self.stock_file, self.kerf, self.trim, self.max_pieces, self.setup_cost))
+
+    def listed(self, key: str) -> list[Any]:
+        given = getattr(self, key)
+        return given if isinstance(given, list) else [] if given is None else [given]
+
     def spell(self, key: str, value: object = None) -> str:
         """An option as this user would write it, for a message."""
+        key = "stock_sheet" if key == "sheet" and self._of_stock_file else key
         if self._as_flags:
             return f"--{key.replace('_', '-')} {'' if value is None else value}".strip()
         return key if value is None else f'{key} = "{value}"' if isinstance(value, str) else f"{key} = {value}"
+
+
+def _exact(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return list(map(_exact, value))
+    if isinstance(value, Stock):
+        return f"{value.length}{f'x{value.count}' if value.count else ''}@{value.cost}"
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return int(value)
+    return str(value) if isinstance(value, Number) else value
+
+
+def options_of(instance: Instance) -> dict[str, Any]:
+    """What reads its items back as this instance."""
+    stock = _exact(instance.stock_list) or instance.stock_length
+    if len(instance.stock_list) == 1 and instance.stock_list[0].cost == 1:
+        stock = f"{instance.stock_length}x{instance.stock_list[0].count}"
+    return {"stock": stock, "max_pieces": instance.max_pieces, "setup_cost": instance.setup_cost or None}

@@ -4,7 +4,9 @@ import codecs
 import re
 import sys
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 
 from models.errors import InputError
@@ -23,9 +25,14 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman", "cp932", "cp949", "gb18030"]
+_MOST_RUNS_NAMED = 200
 _BINARY = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
-_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+
+
+class Routine(str):
+    """A note on a file that was read as anyone would expect. A program gets no warning for it."""
 
 
 @dataclass
@@ -41,9 +48,21 @@ class Source:
     def error(self, line: int | None, message: str) -> InputError:
         return InputError(f"{self.name}{f':{line}' if line else ''}: {message}")
 
-    def note(self, message: str) -> None:
+    def note(self, message: str, *, routine: bool = False) -> None:
         if (text := f"{self.name}: {message}") not in self.notes:
-            self.notes.append(text)
+            self.notes.append(Routine(text) if routine else text)
+
+    def left_out(self, lines: Sequence[int], reason: str, *, routine: bool = False) -> None:
+        if lines:
+            self.note(f"left out {name_lines(lines)}: {reason}", routine=routine)
+
+
+def name_lines(lines: Sequence[int]) -> str:
+    """`line 3`, or `lines 3-5, 9`."""
+    runs = [[line for _, line in run] for _, run in groupby(enumerate(sorted(set(lines))), lambda at: at[1] - at[0])]
+    named = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:_MOST_RUNS_NAMED])
+    more = sum(map(len, runs[_MOST_RUNS_NAMED:]))
+    return f"line{'s' * (len(set(lines)) > 1)} {named}" + (f" and {more:,} more" if more else "")
 
 
 def open_source(path: Path, options: ReadOptions | None = None) -> Source:
@@ -58,10 +77,8 @@ def open_source(path: Path, options: ReadOptions | None = None) -> Source:
         raise source.error(None, f"cannot be read ({error.strerror}); check the path") from None
     if len(raw) > MAX_FILE_BYTES:
         raise source.error(None, f"is larger than the limit of {MAX_FILE_BYTES // 10**6} MB; split it")
-    if raw.startswith(b"PK\x03\x04"):
+    if raw.startswith((b"PK\x03\x04", OLD_WORKBOOK)):
         source.workbook = raw
-    elif raw.startswith(_OLD_WORKBOOK):
-        raise source.error(None, "is an old .xls workbook or one with a password; save it as plain .xlsx or CSV")
     else:
         source.text = _tidy(source, _decode(source, raw))
     return source

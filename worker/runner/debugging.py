@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from models.job import Limits
+from models.problem.cut_list import CutList
 from models.problem.instance import Instance
 from models.problem.outcome import Outcome, Status
 from models.problem.result import Result
@@ -21,17 +22,19 @@ from worker.solve.offers import worked_out
 from worker.solve.registry import Configured
 
 
-def run_here(configured: Configured, instance: Instance, limits: Limits, seed: int) -> Result:
+def run_here(
+    configured: Configured, instance: Instance, limits: Limits, seed: int, cut_list: CutList | None = None
+) -> Result:
     """The method is told its time limit, but nothing stops it and nothing comes late. Its plans are still checked."""
     trusted, traceback = not configured.method.code_hash, None
-    referee = Referee(instance, replace(limits, grace=math.inf), trusted=trusted)
+    referee = Referee(instance, replace(limits, grace=math.inf), trusted=trusted, cut_list=cut_list)
 
     def hear(kind: str, news: Any) -> None:
         if kind == Say.FOUND:
             referee.hear(news)
 
     configured.method.prepare(configured.parameters)
-    context = JobContext(instance, limits, seed, hear, Board(new_board_file()), 1, trusted=trusted)
+    context = JobContext(instance, limits, seed, hear, Board(new_board_file()), 1, method=configured.method)
     began = time.monotonic()
     try:
         returned = worked_out(configured.method.run(instance, context, configured.parameters))

@@ -4,10 +4,12 @@ import os
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from models.job import Limits
-from models.problem.instance import Instance
+from models.problem.counting import fewest_patterns
+from models.problem.instance import NO_PLAN, Instance
 from models.problem.outcome import Outcome, Status
 from models.problem.plan import find_flaw
 from models.text import count_of
@@ -15,6 +17,7 @@ from worker.runner import board as topics
 from worker.runner.board import Board
 from worker.runner.protocol import Finding, Say, flatten
 from worker.solve.context import Context, Standing
+from worker.solve.declaring import Method
 from worker.solve.offers import Malformed, as_outcome
 
 # After this many plans, or bounds, only the first and the last of each tenth more of the time are sent.
@@ -41,10 +44,11 @@ class JobContext(Context):
         board: Board,
         number: int,
         *,
-        trusted: bool,
+        method: Method,
     ) -> None:
         """`number` tells this job's entries on the board from earlier ones."""
-        self._instance, self._send, self._board, self._number, self._trusted = instance, send, board, number, trusted
+        self._instance, self._send, self._board, self._number = instance, send, board, number
+        self._trusted, self._counts_bars = not method.code_hash, not method.any_stock
         self._cost: int | None = None
         self._bound = self._certified = self._ignored = 0
         self._first_flaw, self._over = "", False
@@ -81,9 +85,15 @@ class JobContext(Context):
         return [*sorted(self._held.values(), key=lambda finding: finding[0]), _finding(seconds, news)]
 
     def _read(self, offer: Any) -> Outcome:
-        if self._trusted:
-            return offer if isinstance(offer, Outcome) else Outcome(offer)
-        return as_outcome(offer)
+        news = (offer if isinstance(offer, Outcome) else Outcome(offer)) if self._trusted else as_outcome(offer)
+        if (instance := self._instance).is_plain and not (news.plan and news.plan.stocks):
+            return news
+        plan, bound = news.plan, news.lower_bound
+        if plan and (not plan.stocks or (len(instance.stocks) == 1 and not any(plan.stocks))):
+            plan = plan.on_cheapest_stock(instance)
+        if bound is not None and self._counts_bars:
+            bound = min(NO_PLAN, bound * instance.stocks[0].cost + instance.setup_cost * fewest_patterns(instance))
+        return replace(news, plan=plan, lower_bound=bound)
 
     def _consider(self, offer: Any) -> None:
         seconds = self.elapsed()
@@ -104,14 +114,18 @@ class JobContext(Context):
     def _improves_plan(self, news: Outcome) -> bool:
         if (plan := news.plan) is None:
             return False
-        if (cost := plan.cost(self._instance)) >= (cost + 1 if self._cost is None else self._cost):
+        if self._cost is not None and not plan.stocks and plan.cost(self._instance) >= self._cost:
             return False
         # Checked here too, or a false plan would keep the true ones after it from being sent.
         if not self._trusted and (flaw := find_flaw(self._instance, plan)):
             self._ignored, self._first_flaw = self._ignored + 1, self._first_flaw or flaw
             self._post_notes(self.progress)
             return False
-        self.progress.outcome.plan, self._cost, self._bars_to_beat = plan, cost, cost
+        if (cost := plan.cost(self._instance)) >= (cost + 1 if self._cost is None else self._cost):
+            return False
+        self.progress.outcome.plan, self._cost = plan, cost
+        if len(self._instance.stock_list) < 2 and not self._instance.setup_cost:
+            self._bars_to_beat = plan.bars
         return True
 
     def _improves_bound(self, news: Outcome) -> bool:
@@ -169,7 +183,7 @@ class _InAnotherProcess(Context):
 
 
 def _finding(seconds: float, news: Outcome) -> Finding:
-    return seconds, news.plan and (news.plan.cuts,), news.lower_bound, news.certificate
+    return seconds, news.plan and (news.plan.cuts, news.plan.stocks), news.lower_bound, news.certificate
 
 
 def _nowhere(_: Standing) -> None:

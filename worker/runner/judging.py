@@ -4,10 +4,13 @@ import math
 import time
 
 from models.job import Limits
-from models.problem.instance import Instance
-from models.problem.outcome import WITH_PLAN, Outcome, Status
+from models.problem.counting import counted_bound, find_shortage
+from models.problem.cut_list import CutList
+from models.problem.instance import NO_PLAN, Instance
+from models.problem.outcome import WITH_PLAN, Certificate, Outcome, Status
 from models.problem.plan import Plan, find_flaw
 from models.problem.result import Result, TracePoint
+from models.problem.wording import show_amount, show_cost, show_shortage
 from models.text import count_of, printable, shorten
 from worker.runner.output import without_secrets
 from worker.runner.protocol import Finding
@@ -23,13 +26,29 @@ class _Invalid(Exception):
 
 
 def failure(instance: Instance, status: Status, message: str | None) -> Result:
-    return Result(status, instance.material_bound, "material", message=_storable(message))
+    return Result(status, counted_bound(instance), "material", message=_storable(message))
+
+
+def too_little_stock(instance: Instance, cut_list: CutList | None) -> Result | None:
+    """Where counting shows that there is no plan, no method is asked for one."""
+    if not (shortage := find_shortage(instance)):
+        return None
+    words = show_shortage(cut_list or _as_cut_list(instance), shortage)
+    result = failure(instance, Status.INFEASIBLE, f"proved: too little stock; {words}")
+    result.enumerate_s = result.rank_s = result.solve_s = result.total_s = result.cpu_s = 0.0
+    return result
+
+
+def _as_cut_list(instance: Instance) -> CutList:
+    rows = tuple([(length, demand, "") for length, demand in instance.items])
+    return CutList(instance.stock_length, rows, max_pieces=instance.max_pieces)
 
 
 def judge(instance: Instance, outcome: Outcome, *, trusted: bool) -> Result:
     """For an outcome that came all at once, and in time."""
     referee = Referee(instance, Limits(math.inf), trusted=trusted)
-    referee.hear((0.0, outcome.plan and (outcome.plan.cuts,), outcome.lower_bound, outcome.certificate))
+    plan = outcome.plan and (outcome.plan if outcome.plan.stocks else outcome.plan.on_cheapest_stock(instance))
+    referee.hear((0.0, plan and (plan.cuts, plan.stocks), outcome.lower_bound, outcome.certificate))
     return referee.decide(outcome, 0.0)
 
 
@@ -39,9 +58,12 @@ class Referee:
     A bound counts if its certificate holds or its method is `trusted`. Any other is kept as a claim.
     """
 
-    def __init__(self, instance: Instance, limits: Limits, *, trusted: bool) -> None:
-        self._instance, self._limits, self._trusted = instance, limits, trusted
+    def __init__(self, instance: Instance, limits: Limits, *, trusted: bool, cut_list: CutList | None = None) -> None:
+        self._instance, self._limits, self._trusted, self._cut_list = instance, limits, trusted, cut_list
         self._counts_until = limits.time_limit + limits.grace_s
+        self.forget()
+
+    def forget(self) -> None:
         self._plan: Plan | None = None
         self._costs: list[tuple[float, int]] = []
         self._bounds: list[Finding] = []
@@ -74,7 +96,7 @@ class Referee:
 
     def decide(self, notes: Outcome, seconds: float, ignored: str = "") -> Result:
         """`notes` say how the method ended, after `seconds`. `ignored` is about reported plans that were flawed."""
-        result = Result(Status.FEASIBLE, self._instance.material_bound, "material")
+        result = Result(Status.FEASIBLE, counted := counted_bound(self._instance), "material")
         status, words, proved = notes.status, [notes.message], []
         try:
             if self._flaw:
@@ -93,9 +115,11 @@ class Referee:
         elif self._plan is not None:
             result.status, result.earlier_plan = status or Status.ERROR, self._plan
             words.append(f"its earlier plan of {self._describe(self._costs[-1][1])} is on record")
+        elif result.lower_bound == NO_PLAN:
+            result.status, words[0] = Status.INFEASIBLE, f"proved: {words[0] or 'the stock allows no plan'}"
         else:
             result.status = self._without_plan(status, seconds, words, ignored)
-        result.trace = _trace(self._costs, proved, self._instance.material_bound if proved else result.lower_bound)
+        result.trace = _trace(self._costs, proved, counted)
         if any(words) or ignored or self._late_plan or self._late_bound:
             result.message = _storable("; ".join(filter(None, [*words, ignored, self._what_came_late(result)])) or None)
         result.patterns_total, result.patterns_kept = notes.patterns_total, notes.patterns_kept
@@ -105,6 +129,8 @@ class Referee:
     def _without_plan(self, status: Status | None, seconds: float, words: list[str | None], ignored: str) -> Status:
         if ignored and status is not Status.ERROR:
             return Status.INVALID
+        if status is Status.INFEASIBLE and self._instance.may_lack_stock:
+            words.append("not proved: the stock may still allow a plan")
         if status and status not in WITH_PLAN:
             return status
         if seconds >= self._limits.time_limit:
@@ -117,14 +143,16 @@ class Referee:
         """Put the best bound that counts in `result`. Returns all that count, with their times."""
         claims = sorted(self._bounds, key=lambda claim: (-(claim[2] or 0), claim[3] is None, claim[0]))
         highest, material = claims[0][2] or 0, result.lower_bound
-        if highest > (most := self._costs[-1][1] if self._costs else self._instance.pieces):
-            raise _Invalid(f"the lower bound of {highest} is above a plan of {self._describe(most)}")
+        most = self._costs[-1][1] if self._costs else self._instance.dearest_plan
+        if highest > most and (self._costs or not self._instance.may_lack_stock):
+            raise _Invalid(f"the lower bound of {self._amount(highest)} is above a plan of {self._describe(most)}")
         result.claimed_bound = None if self._trusted else highest
         proved: list[tuple[float, int]] = []
         give_up_at = time.monotonic() + _EARLIER_CERTIFICATES_BUDGET_S
         for seconds, _, bound, certificate in claims:
             if bound is None or bound <= material:
                 break
+            bound = NO_PLAN if bound > most else bound
             # Of ours, the best bound vouches for the lower ones.
             checked = certificate is not None and not (self._trusted and proved) and time.monotonic() < give_up_at
             if (checked and _is_certified(self._instance, certificate, bound)) or self._trusted:
@@ -147,7 +175,14 @@ class Referee:
         )
 
     def _describe(self, cost: int) -> str:
-        return count_of(cost, "bar")
+        if cost == NO_PLAN:
+            return "no plan at all"
+        if self._cut_list:
+            return show_cost(self._cut_list, cost)
+        return count_of(cost, "bar") if self._instance.is_plain else f"cost {cost}"
+
+    def _amount(self, cost: int) -> str:
+        return show_amount(cost * self._cut_list.cost_unit if self._cut_list else cost)
 
 
 def _trace(costs: list[tuple[float, int]], bounds: list[tuple[float, int]], bound: int) -> list[TracePoint]:
@@ -162,18 +197,15 @@ def _trace(costs: list[tuple[float, int]], bounds: list[tuple[float, int]], boun
     return list(points.values())
 
 
-def _is_certified(instance: Instance, prices: tuple[int, ...], bound: int) -> bool:
+def _is_certified(instance: Instance, certificate: Certificate, bound: int) -> bool:
     """False if the check takes too long. `cutbench verify` has no such hurry."""
-    from worker.solve.proofs.prices import certified_bound
+    from worker.solve.proofs.certificates import find_gap
 
     try:
-        shown = certified_bound(instance, prices, _CERTIFICATE_BUDGET_S)
+        if gap := find_gap(instance, certificate, bound, _CERTIFICATE_BUDGET_S):
+            raise _Invalid(gap)
     except TimeoutError:
         return False
-    except ValueError as error:
-        raise _Invalid(f"the certificate is malformed: {error}") from None
-    if shown < bound:
-        raise _Invalid(f"the certificate shows a bound of {shown}, not {bound}")
     return True
 
 

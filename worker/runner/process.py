@@ -62,7 +62,9 @@ class _Server:
         configured, instance, traceback = self._prepared[handle], Instance(*fields), None
         self._loaded.require_unchanged(configured)
         trusted = not configured.method.code_hash
-        context = JobContext(instance, Limits(*limits), seed, self._channel.send, self._board, number, trusted=trusted)
+        context = JobContext(
+            instance, Limits(*limits), seed, self._channel.send, self._board, number, method=configured.method
+        )
         try:
             returned = worked_out(configured.method.run(instance, context, configured.parameters))
             seconds = context.elapsed()

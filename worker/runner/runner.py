@@ -3,18 +3,22 @@
 import signal
 import time
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple, Self
 
 from models.errors import MachineFault
 from models.job import Limits, Variant
 from models.plugin_file import PluginFile
+from models.problem.cut_list import CutList
 from models.problem.instance import Instance
 from models.problem.result import Result
 from worker.runner.child import Child
+from worker.runner.judging import Referee, too_little_stock
 from worker.runner.protocol import Say, Usage
 from worker.runner.watch import Watch, cause_of_death
 
+_FIELDS = attrgetter(*Instance.__slots__)  # a tuple pickles much faster
 _TICK_S = 0.25
 _LONGEST_PREPARATION_S = 1800
 _KILLED_FROM_OUTSIDE = (None, -signal.SIGKILL, -signal.SIGTERM)
@@ -130,15 +134,24 @@ class Runner:
         return Prepared(*message[1:4])
 
     def run(
-        self, instance: Instance, prepared: Prepared, limits: Limits, seed: int, tick: Callable[[], None] = _nothing
+        self,
+        instance: Instance,
+        prepared: Prepared,
+        limits: Limits,
+        seed: int,
+        tick: Callable[[], None] = _nothing,
+        cut_list: CutList | None = None,
     ) -> Result:
-        """Raises Crashed, Paused or MachineFault."""
+        """Messages use the units of `cut_list`. Raises Crashed, Paused or MachineFault."""
+        if instance.stock_list and (result := too_little_stock(instance, cut_list)):
+            return result
         assert self._child
         self._jobs += 1
-        fields = (instance.stock_length, instance.lengths, instance.demands)
+        fields = _FIELDS(instance)
         allowed = (limits.time_limit, limits.memory_limit, limits.threads, limits.grace)
         self._child.send(Say.SOLVE, prepared.handle, self._jobs, fields, allowed, seed)
-        watch = Watch(self._child, self._jobs, instance, limits, self._usage, trusted=prepared.trusted)
+        referee = Referee(instance, limits, trusted=prepared.trusted, cut_list=cut_list)
+        watch = Watch(self._child, self._jobs, referee, limits, self._usage)
         try:
             return watch.follow(tick)
         finally:

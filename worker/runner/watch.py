@@ -11,7 +11,6 @@ from typing import Any
 from models.disk import disk_fault
 from models.errors import CutbenchError, MachineFault
 from models.job import Limits
-from models.problem.instance import Instance
 from models.problem.outcome import Outcome, Status
 from models.problem.result import Result
 from models.tether import describe_exit
@@ -54,12 +53,9 @@ def cause_of_death(child: Child) -> tuple[str, str | None, int | None]:
 
 
 class Watch:
-    def __init__(
-        self, child: Child, number: int, instance: Instance, limits: Limits, before: Usage, *, trusted: bool
-    ) -> None:
+    def __init__(self, child: Child, number: int, referee: Referee, limits: Limits, before: Usage) -> None:
         self._child, self._number, self._limits, self._before = child, number, limits, before
-        self._instance, self._trusted = instance, trusted
-        self._referee = Referee(instance, limits, trusted=trusted)
+        self._referee = referee
         self._started = self._last_look = time.monotonic()
         self._peak_mb = self._paused_s = 0.0
         self._metric_names: list[str] = []
@@ -133,7 +129,7 @@ class Watch:
         flat, ignored, metrics, traceback = ending
         self.after, self.can_go_on, standing = Usage(*after), clean, unflatten(flat)
         if self._over_memory(self.after.peak_mb):  # between two of our looks, and any plan may have come after it
-            self._referee = Referee(self._instance, self._limits, trusted=self._trusted)
+            self._referee.forget()
             standing.take_notes(self._limit_note(Status.MEMORY))
         else:
             for finding in findings:

@@ -1,6 +1,6 @@
 """An instance as arrays, and the forms that patterns and plans take inside the solvers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from math import gcd
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.problem.instance import Instance
-from models.problem.plan import Plan
+from models.problem.plan import Plan, hand_out
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -21,6 +21,9 @@ IndexedPattern = tuple[tuple[int, int], ...]
 
 IndexedPlan = list[tuple[int, IndexedPattern]]
 """`(repeat, pattern)` pairs: a plan, or a part of one."""
+
+
+NO_CAP = 2**40
 
 
 class OutOfTime(Exception):
@@ -60,12 +63,19 @@ class Problem:
     capacity: int
     lengths: Ints
     demands: Ints
+    max_pieces: int = NO_CAP
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
         unit = gcd(*instance.lengths)
         lengths = np.array(instance.lengths, np.int64) // unit
-        return cls(instance.stock_length // unit, lengths, np.array(instance.demands, np.int64))
+        capacity, demands = instance.stock_length // unit, np.array(instance.demands, np.int64)
+        binds = instance.max_pieces and instance.max_pieces < _most_pieces(capacity, lengths, demands)
+        return cls(capacity, lengths, demands, instance.max_pieces if instance.max_pieces and binds else NO_CAP)
+
+    @property
+    def is_capped(self) -> bool:
+        return self.max_pieces < NO_CAP
 
     @property
     def item_types(self) -> int:
@@ -74,10 +84,11 @@ class Problem:
     def only(self, demands: Ints) -> tuple["Problem", list[int]]:
         """The problem of these demands without its unused item types, and what its item types are called here."""
         names = np.flatnonzero(demands)
-        return Problem(self.capacity, self.lengths[names], demands[names]), names.tolist()
+        return Problem(self.capacity, self.lengths[names], demands[names], self.max_pieces), names.tolist()
 
     def most_per_bar(self, demands: Ints) -> Ints:
-        return np.minimum(demands, self.capacity // self.lengths)
+        most = np.minimum(demands, self.capacity // self.lengths)
+        return np.minimum(most, self.max_pieces) if self.is_capped else most
 
     def coarseness(self, patterns: list[IndexedPattern]) -> Floats:
         """The sum of the squared shares of a bar: near 1 for one long piece, near 0 for many short ones."""
@@ -87,6 +98,14 @@ class Problem:
     def spare_length(self, demands: Ints, bars: int) -> int:
         """The total waste of any plan that cuts exactly `demands` from `bars` bars."""
         return bars * self.capacity - int(self.lengths @ demands)
+
+
+def _most_pieces(room: int, lengths: Ints, demands: Ints) -> int:
+    pieces = 0
+    for length, demand in zip(lengths[::-1].tolist(), demands[::-1].tolist(), strict=True):
+        count = min(demand, room // length)
+        pieces, room = pieces + count, room - count * length
+    return pieces
 
 
 def is_lone_piece(pattern: IndexedPattern) -> bool:
@@ -110,13 +129,28 @@ def still_missing(demands: Ints, bars: IndexedPlan) -> Ints:
     return np.array(missing, np.int64)
 
 
+def caps_after(caps: Mapping[IndexedPattern, int], whole: IndexedPlan, demands: Ints) -> dict[IndexedPattern, int]:
+    """What is left of the caps on patterns once `whole` is cut, which leaves `demands`."""
+    repeats = {pattern: repeat for repeat, pattern in whole}
+    return {
+        pattern: max(0, cap - repeats.get(pattern, 0))
+        for pattern, cap in caps.items()
+        if all(demands[item_type] >= count for item_type, count in pattern)
+    }
+
+
+def without_surplus(demands: Ints, bars: IndexedPlan) -> IndexedPlan:
+    missing = demands.tolist()
+    return [(times, tuple(counts.items())) for bar in bars for times, counts in hand_out(*bar, missing)]
+
+
 def exact_dot(left: Ints, right: Ints) -> int:
     """A scalar product in Python's integers, which cannot overflow."""
     return sum(map(mul, left.tolist(), right.tolist()))
 
 
 def to_plan(instance: Instance, bars: IndexedPlan) -> Plan:
-    """The plan that meets demand exactly, from bars that cover it."""
+    """The plan that meets demand exactly, from bars that cover it. It names no stock."""
     lengths, surplus = instance.lengths, [-demand for demand in instance.demands]
     repeats: dict[tuple[tuple[int, int], ...], int] = {}
     for repeat, pattern in bars:

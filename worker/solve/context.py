@@ -141,3 +141,15 @@ class Context:
             if name not in get_args(Phase) and len(self.progress.metrics) < MAX_METRICS:
                 self.metric(shorten(printable(f"{name}_s")), self.progress.seconds.get(str(name), 0.0))
             self._publish(self.progress)
+
+
+class CountingContext(Context):
+    """It also expires after so many looks at the clock, so a search that ends that way ends alike each time."""
+
+    def __init__(self, looks: int, time_limit: float) -> None:
+        super().__init__(time_limit)
+        self._looks_left = looks
+
+    def expired(self) -> bool:
+        self._looks_left -= 1
+        return self._looks_left < 0 or super().expired()

@@ -29,6 +29,8 @@ class Part:
     """Files or packages besides its own whose content is part of its identity, relative to its own."""
     code_hash: str = ""
     """Set when it is loaded as a plug-in."""
+    any_stock: bool = False
+    """It knows of `instance.stocks` and `instance.max_pieces`. Any other is refused an instance that has them."""
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         return self.function(*arguments, **keywords)
@@ -65,7 +67,10 @@ class Ranker(Part):
 
 @dataclass(frozen=True, kw_only=True)
 class Criterion(Part):
-    """`function(instance, patterns)` returns one value for each row of `patterns`."""
+    """`function(instance, patterns)` returns one value for each row of `patterns`.
+
+    With `any_stock` it gets a third argument: for each row, the position of its stock type in `instance.stocks`.
+    """
 
     sense: Literal["min", "max"]
     uses_demand: bool = True
@@ -75,7 +80,7 @@ class Criterion(Part):
 def method(function: Function, /) -> Method: ...
 @overload
 def method(
-    *, name: str | None = None, depends_on: Paths = (), prepare: Function | None = None
+    *, name: str | None = None, depends_on: Paths = (), prepare: Function | None = None, any_stock: bool = False
 ) -> Callable[[Function], Method]: ...
 def method(
     function: Function | None = None,
@@ -84,6 +89,7 @@ def method(
     name: str | None = None,
     depends_on: Paths = (),
     prepare: Function | None = None,
+    any_stock: bool = False,
 ) -> Any:
     """Make a method of `function(instance, context, ...)`. Its further, typed arguments become its parameters.
 
@@ -102,6 +108,7 @@ def method(
             parameters=parameters,
             model_argument=model_argument,
             warm_up=prepare,
+            any_stock=any_stock,
         )
 
     return decorate(function) if function else decorate
@@ -121,7 +128,12 @@ def ranker(function: Function | None = None, /, *, name: str | None = None, depe
 
 
 def criterion(
-    sense: Literal["min", "max"], *, name: str | None = None, uses_demand: bool = True, depends_on: Paths = ()
+    sense: Literal["min", "max"],
+    *,
+    name: str | None = None,
+    uses_demand: bool = True,
+    depends_on: Paths = (),
+    any_stock: bool = False,
 ) -> Callable[[Function], Criterion]:
     """Make a criterion of `function(instance, patterns)`. Rankings are reused only where none `uses_demand`."""
     if sense not in ("min", "max"):
@@ -133,6 +145,7 @@ def criterion(
             function=function,
             sense=sense,
             uses_demand=uses_demand,
+            any_stock=any_stock,
             depends_on=_listed(depends_on),
         )
 

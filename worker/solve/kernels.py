@@ -6,6 +6,7 @@ Numba's own cache lies beside the source, has no lock between writers, and fails
 import fcntl
 import os
 import pickle
+import shutil
 import stat
 import tempfile
 import zlib
@@ -48,6 +49,7 @@ def cache_folder() -> Path | None:
     # Not the job's own temporary folder, which goes with it.
     shared_temp = Path(os.environ.get("CUTBENCH_MACHINE_TEMP") or tempfile.gettempdir())
     for place in (*places, private := shared_temp / f"cutbench-compiled-{os.getuid()}"):
+        is_new = not os.path.lexists(place)
         with suppress(OSError):
             place.mkdir(mode=0o700, parents=True, exist_ok=True)
             found = place.lstat()
@@ -62,6 +64,8 @@ def cache_folder() -> Path | None:
                 with suppress(BlockingIOError):
                     fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             return place / name
+        if place == private and is_new:  # as on a full disk
+            shutil.rmtree(private, ignore_errors=True)
     return None
 
 

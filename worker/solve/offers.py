@@ -33,7 +33,8 @@ def as_outcome(offer: Any) -> Outcome:
     except ValueError:
         raise Malformed(f"there is no status {shorten(repr(offer.status))}; use one of cutbench.Status") from None
     try:
-        certificate = None if offer.certificate is None else tuple(map(index, offer.certificate))
+        given = offer.certificate
+        certificate = given if given is None else str(given) if isinstance(given, str) else tuple(map(index, given))
     except TypeError:
         raise Malformed(
             "a certificate is one whole price for each item type; scale the duals, and round down"
@@ -60,6 +61,8 @@ def _plan(offer: Any) -> Plan | None:
     if offer is None:
         return None
     try:
+        if isinstance(offer, Plan) and offer.stocks:
+            return Plan.on_stocks((repeat, dict(pattern), stock) for repeat, pattern, stock in offer.with_stocks())
         if isinstance(offer, Plan):
             return Plan.from_patterns((repeat, dict(pattern)) for repeat, pattern in offer.cuts)
         return Plan.from_bars(offer)

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from models.errors import InputError, suggest
 from models.job import ParameterError, Variant
 from models.plugin_file import PluginFile
+from models.problem.instance import Instance
 from models.validation import explain, most_telling
 from worker.solve import plugins
 from worker.solve.declaring import RESERVED_KEYS, Criterion, Method, Parameters, Part, Ranker
@@ -21,7 +22,7 @@ from worker.solve.mcda.promethee import promethee
 from worker.solve.mcda.ranking import Ranking
 from worker.solve.mcda.topsis import topsis
 from worker.solve.methods import METHODS
-from worker.solve.patterns.criteria import CRITERIA, reduced_cost
+from worker.solve.patterns.criteria import CRITERIA, price, reduced_cost
 
 _RANKERS = (
     promethee,
@@ -50,6 +51,11 @@ class Configured:
         return [part for part in parts if part.code_hash]
 
     @property
+    def for_one_length(self) -> str:
+        """The name of a part in use that knows only one endless stock length, if there is any."""
+        return next((part.name for part in self.plugged_in if not part.any_stock and not isinstance(part, Ranker)), "")
+
+    @property
     def code_hash(self) -> str:
         hashes = "".join(part.code_hash for part in self.plugged_in)
         return hashes and hashlib.sha256(hashes.encode()).hexdigest()[:16]
@@ -66,7 +72,7 @@ class Registry:
         self.rankers: dict[str, Ranker] = {}
         self.criteria: dict[str, Criterion] = {}
         self.parts: list[Part] = []
-        for part in (*METHODS, *_RANKERS, *CRITERIA, reduced_cost):
+        for part in (*METHODS, *_RANKERS, *CRITERIA, reduced_cost, price):
             self._add(part)
         self._from_files: dict[PluginFile, list[Part]] = {}
         origins: list[PluginFile | EntryPoint] = [*plugins.installed(), *plugin_files]
@@ -92,10 +98,26 @@ class Registry:
     def has_parameter(self, name: str, key: str) -> bool:
         return name in self.methods and key in self.methods[name].parameters.model_fields
 
+    def refusal(self, variant: Variant, instance: Instance) -> str | None:
+        """Why the variant cannot be given this instance, with the remedy."""
+        if not variant.code_hash or instance.has_one_endless_length:
+            return None
+        if not (name := self.configure(variant.method, json.loads(variant.params)).for_one_length):
+            return None
+        has = "a cap on the pieces a bar" if instance.max_pieces else "a limited count of bars"
+        has = "several stock types" if len(instance.stocks) > 1 else has
+        return (
+            f"has {has}, and {name} is written for one endless stock length; "
+            "once it reads instance.stocks and instance.max_pieces, add any_stock=True to its decorator"
+        )
+
     def _add(self, part: Part) -> None:
         named: dict[str, Any] = (
             self.methods if isinstance(part, Method) else self.rankers if isinstance(part, Ranker) else self.criteria
         )
+        if named.get(part.name) is price:  # plug-ins had this name before we did
+            del named[part.name]
+            self.parts.remove(price)
         if named.setdefault(part.name, part).code_hash != part.code_hash:
             raise InputError(f"a plug-in adds {part.name!r}, and that name is taken; rename it")
         self.parts.append(part)

@@ -5,6 +5,7 @@ import pytest
 from models.errors import InputError
 from models.problem.cut_list import CutList
 from models.problem.instance import MAX_LENGTH, Instance
+from models.problem.plan import Plan
 from tests.support import EXAMPLE
 
 
@@ -48,4 +49,4 @@ def test_a_cut_list_keeps_decimals_exact_through_storage():
     cut_list = CutList.from_exact(Fraction("0.3"), [(Fraction("0.1"), 3, "ç")], trim=0)
     assert CutList.from_json(cut_list.to_json()) == cut_list
     assert cut_list.to_instance().most_per_bar == (3,)
-    assert cut_list.waste(1) == 0
+    assert cut_list.waste(Plan(((1, ()),))) == 0

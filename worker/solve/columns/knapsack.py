@@ -17,7 +17,8 @@ IMPOSSIBLE = -(2**62)
 class Knapsack(NamedTuple):
     """A pattern is worth its pieces' prices, less an odd set's price for every two pieces that it has in that set."""
 
-    capacity: int
+    capacities: Ints
+    """Of the stock types, longest first. One table serves them all."""
     most_waste: int
     lengths: Ints
     most: Ints
@@ -25,14 +26,19 @@ class Knapsack(NamedTuple):
     sets_of: Ints
     """Row `i` lists the odd sets that item type `i` is in, and ends with -1."""
     set_prices: Ints
+    max_pieces: int
 
 
 class KnapsackTable(NamedTuple):
-    """`cells[offsets[j] + (room >> shift)]` bounds the worth of filling `room` with item types `j` and later."""
+    """`cells[offsets[j] + (room >> shift)]` bounds the worth of filling `room` with item types `j` and later.
+
+    Under a cap there is a layer for each number of pieces that may still be added, `stride` cells apart.
+    """
 
     cells: Ints
     offsets: Ints
     shift: int
+    stride: int
 
 
 @kernel
@@ -46,39 +52,75 @@ def _offer(source: Ints, target: Ints, width: int, worth: int) -> None:
 
 
 @kernel
-def fill_table(knapsack: Knapsack, table: KnapsackTable) -> Ints:
+def _fill_rows(knapsack: Knapsack, table: KnapsackTable) -> None:
     """T[j][c] = max over counts k of T[j + 1][c − k·length] + k·price, with the counts split into powers of two.
 
     Row `j` is read only after a longer piece is placed, so it stops at the room which that piece leaves.
-    Returns, for each item type, a bound on the worth of the patterns in which it is the longest.
     """
-    capacity, most_waste, lengths, most, prices = knapsack[:5]
-    cells, offsets, shift = table
-    types = len(lengths)
-    promises = np.full(types, IMPOSSIBLE)
-    used = ((capacity - lengths[-1]) >> shift) + 1
+    capacities, most_waste, lengths, most, prices = knapsack[:5]
+    cells, offsets, shift, stride = table
+    types, layers = len(lengths), knapsack.max_pieces if stride else 1
+    used = ((capacities[0] - lengths[-1]) >> shift) + 1
     scratch = np.empty(used, np.int64)
-    for cell in range(used):
-        cells[cell] = 0 if shift or cell <= most_waste else IMPOSSIBLE
+    for layer in range(layers):
+        for cell in range(used):
+            cells[layer * stride + cell] = 0 if shift or cell <= most_waste else IMPOSSIBLE
     offsets[types] = 0
     for j in range(types - 1, -1, -1):
         offsets[j] = offsets[j + 1]
-        a_cell = max(1, (1 << shift) // lengths[j])
-        for count in range(1, most[j] + 1, a_cell):
-            rest = cells[offsets[j] + ((capacity - count * lengths[j]) >> shift)]
-            promises[j] = max(promises[j], min(count + a_cell - 1, most[j]) * prices[j] + rest)
-        room = capacity - lengths[j - 1] if j else 0
+        room = capacities[0] - lengths[j - 1] if j else 0
         left, size = min(most[j], room // lengths[j]), (room >> shift) + 1
-        if left:
+        if left and stride:
+            _fill_layers(table, offsets[j], used, size, layers, left, lengths[j], prices[j])
+        elif left:
             source, target, spare = cells[offsets[j] : offsets[j] + size], cells[used : used + size], scratch[:size]
-            passes = 1
+            passes, rest = 1, left
             while left >> passes:
                 passes += 1
             for turn in range(passes):
-                count, written = min(1 << turn, left), target if (passes - turn) % 2 else spare
+                count, written = min(1 << turn, rest), target if (passes - turn) % 2 else spare
                 _offer(source, written, (count * lengths[j]) >> shift, count * prices[j])
-                source, left = written, left - count
+                source, rest = written, rest - count
+        if left:
             offsets[j], used = used, used + size
+
+
+@kernel
+def _fill_layers(
+    table: KnapsackTable, source: int, target: int, size: int, layers: int, left: int, length: int, price: int
+) -> None:
+    """The same, where k pieces also come from k layers below. In place, so the top layer goes first."""
+    cells, _, shift, stride = table
+    for layer in range(layers):
+        row, before = cells[layer * stride + target :], cells[layer * stride + source :]
+        for cell in range(size):
+            row[cell] = before[cell]
+    count = 1
+    while left:
+        width = (count * length) >> shift
+        for layer in range(layers - 1, count - 1, -1):
+            row, below = cells[layer * stride + target + width :], cells[(layer - count) * stride + target :]
+            for cell in range(size - width):
+                row[cell] = max(row[cell], below[cell] + count * price)
+        left -= count
+        count = min(2 * count, left)
+
+
+@kernel
+def fill_table(knapsack: Knapsack, table: KnapsackTable) -> Ints:
+    """Returns, for each stock type and item type, a bound on the worth of the patterns in which that is the longest."""
+    _fill_rows(knapsack, table)
+    capacities, _, lengths, most, prices = knapsack[:5]
+    cells, offsets, shift, stride = table
+    promises = np.full((len(capacities), len(lengths)), IMPOSSIBLE)
+    for j in range(len(lengths)):
+        a_cell = 1 if stride else max(1, (1 << shift) // lengths[j])
+        for stock, capacity in enumerate(capacities):
+            fitting = min(most[j], capacity // lengths[j])
+            for count in range(1, fitting + 1, a_cell):
+                row = offsets[j + 1] + (knapsack.max_pieces - count) * stride
+                rest = cells[row + ((capacity - count * lengths[j]) >> shift)]
+                promises[stock, j] = max(promises[stock, j], min(count + a_cell - 1, fitting) * prices[j] + rest)
     return promises
 
 
@@ -110,6 +152,7 @@ def _is_among(patterns: PackedPatterns, path: Ints, depth: int) -> bool:
 @kernel
 def _best_led_by(
     first: int,
+    room: int,
     knapsack: Knapsack,
     table: KnapsackTable,
     banned: PackedPatterns,
@@ -122,18 +165,18 @@ def _best_led_by(
 
     Returns its worth, the number of its entries in `found` (0 for none), and the steps taken, `effort` at most.
     """
-    room, most_waste, lengths, most, prices, sets_of, set_prices = knapsack
-    cells, offsets, shift = table
+    _, most_waste, lengths, most, prices, sets_of, set_prices, places = knapsack
+    cells, offsets, shift, stride = table
     loads = np.zeros(len(set_prices), np.int64)
-    j, count, worth, depth, size = first, most[first], 0, 0, 0
+    j, count, worth, depth, size = first, min(most[first], room // lengths[first]), 0, 0, 0
     for steps in range(effort):
         if count:
             left = room - count * lengths[j]
-            if worth + count * prices[j] + cells[offsets[j + 1] + (left >> shift)] <= best:
+            if worth + count * prices[j] + cells[offsets[j + 1] + (places - count) * stride + (left >> shift)] <= best:
                 count -= 1
                 continue
             path[depth, 0], path[depth, 1], path[depth, 2] = j, count, worth
-            depth, room, worth, place = depth + 1, left, worth + count * prices[j], 0
+            depth, room, places, worth, place = depth + 1, left, places - count, worth + count * prices[j], 0
             while sets_of[j, place] >= 0:
                 odd_set = sets_of[j, place]
                 worth -= set_prices[odd_set] * ((count + (loads[odd_set] & 1)) >> 1)
@@ -150,15 +193,15 @@ def _best_led_by(
             j += 1
             while j < len(lengths) and most[j] == 0:
                 j += 1
-            if j < len(lengths) and worth + cells[offsets[j] + (room >> shift)] > best:
-                count = most[j] if most[j] * lengths[j] <= room else room // lengths[j]
+            if j < len(lengths) and places and worth + cells[offsets[j] + places * stride + (room >> shift)] > best:
+                count = min(places, most[j] if most[j] * lengths[j] <= room else room // lengths[j])
                 continue
             depth, place = depth - 1, 0
             j, count, worth = path[depth, 0], path[depth, 1], path[depth, 2]
             while sets_of[j, place] >= 0:
                 loads[sets_of[j, place]] -= count
                 place += 1
-            room, count = room + count * lengths[j], count - 1
+            room, places, count = room + count * lengths[j], places + count, count - 1
     return best, size, effort
 
 
@@ -169,38 +212,45 @@ def best_patterns(
     promises: Ints,
     order: Ints,
     banned: PackedPatterns,
-    threshold: int,
+    thresholds: Ints,
     effort: int,
     total_effort: int,
     most_uses: int,
-) -> tuple[Ints, Ints, Ints, int, int]:
-    """For each item type in `order`, the best pattern that it leads, if that is worth more than `threshold`.
+) -> tuple[Ints, Ints, Ints, Ints, int]:
+    """For each stock type and item type, the best pattern that it leads, if that is worth more than the threshold.
 
-    Promises must descend in that order. An item type that is in `most_uses` of the patterns is struck from
-    `knapsack.most`, which keeps them diverse.
-    Returns the patterns, a ceiling on the worth of every pattern that is not banned, and the steps taken.
+    `order` lists places in the flattened `promises`, by how far they pass their threshold. An item type that is in
+    `most_uses` of the patterns is struck from `knapsack.most`, which keeps them diverse.
+    Returns the patterns, for each stock type a ceiling on every pattern that is not banned, and the steps taken.
     """
-    types = len(promises)
+    types, room = promises.shape[1], promises.shape[1] * most_uses
     path, found, uses = np.empty((types, 3), np.int64), np.empty((types, 2), np.int64), np.zeros(types, np.int64)
-    starts, entries = np.zeros(types + 1, np.int64), np.empty((2, types * most_uses), np.int64)
-    patterns, ceiling, total, struck = 0, max(1, min(threshold, promises[order[0]])), 0, False
-    for first in order:
-        if promises[first] <= threshold:
+    starts, kinds, counts = np.zeros(room + 1, np.int64), np.empty(room, np.int64), np.empty(room, np.int64)
+    ceilings, patterns, total, struck = thresholds.copy(), 0, 0, False
+    for place in order:
+        stock, first = place // types, place % types
+        if promises[stock, first] <= thresholds[stock]:
             break
         if total >= total_effort:
-            ceiling = max(ceiling, promises[first])
-            break
-        worth, size, steps = _best_led_by(first, knapsack, table, banned, threshold, effort, path, found)
-        ceiling, total = max(ceiling, promises[first] if struck or steps == effort else worth), total + steps
-        if size:
+            ceilings[stock] = max(ceilings[stock], promises[stock, first])
+            continue
+        capacity = knapsack.capacities[stock]
+        worth, size, steps = _best_led_by(
+            first, capacity, knapsack, table, banned, thresholds[stock], effort, path, found
+        )
+        ceilings[stock] = max(ceilings[stock], promises[stock, first] if struck or steps == effort else worth)
+        total += steps
+        if size and (
+            len(thresholds) == 1 or not _is_among(PackedPatterns(starts[: patterns + 1], kinds, counts), found, size)
+        ):
             start = starts[patterns]
             for entry in range(size):
                 j = found[entry, 0]
-                entries[0, start + entry], entries[1, start + entry] = j, found[entry, 1]
+                kinds[start + entry], counts[start + entry] = j, found[entry, 1]
                 uses[j] += 1
                 if uses[j] == most_uses:
                     knapsack.most[j], struck = 0, True
             patterns += 1
             starts[patterns] = start + size
     end = starts[patterns]
-    return starts[: patterns + 1], entries[0][:end], entries[1][:end], ceiling, total
+    return starts[: patterns + 1], kinds[:end], counts[:end], ceilings, total

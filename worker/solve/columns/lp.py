@@ -1,5 +1,6 @@
 """A linear programme that keeps its basis while columns, bounds and right-hand sides change."""
 
+from collections.abc import Callable
 from copy import copy
 from typing import Self
 
@@ -7,7 +8,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from worker.solve.arrays import Floats, Ints, OutOfTime
+from worker.solve.arrays import Floats, Ints, OutOfTime, PackedPatterns
 from worker.solve.columns import simplex
 from worker.solve.columns.simplex import AT_UPPER, AT_ZERO, BASIC, Basis, Columns
 from worker.solve.context import Context
@@ -86,6 +87,47 @@ class LinearProgramme:
         columns.sides[changed & (columns.sides == AT_UPPER)] = AT_ZERO
         columns.weights[changed] = 0.0
         columns.upper[:] = upper
+
+    def set_costs(self, chosen: slice, cost: float) -> None:
+        self.columns.costs[chosen] = cost
+        self._basis = None
+
+    def entries_of(self, chosen: NDArray[np.bool_], rows: int) -> PackedPatterns:
+        """What the chosen columns have in the first `rows` rows."""
+        columns = self.columns
+        entries = np.repeat(chosen, np.diff(columns.starts)) & (columns.rows < rows)
+        sizes = np.add.reduceat(entries, columns.starts[:-1], dtype=np.int64)[chosen]
+        starts = np.concatenate(([0], np.cumsum(sizes)))
+        return PackedPatterns(starts, columns.rows[entries].astype(np.int64), columns.entries[entries].astype(np.int64))
+
+    def columns_of(self, patterns: PackedPatterns, salts: Floats, add: Callable[[PackedPatterns], None]) -> Ints:
+        """Where the patterns are among the columns, going by a checksum. Those that are not go through `add`.
+
+        A collision can mislead the LP but not a proof, for pricing compares whole patterns.
+        """
+        if not patterns.size:
+            return np.zeros(0, np.int64)
+        wanted = np.add.reduceat(salts[patterns.types] * patterns.counts, patterns.starts[:-1])
+        sums = self.column_sums(np.concatenate((salts, np.zeros(self.rows - len(salts)))))
+        order = np.argsort(sums, kind="stable")
+        columns = order[np.maximum(np.searchsorted(sums, wanted, "right", sorter=order) - 1, 0)]
+        if (absent := np.flatnonzero(sums[columns] != wanted)).size:
+            listed = patterns.unpack()
+            add(PackedPatterns.pack([listed[position] for position in absent]))
+            columns[absent] = len(sums) + np.arange(len(absent))
+        return columns
+
+    def purge(self, fixed: int, wanted: int) -> None:
+        """Past the first `fixed` columns, drop the least promising once there are many: each slows every pivot."""
+        columns = self.columns
+        if len(columns.costs) - fixed < 1.5 * wanted:
+            return
+        reduced = columns.costs - self.column_sums(self.duals)
+        kept = (columns.sides != AT_ZERO) | ((columns.upper > 0) & (columns.upper < np.inf))
+        kept[:fixed] = True
+        kept[fixed + np.argsort(np.abs(reduced[fixed:]), kind="stable")[:wanted]] = True
+        self.keep(kept)
+        self.values = self.values[kept]
 
     def start_from(self, sides: Ints) -> None:
         """Take over a basis, which need not be complete or regular."""

@@ -5,7 +5,6 @@ from copy import copy
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from worker.solve.arrays import Floats, IndexedPattern, Ints, PackedPatterns, Problem, exact_dot, is_lone_piece
 from worker.solve.columns.lp import LinearProgramme
@@ -65,21 +64,13 @@ class Master:
     def solve(self) -> None:
         self.lp.solve(self._rhs().astype(np.float64))
 
-    def _patterns(self, chosen: NDArray[np.bool_]) -> PackedPatterns:
-        """The patterns of the chosen columns, none of which may be a slack."""
-        columns = self.lp.columns
-        entries = np.repeat(chosen, np.diff(columns.starts)) & (columns.rows < self.problem.item_types)
-        sizes = np.add.reduceat(entries, columns.starts[:-1], dtype=np.int64)[chosen]
-        starts = np.concatenate(([0], np.cumsum(sizes)))
-        return PackedPatterns(starts, columns.rows[entries].astype(np.int64), columns.entries[entries].astype(np.int64))
-
     def pool(self) -> PackedPatterns:
-        return self._patterns(self.lp.columns.costs > 0)
+        return self.lp.entries_of(self.lp.columns.costs > 0, self.problem.item_types)
 
     def solution(self) -> tuple[PackedPatterns, Floats]:
         """The patterns that the LP's solution uses, and how often."""
         used = (self.lp.values > 1e-6) & (self.lp.columns.costs > 0)
-        return self._patterns(used), self.lp.values[used]
+        return self.lp.entries_of(used, self.problem.item_types), self.lp.values[used]
 
     def restrict(self, demands: Ints, caps: Mapping[IndexedPattern, int], most_waste: int) -> None:
         """From now on, meet `demands` with patterns that waste `most_waste` at most, each within its cap."""
@@ -114,17 +105,7 @@ class Master:
         return worth
 
     def purge(self) -> None:
-        """Drop the least promising patterns once there are many: each costs time in every pivot."""
-        lp, fixed = self.lp, self.lp.rows + self.problem.item_types
-        columns, wanted = lp.columns, _PATTERNS_A_ROW * lp.rows + 100
-        if len(columns.costs) - fixed < 1.5 * wanted:
-            return
-        reduced = columns.costs - lp.column_sums(lp.duals)
-        kept = (columns.sides != AT_ZERO) | ((columns.upper > 0) & (columns.upper < np.inf))
-        kept[:fixed] = True
-        kept[fixed + np.argsort(np.abs(reduced[fixed:]), kind="stable")[:wanted]] = True
-        lp.keep(kept)
-        lp.values = lp.values[kept]
+        self.lp.purge(self.lp.rows + self.problem.item_types, _PATTERNS_A_ROW * self.lp.rows + 100)
 
     def replace_odd_sets(self, new_sets: Ints) -> None:
         """Add odd sets, and drop those that do not bind."""
@@ -151,18 +132,4 @@ class Master:
         return np.concatenate((by_type, np.zeros(len(self.odd_sets))))
 
     def _columns_of(self, patterns: PackedPatterns) -> Ints:
-        """Where the patterns are among the columns, going by a checksum. Those that were purged come back.
-
-        A collision can mislead the LP but not a proof, for pricing compares whole patterns.
-        """
-        if not patterns.size:
-            return np.zeros(0, np.int64)
-        wanted = np.add.reduceat(self._salts[patterns.types] * patterns.counts, patterns.starts[:-1])
-        sums = self.lp.column_sums(self._on_all_rows(self._salts))
-        order = np.argsort(sums, kind="stable")
-        columns = order[np.minimum(np.searchsorted(sums, wanted, sorter=order), len(order) - 1)]
-        if (absent := np.flatnonzero(sums[columns] != wanted)).size:
-            listed = patterns.unpack()
-            self.add(PackedPatterns.pack([listed[position] for position in absent]))
-            columns[absent] = len(sums) + np.arange(len(absent))
-        return columns
+        return self.lp.columns_of(patterns, self._salts, self.add)

@@ -34,7 +34,12 @@ def material_bound(problem: Problem, demands: Ints) -> Bound:
 def cheap_bound(problem: Problem) -> Bound:
     """The best of the material bound and a few dual feasible functions of the lengths."""
     best = material_bound(problem, problem.demands)
-    for bound in (_threshold_bound(problem), _rounding_bound(problem)):
+    by_cap = (
+        [Bound(int(problem.demands.sum()), problem.max_pieces, np.ones_like(problem.demands))]
+        if problem.is_capped
+        else []
+    )
+    for bound in (_threshold_bound(problem), _rounding_bound(problem), *by_cap):
         if bound.exceeds(best):
             best = bound
     return best

@@ -9,6 +9,7 @@ from worker.solve.columns.knapsack import Knapsack, KnapsackTable, best_patterns
 from worker.solve.context import Context
 
 _MOST_CELLS = 2**23
+_MOST_LAYERS = 64  # under a higher cap, only the search counts pieces
 _FIRST_ROW_CELLS = 2**10
 _CELLS_A_STEP = 50  # refine the table once the search for one pattern costs as much as filling it
 _STEPS_A_TYPE = 10
@@ -18,29 +19,38 @@ _FIRST_PATIENCE = 2 * 10**7
 _STEPS_A_SECOND = 5 * 10**7
 _LARGEST_DUAL = 1e3
 _TOLERANCE_BITS = 35
+_ONE_BAR = np.ones(1)
 
 
 @dataclass(frozen=True, slots=True)
 class Priced:
-    """No pattern that was allowed is worth more than `ceiling` at these whole prices."""
+    """No pattern that was allowed is worth more than its stock type's ceiling at these whole prices."""
 
     patterns: PackedPatterns
     prices: Ints
     set_prices: Ints
-    ceiling: int
+    ceilings: Ints
+    scale: int
+    """The prices are the duals times this."""
+
+    @property
+    def ceiling(self) -> int:
+        return int(self.ceilings[0])
 
 
 class Pricer:
     """Keeps the table's memory, and makes the table finer whenever the search costs more than filling it."""
 
-    def __init__(self, problem: Problem, context: Context) -> None:
+    def __init__(self, problem: Problem, context: Context, capacities: Ints | None = None) -> None:
         self._problem = problem
+        self._capacities = np.array([problem.capacity]) if capacities is None else capacities
+        self._layers = problem.max_pieces if problem.max_pieces <= _MOST_LAYERS else 1
         self._context = context
         self._shift = (problem.capacity // _FIRST_ROW_CELLS).bit_length()
         self._rows = int(np.count_nonzero(2 * problem.lengths <= problem.capacity)) + 1
         self._cells = np.empty(0, np.int64)
         self._offsets = np.empty(problem.item_types + 1, np.int64)
-        while self._table_size(self._shift) > _MOST_CELLS:
+        while self._table_size(self._shift) > _MOST_CELLS and problem.capacity >> self._shift:
             self._shift += 1
         self._patience = _FIRST_PATIENCE
         self._effort = self._least_effort = _STEPS_A_TYPE * problem.item_types + 500
@@ -54,44 +64,64 @@ class Pricer:
     def be_more_patient(self) -> None:
         self._patience = min(self._patience * 3 // 2, 2**60)
 
-    def price(self, duals: Floats, demands: Ints, most_waste: int, sets_of: Ints, banned: PackedPatterns) -> Priced:
-        """Find patterns of negative reduced cost. The ceiling holds even if patience ran out before any was found."""
+    def price(
+        self,
+        duals: Floats,
+        demands: Ints,
+        most_waste: int,
+        sets_of: Ints,
+        banned: PackedPatterns,
+        bar_values: Floats = _ONE_BAR,
+    ) -> Priced:
+        """Find patterns that are worth more than their bar. The ceilings hold even if patience ran out first."""
         problem, types = self._problem, self._problem.item_types
         most = problem.most_per_bar(demands)
         duals = np.clip(np.nan_to_num(duals), 0.0, _LARGEST_DUAL)
         # As fine as a float, unless a sum of prices could then overflow.
-        scale = 2 ** min(52, 60 - int(duals[:types] @ most + duals[types:].sum() * most.sum()).bit_length())
-        whole = (duals * scale).astype(np.int64)
+        largest = duals[:types] @ most + duals[types:].sum() * most.sum()
+        scale = 2 ** min(52, 60 - int(max(largest, bar_values[0])).bit_length())
+        whole, values = (duals * scale).astype(np.int64), (bar_values * scale).astype(np.int64)
         prices, set_prices = np.where(most > 0, whole[:types], 0), whole[types:]
         if most_waste < problem.capacity:
             self._shift = 0
         elif not banned.size:  # a free piece matters only if it fills a bar or sets a pattern apart from a banned one
             most[prices == 0] = 0
-        knapsack = Knapsack(problem.capacity, most_waste, problem.lengths, most, prices, sets_of, set_prices)
-        patterns, ceiling = self._search(knapsack, banned, scale + (scale >> _TOLERANCE_BITS))
+        knapsack = Knapsack(
+            self._capacities, most_waste, problem.lengths, most, prices, sets_of, set_prices, problem.max_pieces
+        )
+        patterns, ceilings = self._search(knapsack, banned, values + (scale >> _TOLERANCE_BITS), bar_values is _ONE_BAR)
         if not patterns.size and int(demands.sum()) >> (_TOLERANCE_BITS - 12):
             # Over this many bars the tolerance would add up, so look again for the very best pattern.
-            ceiling = min(ceiling, self._search(knapsack, banned, scale + (scale >> 48))[1])
-        return Priced(patterns, prices, set_prices, ceiling)
+            finer = self._search(knapsack, banned, values + (scale >> 48), bar_values is _ONE_BAR)[1]
+            ceilings = np.minimum(ceilings, finer)
+        return Priced(patterns, prices, set_prices, ceilings, scale)
 
-    def _search(self, knapsack: Knapsack, banned: PackedPatterns, threshold: int) -> tuple[PackedPatterns, int]:
-        """Search with more and more effort until there is a pattern, a proof that there is none, or no patience."""
+    def _search(
+        self, knapsack: Knapsack, banned: PackedPatterns, thresholds: Ints, lowest: bool
+    ) -> tuple[PackedPatterns, Ints]:
+        """Search with more and more effort until there is a pattern, a proof that there is none, or no patience.
+
+        With `lowest`, the one ceiling may lie below its threshold.
+        """
         effort, table = self._effort, None
         while True:
             if table is None or table.shift != self._shift:
                 table, promises = self._filled_table(knapsack)
-                order = np.argsort(-promises, kind="stable")
+                shortfalls = (thresholds[:, None] - promises).ravel()
+                order = np.argsort(shortfalls, kind="stable")
             allowed = int(min(self._patience, _FIRST_PATIENCE + self._context.time_left() * _STEPS_A_SECOND))
             fresh = knapsack._replace(most=knapsack.most.copy())
-            starts, types, counts, ceiling, steps = best_patterns(
-                fresh, table, promises, order, banned, threshold, min(effort, allowed), allowed, _MOST_USES
+            starts, types, counts, ceilings, steps = best_patterns(
+                fresh, table, promises, order, banned, thresholds, min(effort, allowed), allowed, _MOST_USES
             )
             if self._context.expired() or allowed <= min(steps, self._patience - 1):
                 raise OutOfTime
             patterns = PackedPatterns(starts, types, counts)
             self._adapt(effort, steps, patterns.size, int(np.count_nonzero(knapsack.most)))
-            if patterns.size or ceiling <= threshold or (steps >= allowed and table.shift == self._shift):
-                return patterns, ceiling
+            if lowest and shortfalls[order[0]] > 0:
+                ceilings[0] = max(1, promises[0, order[0]])
+            if patterns.size or (ceilings <= thresholds).all() or (steps >= allowed and table.shift == self._shift):
+                return patterns, ceilings
             effort = min(4 * effort, self._patience)
 
     def _adapt(self, effort: int, steps: int, patterns: int, types: int) -> None:
@@ -106,9 +136,9 @@ class Pricer:
         size = self._table_size(self._shift)
         if len(self._cells) < size:
             self._cells = np.empty(size, np.int64)
-        table = KnapsackTable(self._cells, self._offsets, self._shift)
+        table = KnapsackTable(self._cells, self._offsets, self._shift, size // self._layers if self._layers > 1 else 0)
         self.work += size // 16
         return table, fill_table(knapsack, table)
 
     def _table_size(self, shift: int) -> int:
-        return self._rows * ((self._problem.capacity >> shift) + 1)
+        return self._layers * self._rows * ((self._problem.capacity >> shift) + 1)

@@ -1,6 +1,7 @@
 """A plan from rounding the LP and solving what is left again, until nothing is."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -44,5 +45,7 @@ def _round(
             plan += [(times, tuple(counts.items())) for times, counts in hand_out(int(wholes[row]), pattern, left)]
         if not (kinds := [kind for kind, demand in enumerate(left) if demand]):
             return plan
-        rest = Instance.from_items(instance.stock_length, [(instance.lengths[kind], left[kind]) for kind in kinds])
+        rest = replace(
+            instance, lengths=tuple(instance.lengths[kind] for kind in kinds), demands=tuple(filter(None, left))
+        )
         relaxation = solve_relaxation(rest, context)

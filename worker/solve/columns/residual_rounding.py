@@ -2,18 +2,26 @@
 
 import contextlib
 
-from models.problem.instance import Instance
-from models.problem.outcome import Outcome
+from models.problem.instance import NO_PLAN, Instance
+from models.problem.outcome import Outcome, Status
 from worker.solve.arrays import IndexedPlan, OutOfTime, Problem, still_missing, to_plan
-from worker.solve.columns import generation
+from worker.solve.columns import generation, stock_generation
 from worker.solve.columns.generation import generate, rounded_down
 from worker.solve.columns.master import Master
 from worker.solve.columns.price_bounds import cheap_bound, material_bound
+from worker.solve.columns.stock_generation import Root
+from worker.solve.columns.stock_rounding import roundings
 from worker.solve.context import Context
+from worker.solve.heuristics.first_fit import out_of_stock
 from worker.solve.heuristics.fullest_bar import fill_bars
+from worker.solve.simplifying import ignoring_setups
 
 
 def residual(instance: Instance, context: Context) -> Outcome:
+    return ignoring_setups(instance, context, _on_one_length, _on_several)
+
+
+def _on_one_length(instance: Instance, context: Context) -> Outcome:
     """First-fit decreasing cuts what is left when all rounds down to nothing, or time is up."""
     problem = Problem.of(instance)
     bound, missing = cheap_bound(problem), problem.demands
@@ -37,5 +45,26 @@ def residual(instance: Instance, context: Context) -> Outcome:
     return Outcome(plan, bound.bars, tuple(bound.prices.tolist()), message=message)
 
 
+def _on_several(instance: Instance, context: Context) -> Outcome:
+    root, plans = Root(instance, context), []
+
+    def offer(bars: IndexedPlan) -> None:
+        if root.supply.cost_of(root.problem, bars) < NO_PLAN:
+            plans.append(to_plan(instance, bars).on_cheapest_stock(instance))
+            context.report(Outcome(plans[-1]))
+
+    for bars in root.starts[:1]:
+        offer(bars)
+    with contextlib.suppress(OutOfTime):
+        root.solve()
+        for bars in roundings(root.master, to_the_end=False):
+            offer(bars)
+    outcome = root.outcome(min(plans, key=lambda plan: plan.cost(instance), default=None))
+    if not plans and not context.expired():
+        outcome.status, outcome.message = Status.INFEASIBLE, outcome.message or out_of_stock().message
+    return outcome
+
+
 def warm_up() -> None:
     generation.warm_up()
+    stock_generation.warm_up()

@@ -2,24 +2,27 @@
 
 import numpy as np
 
-from worker.solve.arrays import IndexedPlan, Ints, PackedPatterns, Problem
+from worker.solve.arrays import Floats, IndexedPlan, Ints, PackedPatterns, Problem
 from worker.solve.kernels import kernel
+from worker.solve.supply import Supply
 
 BARS_TRIED = 200
+_TRIFLE = 1e-6
 
 
 @kernel
 def fullest_bar(
-    room: int, lengths: Ints, demands: Ints, first: int, enough: int, effort: int, path: Ints, best: Ints
+    room: int, places: int, lengths: Ints, demands: Ints, first: int, enough: int, effort: int, path: Ints, best: Ints
 ) -> tuple[int, int]:
     """Search depth first, long pieces first, until the waste is `enough` or less or `effort` bars have been tried.
 
-    The bar always holds a piece of type `first`, and none longer. With no effort this is first-fit decreasing.
+    The bar holds `places` pieces at most, always one of type `first`, and none longer. With no effort this is
+    first-fit decreasing.
     Returns the number of `(item type, count)` rows written to `best`, and their waste.
     """
     types, depth, j, size, least = len(lengths), 0, first, 0, room + 1
     while True:
-        while j < types:
+        while j < types and places:
             if lengths[j] > room:
                 high = types
                 while j < high:
@@ -27,9 +30,9 @@ def fullest_bar(
                     j, high = (middle + 1, high) if lengths[middle] > room else (j, middle)
                 continue
             if demands[j]:
-                count = min(demands[j], room // lengths[j])
+                count = min(demands[j], room // lengths[j], places)
                 path[depth, 0], path[depth, 1] = j, count
-                depth, room = depth + 1, room - count * lengths[j]
+                depth, room, places = depth + 1, room - count * lengths[j], places - count
             j += 1
         if room < least:
             size, least = depth, room
@@ -40,7 +43,7 @@ def fullest_bar(
             return size, least
         j = path[depth - 1, 0]
         path[depth - 1, 1] -= 1
-        room += lengths[j]
+        room, places = room + lengths[j], places + 1
         if path[depth - 1, 1] == 0:
             depth -= 1
         j += 1
@@ -58,7 +61,9 @@ def _close_gaps(lengths: Ints, demands: Ints, names: Ints) -> int:
 
 
 @kernel
-def _fill(capacity: int, lengths: Ints, demands: Ints, spare: int, effort: int) -> tuple[Ints, Ints, Ints, Ints]:
+def _fill(
+    capacity: int, places: int, lengths: Ints, demands: Ints, spare: int, effort: int
+) -> tuple[Ints, Ints, Ints, Ints]:
     """Repeat the fullest bar for the longest piece while demand lasts. A bar may waste its share of `spare`."""
     lengths, demands, names = lengths.copy(), demands.copy(), np.arange(len(lengths))
     path, best = np.empty((len(lengths), 2), np.int64), np.empty((len(lengths), 2), np.int64)
@@ -72,7 +77,7 @@ def _fill(capacity: int, lengths: Ints, demands: Ints, spare: int, effort: int) 
         while not demands[first]:
             first += 1
         enough = max(spare, 0) // (2 * (total // capacity + 1))
-        size, waste = fullest_bar(capacity, lengths[:live], demands, first, enough, effort, path, best)
+        size, waste = fullest_bar(capacity, places, lengths[:live], demands, first, enough, effort, path, best)
         repeat, spent = demands[first], spent + 1
         for entry in range(size):
             repeat = min(repeat, demands[best[entry, 0]] // best[entry, 1])
@@ -90,7 +95,53 @@ def fill_bars(
     problem: Problem, demands: Ints, effort: int, spare: int = 0, fewer_than: int | None = None
 ) -> IndexedPlan:
     """Bars that cut exactly `demands`; none at all if they would not be `fewer_than` so many."""
-    repeats, *patterns = _fill(problem.capacity, problem.lengths, demands, spare, effort)
+    repeats, *patterns = _fill(problem.capacity, problem.max_pieces, problem.lengths, demands, spare, effort)
     if fewer_than is not None and repeats.sum() >= fewer_than:
         return []
     return list(zip(repeats.tolist(), PackedPatterns(*patterns).unpack(), strict=True))
+
+
+@kernel
+def _fill_stock(
+    capacities: Ints, values: Floats, left: Ints, places: int, lengths: Ints, demands: Ints, effort: int
+) -> tuple[Ints, Ints, Ints, Ints]:
+    """For the longest piece, the fullest bar of each stock type; repeat the one of least value for what it holds.
+
+    Ends early if the stock runs out.
+    """
+    path, tried = np.empty((len(lengths), 2), np.int64), np.empty((len(lengths), 2), np.int64)
+    best = np.empty_like(tried)
+    repeats, starts, types, counts = [0], [0], [0], [0]
+    for first in range(len(lengths)):
+        while demands[first]:
+            chosen, size, lowest = -1, 0, np.inf
+            for stock, capacity in enumerate(capacities):
+                if left[stock] and capacity >= lengths[first] and values[stock] < lowest * capacity:
+                    entries, waste = fullest_bar(capacity, places, lengths, demands, first, 0, effort, path, tried)
+                    if values[stock] < lowest * (capacity - waste):
+                        chosen, size, lowest = stock, entries, values[stock] / (capacity - waste)
+                        best, tried = tried, best
+            if chosen < 0:
+                break
+            repeat = left[chosen]
+            for entry in range(size):
+                repeat = min(repeat, demands[best[entry, 0]] // best[entry, 1])
+            for entry in range(size):
+                demands[best[entry, 0]] -= repeat * best[entry, 1]
+                types.append(best[entry, 0])
+                counts.append(best[entry, 1])
+            left[chosen] -= repeat
+            repeats.append(repeat)
+            starts.append(len(types) - 1)
+    return np.array(repeats)[1:], np.array(starts), np.array(types)[1:], np.array(counts)[1:]
+
+
+def fill_stock(problem: Problem, supply: Supply, demands: Ints, left: Ints, effort: int) -> IndexedPlan | None:
+    """Bars from the counts that are `left` that cut exactly `demands`, or None if those run out."""
+    missing = demands.copy()
+    # Among free bars, the one that is filled best.
+    values = supply.costs + _TRIFLE * (supply.costs.max() + _TRIFLE) * supply.lengths / problem.capacity
+    repeats, *patterns = _fill_stock(
+        supply.lengths, values, left.copy(), problem.max_pieces, problem.lengths, missing, effort
+    )
+    return None if missing.any() else list(zip(repeats.tolist(), PackedPatterns(*patterns).unpack(), strict=True))

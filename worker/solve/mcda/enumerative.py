@@ -12,7 +12,7 @@ from worker.solve.mcda.selection import RankingCache, select
 from worker.solve.mip import on_patterns
 from worker.solve.mip.on_patterns import model_limit, solve_on
 from worker.solve.mip.solver_choice import Enumerating, Solving
-from worker.solve.patterns.enumeration import count_patterns, enumerate_patterns, pattern_limit
+from worker.solve.patterns.enumeration import count_patterns, enumerate_with_stocks, pattern_limit
 
 _rankings = RankingCache()
 
@@ -31,31 +31,42 @@ def warm_up(parameters: Solving) -> str:
 
 
 def solve_with_all(instance: Instance, context: Context, parameters: Enumerating) -> Outcome:
-    patterns = _enumerate(instance, context, parameters, keep=1.0)
-    if isinstance(patterns, Outcome):
-        return patterns
-    context.report(Outcome(patterns_kept=len(patterns)))
-    return solve_on(instance, patterns, context, parameters, whole=True)
+    listed = _enumerate(instance, context, parameters, keep=1.0)
+    if isinstance(listed, Outcome):
+        return listed
+    context.report(Outcome(patterns_kept=len(listed[0])))
+    return solve_on(instance, listed[0], context, parameters, stocks=listed[1], whole=_is_whole(instance, parameters))
 
 
 def solve_with_best(instance: Instance, context: Context, ranking: RankingAll) -> Outcome:
     key = _rankings.key(instance, ranking, context.seed)
     if remembered := _rankings.get(key):
-        kept, total = remembered
+        kept, total, stocks = remembered
     else:
-        patterns = _enumerate(instance, context, ranking, ranking.keep)
-        if isinstance(patterns, Outcome):
-            return patterns
+        listed = _enumerate(instance, context, ranking, ranking.keep)
+        if isinstance(listed, Outcome):
+            return listed
         with context.phase("rank"):
-            kept, total = patterns.compress(select(instance, patterns, ranking, context.seed), axis=0), len(patterns)
-        del patterns
-        _rankings.put(key, kept, total)
+            chosen = select(instance, listed[0], ranking, context.seed, stocks=listed[1])
+            kept, total = listed[0].compress(chosen, axis=0), len(chosen)
+            stocks = None if listed[1] is None else listed[1][chosen]
+        del listed, chosen
+        _rankings.put(key, kept, total, stocks)
     context.report(Outcome(patterns_total=total, patterns_kept=len(kept), ranking_reused=bool(remembered)))
-    return solve_on(instance, kept, context, ranking, whole=len(kept) == total)
+    return solve_on(
+        instance, kept, context, ranking, stocks=stocks, whole=len(kept) == total and _is_whole(instance, ranking)
+    )
 
 
-def _enumerate(instance: Instance, context: Context, parameters: Enumerating, keep: float) -> np.ndarray | Outcome:
-    """The patterns, or the outcome that says why there are too many."""
+def _is_whole(instance: Instance, parameters: Enumerating) -> bool:
+    """Maximal patterns do for the bars, but taking out their surplus can add set-ups."""
+    return not (parameters.maximal and instance.setup_cost)
+
+
+def _enumerate(
+    instance: Instance, context: Context, parameters: Enumerating, keep: float
+) -> tuple[np.ndarray, np.ndarray | None] | Outcome:
+    """The patterns and their stock types, or the outcome that says why there are too many."""
     most_stored = pattern_limit(instance)
     limit = int(min(most_stored, keeping.most_that_keep(keep, model_limit(parameters.solver))))
     with context.phase("enumerate"):
@@ -64,4 +75,4 @@ def _enumerate(instance: Instance, context: Context, parameters: Enumerating, ke
             remedy = 'set solver = "dive", or use MG or BP' if limit < most_stored else "use MG or BP"
             return Outcome(status=Status.TOO_LARGE, message=f"more than {limit:,} patterns; {remedy}")
         context.report(Outcome(patterns_total=total))
-        return enumerate_patterns(instance, total, maximal=parameters.maximal)
+        return enumerate_with_stocks(instance, total, maximal=parameters.maximal)

@@ -7,12 +7,15 @@ import numpy as np
 
 from models.problem.instance import Instance
 from worker.solve.declaring import Criterion, Part
+from worker.solve.heuristics.first_fit import first_fit_decreasing
 from worker.solve.mcda import keeping
 from worker.solve.mcda.decision_table import DecisionTable
 from worker.solve.mcda.ranking import Ranking, RankingAll
 from worker.solve.patterns import criteria
 
 _SCORE_DECIMALS = 12
+Kept = tuple[np.ndarray, int, np.ndarray | None]
+"""The kept patterns, the count of all the patterns, and the stock type of each kept one."""
 
 
 def select(
@@ -21,24 +24,43 @@ def select(
     ranking: Ranking,
     seed: int,
     known: Mapping[str, np.ndarray] | None = None,
+    stocks: np.ndarray | None = None,
 ) -> np.ndarray:
     """The mask of the patterns to keep. `known` holds the values of criteria that the caller has worked out."""
-    waste = criteria.waste(instance, patterns)
-    scores = _score(instance, patterns, ranking, seed, {"waste": waste, **(known or {})})
+    waste = criteria.waste(instance, patterns, stocks)
+    scores = _score(instance, patterns, stocks, ranking, seed, {"waste": waste, **(known or {})})
     kept = keeping.best_rows(scores, waste, keeping.how_many(ranking.keep, len(patterns)))
     if isinstance(ranking, RankingAll) and ranking.repair:
         keeping.repair(kept, patterns, scores, waste, exact=ranking.demand == "exact")
+        if instance.may_lack_stock or (stocks is not None and any(stock.count for stock in instance.stocks)):
+            _keep_a_plan(kept, instance, patterns, stocks)
     return kept
 
 
+def _keep_a_plan(kept: np.ndarray, instance: Instance, patterns: np.ndarray, stocks: np.ndarray | None) -> None:
+    """With limited stock, a pattern for each item type guarantees nothing. So keep first-fit decreasing's too."""
+    plan = first_fit_decreasing(instance)
+    for _, pattern, stock in plan.with_stocks() if plan else ():
+        rows = np.arange(len(patterns)) if stocks is None else np.flatnonzero(stocks == stock)
+        for length, count in pattern:
+            rows = rows[patterns[rows, instance.lengths.index(length)] >= count]
+        kept[rows[-1]] = True  # the pattern itself, or among maximal ones the least that holds it
+
+
 def _score(
-    instance: Instance, patterns: np.ndarray, ranking: Ranking, seed: int, known: Mapping[str, np.ndarray]
+    instance: Instance,
+    patterns: np.ndarray,
+    stocks: np.ndarray | None,
+    ranking: Ranking,
+    seed: int,
+    known: Mapping[str, np.ndarray],
 ) -> np.ndarray:
     weights = np.array(ranking.weights)
     table = DecisionTable(
         names=[part.name for part in ranking.criteria],
         columns=[
-            known[part.name] if part.name in known else _evaluate(part, instance, patterns) for part in ranking.criteria
+            known[part.name] if part.name in known else _evaluate(part, instance, patterns, stocks)
+            for part in ranking.criteria
         ],
         weights=weights / weights.sum(),
         maximise=np.array([part.sense == "max" for part in ranking.criteria]),
@@ -52,11 +74,12 @@ def _score(
     return np.round(scores, _SCORE_DECIMALS, out=scores)
 
 
-def _evaluate(part: Criterion, instance: Instance, patterns: np.ndarray) -> np.ndarray:
+def _evaluate(part: Criterion, instance: Instance, patterns: np.ndarray, stocks: np.ndarray | None) -> np.ndarray:
     if not part.code_hash:
-        return part(instance, patterns)
+        return part(instance, patterns, stocks) if part.any_stock else part(instance, patterns)
     # A plug-in gets its own wide copy, since arithmetic on bytes wraps around without a word.
-    return _checked(part, part(instance, patterns.astype(np.int64)), len(patterns))
+    more = [np.zeros(len(patterns), np.int64) if stocks is None else stocks.astype(np.int64)] if part.any_stock else []
+    return _checked(part, part(instance, patterns.astype(np.int64), *more), len(patterns))
 
 
 def _checked(part: Part, values: object, count: int) -> np.ndarray:
@@ -67,10 +90,10 @@ def _checked(part: Part, values: object, count: int) -> np.ndarray:
 
 
 class RankingCache:
-    """The patterns kept by recent rankings in this process, with the count of all the patterns."""
+    """The patterns kept by recent rankings in this process."""
 
     def __init__(self, most_bytes: int = 256_000_000, most_entries: int = 10_000) -> None:
-        self._entries: OrderedDict[Hashable, tuple[np.ndarray, int]] = OrderedDict()
+        self._entries: OrderedDict[Hashable, Kept] = OrderedDict()
         self._bytes = 0
         self._most_bytes, self._most_entries = most_bytes, most_entries
 
@@ -81,17 +104,19 @@ class RankingCache:
             return None
         # With all the settings, so that of two variants under comparison neither rides on the other's work.
         settings = ranking.model_dump_json()
-        return instance.stock_length, instance.lengths, instance.most_per_bar, settings, seed
+        if ranking.repair and instance.stock_list:
+            return None
+        return instance.stocks, instance.max_pieces, instance.lengths, instance.most_per_bar, settings, seed
 
-    def get(self, key: Hashable | None) -> tuple[np.ndarray, int] | None:
+    def get(self, key: Hashable | None) -> Kept | None:
         if key in self._entries:
             self._entries.move_to_end(key)
         return self._entries.get(key)
 
-    def put(self, key: Hashable | None, kept: np.ndarray, total: int) -> None:
+    def put(self, key: Hashable | None, kept: np.ndarray, total: int, stocks: np.ndarray | None = None) -> None:
         if key is None or kept.nbytes > self._most_bytes:
             return
-        self._entries[key] = (kept, total)
+        self._entries[key] = (kept, total, stocks)
         self._bytes += kept.nbytes
         while self._bytes > self._most_bytes or len(self._entries) > self._most_entries:
             self._bytes -= self._entries.popitem(last=False)[1][0].nbytes

@@ -1,13 +1,14 @@
 """FFD, after Johnson."""
 
 from models.problem.instance import Instance
+from models.problem.outcome import Outcome
 from models.problem.plan import Plan
 from worker.solve.context import Context
 from worker.solve.declaring import method
-from worker.solve.heuristics.first_fit import first_fit_decreasing
+from worker.solve.heuristics.first_fit import first_fit_decreasing, out_of_stock
 
 
-@method(name="FFD")
-def ffd(instance: Instance, context: Context) -> Plan:
+@method(name="FFD", any_stock=True)
+def ffd(instance: Instance, context: Context) -> Plan | Outcome:
     """First-fit decreasing, on whole demands. The cheap baseline."""
-    return first_fit_decreasing(instance)
+    return first_fit_decreasing(instance) or out_of_stock()

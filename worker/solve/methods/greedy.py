@@ -14,7 +14,7 @@ def _warm_up() -> None:
         warm_up()
 
 
-@method(name="GREEDY", prepare=_warm_up)
+@method(name="GREEDY", prepare=_warm_up, any_stock=True)
 def greedy(instance: Instance, context: Context) -> Outcome:
     """Constructive heuristic: the least-waste pattern, repeated as often as demand allows."""
     from worker.solve.heuristics.least_waste import least_waste

@@ -15,7 +15,7 @@ def _warm_up(parameters: RankingAll) -> str:
         return warm_up(parameters)
 
 
-@method(name="MCDA", prepare=_warm_up)
+@method(name="MCDA", prepare=_warm_up, any_stock=True)
 def mcda(instance: Instance, context: Context, parameters: RankingAll) -> Outcome:
     """The integer programme on the patterns that any ranker puts first, by any criteria."""
     from worker.solve.mcda.enumerative import solve_with_best

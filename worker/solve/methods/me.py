@@ -15,7 +15,7 @@ def _warm_up(parameters: Enumerating) -> str:
         return warm_up(parameters)
 
 
-@method(name="ME", prepare=_warm_up)
+@method(name="ME", prepare=_warm_up, any_stock=True)
 def me(instance: Instance, context: Context, parameters: Enumerating) -> Outcome:
     """The integer programme on all patterns. Exact."""
     from worker.solve.mcda.enumerative import solve_with_all

@@ -15,7 +15,7 @@ def _warm_up(parameters: RankingPool) -> str:
         return warm_up(parameters)
 
 
-@method(name="MG", prepare=_warm_up)
+@method(name="MG", prepare=_warm_up, any_stock=True)
 def mg(instance: Instance, context: Context, parameters: RankingPool) -> Outcome:
     """Like MCDA, on a pool from column generation in place of all patterns. For any size."""
     from worker.solve.mcda.generative import solve_with_generated

@@ -16,7 +16,7 @@ def _warm_up(parameters: Preset) -> str:
         return warm_up(parameters)
 
 
-@method(name="MP", prepare=_warm_up)
+@method(name="MP", prepare=_warm_up, any_stock=True)
 def mp(instance: Instance, context: Context, parameters: Preset) -> Outcome:
     """The integer programme on the patterns that PROMETHEE II puts first."""
     from worker.solve.mcda.enumerative import solve_with_best

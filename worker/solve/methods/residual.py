@@ -14,7 +14,7 @@ def _warm_up() -> None:
         warm_up()
 
 
-@method(name="RESIDUAL", prepare=_warm_up)
+@method(name="RESIDUAL", prepare=_warm_up, any_stock=True)
 def residual(instance: Instance, context: Context) -> Outcome:
     """Residual heuristic: column generation, round down, repeat."""
     from worker.solve.columns.residual_rounding import residual

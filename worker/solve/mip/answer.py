@@ -1,5 +1,6 @@
 """What every solver of the integer programme returns."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +12,14 @@ class Answer:
     """How often each pattern in use is cut, by its row. None if no plan was found."""
     finished: bool = False
     """The search ran to its end: no plan on these patterns is better, or none exists."""
+    objective: int | None = None
+    """Where that is not its bars."""
 
     @property
-    def bars(self) -> float:
-        return float("inf") if self.repeats is None else sum(self.repeats.values())
+    def cost(self) -> float:
+        if self.repeats is None:
+            return math.inf
+        return sum(self.repeats.values()) if self.objective is None else self.objective
 
 
 def whole_repeats(values: np.ndarray) -> dict[int, int] | None:

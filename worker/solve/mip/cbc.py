@@ -24,10 +24,11 @@ from models.errors import MachineFault
 from models.tether import describe_exit
 from worker.solve.context import Context
 from worker.solve.mip.answer import Answer, whole_repeats
-from worker.solve.mip.pulp_model import MAX_SECONDS
+from worker.solve.mip.programme import Programme
+from worker.solve.mip.pulp_solvers import MAX_SECONDS
 
 # Preprocessing is off because it can call a feasible model infeasible.
-_OPTIONS = "-timeMode elapsed -ratio 0 -allow 0 -increment 0.999 -preprocess off"
+_OPTIONS = "-timeMode elapsed -ratio 0 -allow 0 -preprocess off"
 # Cuts mostly cost more than they gain here, but some optima cannot be proved without them. And any one search can
 # go astray for minutes where another takes a second. So these take turns, each round with a larger limit on nodes.
 _SEARCHES = (("-cuts off", 2000), ("-cuts on", 300), ("-cuts off -strong 0", 20_000))
@@ -56,7 +57,7 @@ def version() -> str:
 
 
 def solve(
-    problem: pulp.LpProblem, context: Context, found: Callable[[Answer], None], start: Mapping[int, int] | None = None
+    programme: Programme, context: Context, found: Callable[[Answer], None], start: Mapping[int, int] | None = None
 ) -> Answer:
     """`found` hears of each better plan that a search ends with, short of the last."""
     # CBC is slow to stop, so with little grace it is told to stop early.
@@ -64,27 +65,28 @@ def solve(
     context = Context(context.time_left() - early_s, context.seed, context.threads, grace=context.grace + early_s)
     with TemporaryDirectory(prefix="cbc-") as name:
         folder = Path(name)
-        variables = problem.writeMPS(str(folder / "model.mps"))
-        best = Answer(dict(start) if start else None)
+        variables = programme.build().writeMPS(str(folder / "model.mps"))
+        best = programme.answer(dict(start) if start else None)
+        increment = 0.999 if programme.counts_bars else 0.9  # large costs leave the LP less exact
         turns: Iterable[tuple[int, tuple[str, int]]] = enumerate(cycle(_SEARCHES))
         if len(variables) > _MANY_PATTERNS and not start:
             turns = chain([(0, _ROOT_ONLY)], turns)
         for turn, (cuts, first_nodes) in turns:
             nodes = min(first_nodes * _GROWTH ** (turn // len(_SEARCHES)), _MOST_NODES)
-            options = f"{_OPTIONS} {cuts} -maxNodes {nodes} -randomCbcSeed {turn + 1} -randomSeed {turn + 1}".split()
+            seeds = f"-randomCbcSeed {turn + 1} -randomSeed {turn + 1}"
+            options = f"{_OPTIONS} -increment {increment} {cuts} -maxNodes {nodes} {seeds}".split()
             options += ["-threads", str(context.threads)] if context.threads > 1 else []
             if best.repeats:
-                lines = [
-                    f"{row} {variable.name} {best.repeats.get(row, 0)}\n" for row, variable in enumerate(variables)
-                ]
+                values = programme.values(best.repeats)
+                lines = [f"{row} {each.name} {values.get(each.name, 0)}\n" for row, each in enumerate(variables)]
                 (folder / "start.txt").write_text("Stopped on time - objective value 0\n" + "".join(lines))
                 options += ["-mips", "start.txt"]
             if context.expired() or not _run(folder, options, context):
                 break
-            answer, out_of_nodes = _read(folder, len(variables), in_time=not context.expired())
-            if out_of_nodes and answer.bars < best.bars:
+            answer, out_of_nodes = _read(folder, programme, len(variables), in_time=not context.expired())
+            if out_of_nodes and answer.cost < best.cost:
                 found(answer)
-            best = answer if answer.bars <= best.bars else best
+            best = answer if answer.cost <= best.cost else best
             if not out_of_nodes:
                 break
         return best
@@ -120,7 +122,7 @@ def _run(folder: Path, options: list[str], context: Context) -> bool:
     raise disk_fault(folder) or ChildProcessError(words)
 
 
-def _read(folder: Path, count: int, *, in_time: bool) -> tuple[Answer, bool]:
+def _read(folder: Path, programme: Programme, count: int, *, in_time: bool) -> tuple[Answer, bool]:
     """Also whether it stopped at its limit on nodes."""
     values = (folder / "values.bin").read_bytes()
     # On a full disk CBC still exits with 0. The file has two counts, the objective, and two numbers a row and column.
@@ -137,6 +139,6 @@ def _read(folder: Path, count: int, *, in_time: bool) -> tuple[Answer, bool]:
     if "no integer solution" in verdict:
         return Answer(), out_of_nodes
     # The file ends with each variable's value, then each variable's reduced cost.
-    repeats = whole_repeats(np.frombuffer(values, np.float64, offset=8)[-2 * count : -count])
-    agrees = repeats is not None and abs(float(objective) - sum(repeats.values())) < 0.01
-    return Answer(repeats, finished=verdict == "Optimal" and agrees and in_time), out_of_nodes
+    repeats = whole_repeats(np.frombuffer(values, np.float64, offset=8)[-2 * count :][: len(programme.patterns)])
+    agrees = repeats is not None and abs(float(objective) - programme.answer(repeats).cost) < 0.01
+    return programme.answer(repeats, finished=verdict == "Optimal" and agrees and in_time), out_of_nodes

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.problem.instance import Instance
 from worker.solve.arrays import OutOfTime
 from worker.solve.columns.price_bounds import Bound
 from worker.solve.context import Context
-from worker.solve.mip import cbc, pulp_model
 from worker.solve.mip.answer import Answer
+from worker.solve.mip.programme import Programme
+from worker.solve.mip.shortlist import solve_some
 from worker.solve.mip.sifting import Relaxed, Sifter
 
 _FEWEST_LPS, _MOST_LPS = 25, 150
@@ -25,35 +25,33 @@ Step = list[tuple[int, int]]
 
 
 def solve(
-    instance: Instance,
-    patterns: np.ndarray,
+    programme: Programme,
     context: Context,
     found: Callable[[Answer], None],
     *,
-    exact: bool,
     start: Answer,
     least: int,
 ) -> Answer:
     """No plan has fewer than `least` bars. `found` hears of each better plan that is not yet known to be the best."""
-    best = start
-    if best.bars <= least:
+    best, instance, patterns = start, programme.instance, programme.patterns
+    if best.cost <= least:
         return Answer(best.repeats, finished=True)
-    sifter = Sifter(instance, patterns, context, exact=exact)
+    sifter = Sifter(instance, patterns, context, exact=programme.exact)
     demands = np.array(instance.demands, np.int64)
     try:
         root = sifter.solve(demands, low_enough=least if len(patterns) > _MANY_PATTERNS else 0)
         least = max(least, root.bound.bars if root.bound else 0)
-        if least > instance.pieces or best.bars <= least:
+        if least > instance.pieces or best.cost <= least:
             return Answer(best.repeats, finished=True)
-        for best in _better_plans(sifter, patterns, demands, root, least, start.bars):
-            if best.bars <= least:
+        for best in _better_plans(sifter, patterns, demands, root, least, start.cost):
+            if best.cost <= least:
                 return Answer(best.repeats, finished=True)
             found(best)
         bound = root.bound or sifter.solve(demands, rows=root.rows).bound
     except OutOfTime:
         return best
     assert bound
-    return _close_gap(sifter, patterns, demands, bound, best, context, found, exact=exact)
+    return _close_gap(sifter, programme, bound, best, context, found)
 
 
 class _Node(NamedTuple):
@@ -118,31 +116,14 @@ def _repeats(fixed: Step) -> dict[int, int]:
 
 
 def _close_gap(
-    sifter: Sifter,
-    patterns: np.ndarray,
-    demands: np.ndarray,
-    bound: Bound,
-    best: Answer,
-    context: Context,
-    found: Callable[[Answer], None],
-    *,
-    exact: bool,
+    sifter: Sifter, programme: Programme, bound: Bound, best: Answer, context: Context, found: Callable[[Answer], None]
 ) -> Answer:
     """CBC, on the patterns whose reduced cost a better plan could afford."""
-    losses = bound.ceiling - sifter.worths(bound.prices, demands, patterns)
+    losses = bound.ceiling - sifter.worths(bound.prices, np.array(programme.instance.demands), programme.patterns)
     start = best.repeats or {}
     affordable = min((sum(start.values()) - 1) * bound.ceiling - bound.worth, 2**62) if start else 2**62
     rows = np.flatnonzero(losses <= affordable)
     complete = len(rows) <= _MOST_PATTERNS_FOR_CBC
     if not complete:
         rows = rows[np.argpartition(losses[rows], _MOST_PATTERNS_FOR_CBC)[:_MOST_PATTERNS_FOR_CBC]]
-    rows = np.union1d(rows, np.array(list(start), np.int64))
-    problem = pulp_model.build(patterns[rows], demands.tolist(), exact=exact)
-
-    def on_all(answer: Answer) -> Answer:
-        repeats = answer.repeats and {int(rows[row]): times for row, times in answer.repeats.items()}
-        return Answer(repeats, answer.finished and complete)
-
-    start = {int(np.searchsorted(rows, row)): times for row, times in start.items()}
-    answer = cbc.solve(problem, context, lambda better: found(on_all(better)), start)
-    return best if answer.bars > best.bars else on_all(answer)
+    return solve_some(programme, rows, best, context, found, complete=complete)

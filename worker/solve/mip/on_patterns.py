@@ -1,26 +1,31 @@
 """From an array of patterns to an outcome. Every method that solves the integer programme comes through here."""
 
+from dataclasses import replace
 from importlib.metadata import version
 
 import numpy as np
 
-from models.problem.instance import Instance
+from models.problem.counting import counted_bound, fewest_patterns
+from models.problem.instance import NO_PLAN, Instance
 from models.problem.outcome import Outcome, Status
-from models.problem.plan import Plan
+from worker.solve.columns import stock_generation
 from worker.solve.context import Context
-from worker.solve.mip import cbc, lp_rounding, pulp_model
+from worker.solve.mip import cbc, lp_rounding, pulp_solvers, shortlist
 from worker.solve.mip.answer import Answer
+from worker.solve.mip.programme import Programme
 from worker.solve.mip.sifting import Sifter
 from worker.solve.mip.solver_choice import Solving
 from worker.solve.patterns import enumeration
 
 # Past this many bars, one bar is within a floating-point solver's tolerance, so its search proves nothing.
 _MOST_BARS_BY_SEARCH = 100_000
+_MOST_COST_BY_SEARCH = 10**7
 
 
 def warm_up(solver: str) -> str:
     """Load all that a solve needs, and name the solver."""
     enumeration.warm_up()
+    stock_generation.warm_up()
     Sifter(Instance(1, (1,), (1,)), np.ones((1, 1), np.uint8), Context(), exact=False).solve(np.ones(1, np.int64))
     if solver in ("cbc", "dive"):
         return cbc.version()
@@ -28,7 +33,7 @@ def warm_up(solver: str) -> str:
 
 
 def model_limit(solver: str) -> int:
-    return enumeration.MAX_PATTERNS if solver == "dive" else pulp_model.MAX_MODEL_PATTERNS
+    return enumeration.MAX_PATTERNS if solver == "dive" else pulp_solvers.MAX_MODEL_PATTERNS
 
 
 def solve_on(
@@ -37,6 +42,7 @@ def solve_on(
     context: Context,
     parameters: Solving,
     *,
+    stocks: np.ndarray | None = None,
     whole: bool = False,
     start: dict[int, int] | None = None,
     least: int = 0,
@@ -45,52 +51,49 @@ def solve_on(
 
     `start` is a known plan on them, by row, and `least` a known bound.
     """
-
-    def to_plan(answer: Answer) -> Plan:
-        cuts = [(times, patterns[row].tolist()) for row, times in (answer.repeats or {}).items()]
-        return Plan.from_counts(instance, cuts).without_surplus(instance)
+    # Among all the patterns, a plan with no surplus loses nothing, and only its set-ups are counted exactly.
+    programme = Programme(
+        instance, patterns, parameters.demand == "exact" or (whole and instance.setup_cost > 0), stocks
+    )
+    known, least = programme.answer(start), max(least, counted := counted_bound(instance))
 
     def report(answer: Answer) -> None:
-        context.report(Outcome(plan=to_plan(answer)))
+        context.report(Outcome(plan=programme.plan(answer.repeats or {})))
 
-    exact = parameters.demand == "exact"
     with context.phase("solve"):
         if not patterns.any(axis=0).all():
             answer = Answer(finished=True)
+        elif parameters.solver == "dive" and programme.counts_bars:
+            answer = lp_rounding.solve(programme, context, report, start=known, least=least)
         elif parameters.solver == "dive":
-            answer = lp_rounding.solve(
-                instance,
-                patterns,
-                context,
-                report,
-                exact=exact,
-                start=Answer(start),
-                least=max(least, instance.material_bound),
-            )
+            answer = shortlist.solve(programme, context, report, known, least)
         elif parameters.solver == "cbc":
-            answer = cbc.solve(pulp_model.build(patterns, instance.demands, exact=exact), context, report, start)
+            answer = cbc.solve(programme, context, report, start)
         else:
-            problem = pulp_model.build(patterns, instance.demands, exact=exact)
-            answer = pulp_model.solve(problem, parameters.solver, context, report)
+            answer = pulp_solvers.solve(programme, parameters.solver, context, report)
 
-    if answer.bars > Answer(start).bars:
-        answer = Answer(start)
+    if answer.cost > known.cost:
+        answer = known
     if answer.repeats is None:
         if answer.finished and not whole:
             return Outcome(status=Status.INFEASIBLE, message="the kept patterns allow no plan")
+        if answer.finished and instance.may_lack_stock:
+            return _prove_cost(instance, answer, Outcome(message="too little stock; the pieces do not fit it"))
         if context.time_left() < 1:
             return Outcome(status=Status.TIMEOUT, message="the solver found no plan within the time limit")
         return Outcome(status=Status.ERROR, message="the solver gave up without a plan")
-    outcome = Outcome(plan=to_plan(answer))
+    outcome = Outcome(plan=programme.plan(answer.repeats))
     if not answer.finished and context.time_left() < 1:
         outcome.message = "stopped at the time limit"
-    if whole and answer.bars > instance.material_bound:
+    if whole and answer.cost > counted:
         context.report(outcome)
-        outcome.lower_bound, outcome.certificate = _prove(instance, patterns, answer, context.threads)
+        if not programme.counts_bars:
+            return _prove_cost(instance, answer, outcome)
+        outcome.lower_bound, outcome.certificate = _prove_bars(instance, patterns, answer, context.threads)
     return outcome
 
 
-def _prove(
+def _prove_bars(
     instance: Instance, patterns: np.ndarray, answer: Answer, threads: int
 ) -> tuple[int | None, tuple[int, ...] | None]:
     """Our own LP bound where it is enough; the solver's finished search only where the optimum lies above it."""
@@ -98,6 +101,26 @@ def _prove(
     # A clock of its own: a plan found at the time limit still deserves its bound.
     sifter = Sifter(instance, patterns, Context(threads=threads), exact=False)
     bound = sifter.solve(np.array(instance.demands, np.int64), rows=np.array(list(answer.repeats))).bound
-    if answer.finished and (bound is None or bound.bars < answer.bars) and answer.bars <= _MOST_BARS_BY_SEARCH:
-        return int(answer.bars), None
+    if answer.finished and (bound is None or bound.bars < answer.cost) and answer.cost <= _MOST_BARS_BY_SEARCH:
+        return int(answer.cost), None
     return (bound.bars, tuple(bound.prices.tolist())) if bound else (None, None)
+
+
+def _prove_cost(instance: Instance, answer: Answer, outcome: Outcome) -> Outcome:
+    """The same where there are prices, counts or set-ups."""
+    root = stock_generation.Root(replace(instance, setup_cost=0), Context())
+    root.solve()
+    proof, claimed = root.outcome(), int(min(answer.cost, NO_PLAN))
+    bound = min(NO_PLAN, root.bound.cost + instance.setup_cost * fewest_patterns(instance))
+    bars = sum(answer.repeats.values()) if answer.repeats else instance.material_bound
+    can_tell = bars <= _MOST_BARS_BY_SEARCH and not _MOST_COST_BY_SEARCH < claimed < NO_PLAN
+    if answer.finished and bound < claimed and can_tell:
+        return replace(outcome, lower_bound=claimed)
+    status = None if answer.repeats else Status.INFEASIBLE
+    return replace(
+        outcome,
+        lower_bound=bound,
+        certificate=proof.certificate,
+        status=status,
+        message=proof.message or outcome.message,
+    )

@@ -21,7 +21,7 @@ class Solving(Parameters):
             return solver.lower()
         if solver.upper() in ("PULP_CBC_CMD", "COIN_CMD"):
             return "cbc"
-        from worker.solve.mip.pulp_model import installed_solvers
+        from worker.solve.mip.pulp_solvers import installed_solvers
 
         installed = {name.lower(): name for name in installed_solvers()}
         if solver.lower() not in installed:

@@ -1,4 +1,4 @@
-"""The four criteria of Campello and Ghidini. Each is a sum of one term for each item type."""
+"""The four criteria of Campello and Ghidini, each a sum of one term for each item type, and two of ours."""
 
 from collections.abc import Callable
 
@@ -18,9 +18,18 @@ def _sum_terms(instance: Instance, patterns: np.ndarray, term: Term, largest: in
     return terms.total(patterns, term(terms.kinds, terms.counts), np.min_scalar_type(largest))
 
 
-@criterion("min", uses_demand=False)
-def waste(instance: Instance, patterns: np.ndarray) -> np.ndarray:
-    """The length left over."""
+def _used(instance: Instance, patterns: np.ndarray) -> np.ndarray:
+    return _sum_terms(
+        instance, patterns, lambda kinds, counts: np.take(instance.lengths, kinds) * counts, instance.stock_length
+    )
+
+
+@criterion("min", uses_demand=False, any_stock=True)
+def waste(instance: Instance, patterns: np.ndarray, stocks: np.ndarray | None = None) -> np.ndarray:
+    """The length left over. On a shorter bar it counts as the same share of the longest."""
+    if stocks is not None and instance.stocks[-1].length < instance.stock_length:
+        bars = np.array([stock.length for stock in instance.stocks])[stocks]
+        return (bars - _used(instance, patterns)) / bars * instance.stock_length
 
     def term(kinds: np.ndarray, counts: np.ndarray) -> np.ndarray:
         return instance.stock_length * (kinds == 0) - np.take(instance.lengths, kinds) * counts
@@ -51,6 +60,13 @@ def repeats(instance: Instance, patterns: np.ndarray) -> np.ndarray:
     kind = instance.demands.index(demand)
     table = [demand + 1, *(-(-demand // count) for count in range(1, instance.most_per_bar[kind] + 1))]
     return np.array(table, np.min_scalar_type(demand + 1))[patterns[:, kind]]
+
+
+@criterion("min", uses_demand=False, any_stock=True)
+def price(instance: Instance, patterns: np.ndarray, stocks: np.ndarray | None = None) -> np.ndarray:
+    """The cost of the bar for each unit of length that is cut from it."""
+    costs = np.array([stock.cost for stock in instance.stocks], float)
+    return costs[0 if stocks is None else stocks] / _used(instance, patterns)
 
 
 @criterion("min")

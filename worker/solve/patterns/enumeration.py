@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.problem.instance import Instance
+from models.problem.instance import MAX_PIECES, Instance
 from worker.solve.kernels import kernel
 
 MAX_PATTERNS = 400_000_000
@@ -22,16 +22,27 @@ def pattern_limit(instance: Instance) -> int:
 
 
 def count_patterns(instance: Instance, limit: int, *, maximal: bool = False) -> int | None:
-    """The number of patterns, or None as soon as it is known to pass `limit`. Nothing is stored."""
-    count = _run_walk(instance, maximal, limit, np.zeros((0, instance.item_types), np.uint8))
-    return count if count <= limit else None
+    """The number of patterns on all stock types, or None as soon as it is known to pass `limit`. Nothing is stored."""
+    count, nowhere = 0, np.zeros((0, instance.item_types), np.uint8)
+    for stock in instance.stocks:
+        if (count := count + _run_walk(instance, stock.length, maximal, limit - count, nowhere)) > limit:
+            return None
+    return count
 
 
 def enumerate_patterns(instance: Instance, count: int, *, maximal: bool = False) -> np.ndarray:
-    """All `count` patterns, lexicographically greatest first. A maximal one has no room for a piece still in demand."""
+    return enumerate_with_stocks(instance, count, maximal=maximal)[0]
+
+
+def enumerate_with_stocks(instance: Instance, count: int, *, maximal: bool) -> tuple[np.ndarray, np.ndarray | None]:
+    """All `count` patterns, by stock type and then lexicographically greatest first; and if there are several, the
+    stock type of each. A maximal pattern has no room for a piece that is still in demand.
+    """
     patterns = np.zeros((count, instance.item_types), count_type(instance))
-    _run_walk(instance, maximal, count, patterns)
-    return patterns
+    sizes: list[int] = []
+    for stock in instance.stocks:
+        sizes.append(_run_walk(instance, stock.length, maximal, count, patterns[sum(sizes) :]))
+    return patterns, np.repeat(np.arange(len(sizes), dtype=np.int16), sizes) if len(sizes) > 1 else None
 
 
 class Terms:
@@ -58,17 +69,27 @@ def warm_up() -> None:
         Terms([most]).total(enumerate_patterns(instance, most), np.arange(most + 1))
 
 
-def _run_walk(instance: Instance, maximal: bool, limit: int, out: np.ndarray) -> int:
+def _run_walk(instance: Instance, bar: int, maximal: bool, limit: int, out: np.ndarray) -> int:
     lengths, most = np.array(instance.lengths, np.int64), np.array(instance.most_per_bar, np.int64)
     # What the later types can fill. Capped at their demand, since that is what makes a pattern maximal.
     filled = lengths * np.array(instance.demands, np.int64)
     later = np.cumsum(filled[::-1])[::-1] - filled
-    return _walk(instance.stock_length, lengths, most, later, maximal, limit, out)
+    later_pieces = np.cumsum(instance.demands[::-1])[::-1] - instance.demands
+    places = instance.max_pieces or 2 * MAX_PIECES
+    return _walk(bar, places, lengths, most, later, later_pieces, maximal, limit, out)
 
 
 @kernel
 def _walk(
-    room: int, lengths: np.ndarray, most: np.ndarray, later: np.ndarray, maximal: bool, limit: int, out: np.ndarray
+    room: int,
+    places: int,
+    lengths: np.ndarray,
+    most: np.ndarray,
+    later: np.ndarray,
+    later_pieces: np.ndarray,
+    maximal: bool,
+    limit: int,
+    out: np.ndarray,
 ) -> int:
     """Count patterns up to just past `limit`, and write them to `out` if it has rows.
 
@@ -80,11 +101,11 @@ def _walk(
     used, counts = np.empty(types, np.int64), np.empty(types, np.int64)
     depth = found = kind = 0
     while True:
-        while kind < types and room >= lengths[-1]:
+        while kind < types and room >= lengths[-1] and places:
             if lengths[kind] > room:
                 kind += 1 + _first_fitting(lengths[kind + 1 :], room)
-            used[depth], counts[depth] = kind, min(most[kind], room // lengths[kind])
-            room -= counts[depth] * lengths[kind]
+            used[depth], counts[depth] = kind, min(most[kind], room // lengths[kind], places)
+            room, places = room - counts[depth] * lengths[kind], places - counts[depth]
             depth += 1
             kind += 1
         if depth == 0 or found > limit:
@@ -94,16 +115,16 @@ def _walk(
                 out[found, used[level]] = counts[level]
         elif not maximal and used[depth - 1] == types - 1:  # fewer of the shortest type: count them in one step
             found += counts[depth - 1] - 1
-            room += (counts[depth - 1] - 1) * lengths[-1]
+            room, places = room + (counts[depth - 1] - 1) * lengths[-1], places + counts[depth - 1] - 1
             counts[depth - 1] = 1
         found += 1
-        while maximal and room >= later[used[depth - 1]]:
+        while maximal and room >= later[used[depth - 1]] and places >= later_pieces[used[depth - 1]]:
             depth -= 1
-            room += counts[depth] * lengths[used[depth]]
+            room, places = room + counts[depth] * lengths[used[depth]], places + counts[depth]
             if depth == 0:
                 return found
         kind = used[depth - 1] + 1
-        room += lengths[kind - 1]
+        room, places = room + lengths[kind - 1], places + 1
         counts[depth - 1] -= 1
         if counts[depth - 1] == 0:
             depth -= 1

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from worker.solve.arrays import Floats, IndexedPattern, IndexedPlan, Ints, count_bars, still_missing
+from worker.solve.arrays import Floats, IndexedPattern, IndexedPlan, Ints, caps_after, count_bars, still_missing
 from worker.solve.columns.generation import generate, is_close, rounded_down
 from worker.solve.columns.master import Master
 from worker.solve.columns.price_bounds import material_bound
@@ -22,12 +22,7 @@ class Node:
 
     def after(self, whole: IndexedPlan) -> "Node":
         demands = still_missing(self.demands, whole)
-        repeats = {pattern: repeat for repeat, pattern in whole}
-        caps = {
-            pattern: max(0, cap - repeats.get(pattern, 0))
-            for pattern, cap in self.caps.items()
-            if all(demands[item_type] >= count for item_type, count in pattern)
-        }
+        caps = caps_after(self.caps, whole, demands)
         return Node(demands, self.bars - count_bars(whole), self.fixed + whole, caps)
 
     def capped(self, pattern: IndexedPattern, cap: int) -> "Node":

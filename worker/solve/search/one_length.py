@@ -57,7 +57,7 @@ def branch_and_price(instance: Instance, context: Context) -> Outcome:
     problem = Problem.of(instance)
     incumbent, patterns = _start(problem, report)
     with contextlib.suppress(OutOfTime):
-        if not incumbent.solved and problem.item_types >= _FEWEST_TYPES_TO_REDUCE:
+        if not incumbent.solved and problem.item_types >= _FEWEST_TYPES_TO_REDUCE and not problem.is_capped:
             _solve_without_dominant_bars(problem, incumbent, context)
         _close_gap(problem, incumbent, patterns, context)
     return outcome(incumbent)

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import combinations
 
-from models.problem.instance import Instance
 from models.problem.plan import Plan, RepeatedPattern
 
 _MOST_POOLED = 6
@@ -23,9 +22,9 @@ class _Spent(Exception):
     pass
 
 
-def fewer_patterns(instance: Instance, plan: Plan, seconds: float) -> Plan:
+def fewer_patterns(stock_length: int, plan: Plan, seconds: float) -> Plan:
     """The effort is counted in steps, so the answer is the same each time unless `seconds` runs out first."""
-    search, deadline = _Search(instance.stock_length), time.monotonic() + seconds
+    search, deadline = _Search(stock_length), time.monotonic() + seconds
     tried: set[tuple[RepeatedPattern, ...]] = set()
     improved = True
     while improved:

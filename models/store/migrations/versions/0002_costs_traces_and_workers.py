@@ -26,6 +26,7 @@ def upgrade() -> None:
     op.add_column("instances", sa.Column("counts_bars", sa.Boolean(), server_default=sa.true(), nullable=False))
     for name in ("cost_numerator", "cost_denominator", "stock_types"):
         op.add_column("instances", sa.Column(name, WHOLE, server_default="1", nullable=False))
+    op.add_column("published", sa.Column("denominator", WHOLE, server_default="1", nullable=False))
     op.add_column("variants", sa.Column("grace", sa.Double()))
     op.add_column("leases", sa.Column("slots", WHOLE, server_default="1", nullable=False))
     op.add_column("leases", sa.Column("busy", WHOLE, server_default="0", nullable=False))

@@ -1,11 +1,12 @@
 import random
+from dataclasses import replace
 from operator import mul
 
 import numpy as np
 import pytest
 
 from tests.worker.solve.cases import as_pairs, patterns_of, uniform_instance
-from worker.solve.arrays import PackedPatterns, Problem
+from worker.solve.arrays import NO_CAP, PackedPatterns, Problem
 from worker.solve.columns.knapsack import IMPOSSIBLE, Knapsack, KnapsackTable, best_patterns, fill_table
 from worker.solve.columns.odd_sets import sets_by_type
 from worker.solve.columns.pricing import Pricer
@@ -32,17 +33,23 @@ def random_knapsack(rng, shift, with_cuts):
     cuts = [[rng.randint(0, 1) for _ in prices] for _ in range(3 * with_cuts)]
     set_prices = [rng.randint(0, 200) for _ in cuts]
     most_waste = rng.choice([0, 3, instance.stock_length])
+    cap = rng.choice([NO_CAP, NO_CAP, 2, 3])
+    instance = replace(instance, max_pieces=cap)
     knapsack = Knapsack(
-        instance.stock_length,
+        ints([instance.stock_length]),
         most_waste,
         ints(instance.lengths),
         ints(instance.most_per_bar),
         ints(prices),
         sets_by_type(ints(cuts).reshape(-1, len(prices))),
         ints(set_prices),
+        cap,
     )
-    table = KnapsackTable(np.empty(7 * 201, np.int64), np.empty(len(prices) + 1, np.int64), shift)
-    return knapsack, table, worths(instance, prices, cuts, set_prices, most_waste)
+    table = KnapsackTable(
+        np.empty(3 * 7 * 201, np.int64), np.empty(len(prices) + 1, np.int64), shift, 7 * 201 * (cap < NO_CAP)
+    )
+    every = worths(instance, prices, cuts, set_prices, most_waste)
+    return knapsack, table, {pattern: worth for pattern, worth in every.items() if sum(n for _, n in pattern) <= cap}
 
 
 @pytest.mark.parametrize("shift", [0, 1, 4])
@@ -50,7 +57,7 @@ def test_promises_bound_the_patterns_of_each_longest_type_and_are_exact_on_true_
     rng = random.Random(shift)
     for _ in range(150):
         knapsack, table, expected = random_knapsack(rng, shift, with_cuts=False)
-        for first, promise in enumerate(fill_table(knapsack, table)):
+        for first, promise in enumerate(fill_table(knapsack, table)[0]):
             best = max((worth for pattern, worth in expected.items() if pattern[0][0] == first), default=IMPOSSIBLE)
             assert promise >= best if shift else max(promise, -1) == max(best, -1)
 
@@ -65,14 +72,14 @@ def test_the_ceiling_holds_however_the_search_is_cut_short(shift, effort, total_
         knapsack, table, expected = random_knapsack(rng, shift, with_cuts=True)
         banned = sorted(expected, key=expected.get, reverse=True)[: rng.randint(0, 3)]
         allowed = {pattern: worth for pattern, worth in expected.items() if pattern not in banned}
-        threshold, promises = 8 * knapsack.capacity, fill_table(knapsack, table)
-        *found, ceiling, _ = best_patterns(
+        threshold, promises = 8 * knapsack.capacities[0], fill_table(knapsack, table)
+        *found, (ceiling,), _ = best_patterns(
             knapsack,
             table,
             promises,
-            np.argsort(-promises),
+            np.argsort(-promises[0]),
             PackedPatterns.pack(banned),
-            threshold,
+            ints([threshold]),
             effort,
             total_effort,
             most_uses,
@@ -80,7 +87,7 @@ def test_the_ceiling_holds_however_the_search_is_cut_short(shift, effort, total_
         found, best = PackedPatterns(*found).unpack(), max(allowed.values(), default=0)
         assert ceiling >= best
         assert all(allowed[pattern] > threshold for pattern in found)
-        assert all(sum(i in dict(pattern) for pattern in found) <= most_uses for i in range(len(promises)))
+        assert all(sum(i in dict(pattern) for pattern in found) <= most_uses for i in range(promises.size))
         if effort == total_effort and most_uses > 1 and best > threshold:
             assert ceiling == best == max(allowed[pattern] for pattern in found)
 

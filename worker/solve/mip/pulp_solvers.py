@@ -1,7 +1,7 @@
-"""The model in PuLP, and solving it with any solver that PuLP drives."""
+"""Solving the integer programme with any solver that PuLP drives."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import redirect_stdout
 from functools import cache
 from io import StringIO
@@ -13,23 +13,10 @@ import pulp
 
 from worker.solve.context import Context
 from worker.solve.mip.answer import Answer, whole_repeats
+from worker.solve.mip.programme import Programme
 
 MAX_MODEL_PATTERNS = 500_000
 MAX_SECONDS = 1e8
-
-
-def build(patterns: np.ndarray, demands: Sequence[int], *, exact: bool) -> pulp.LpProblem:
-    """Variables are named so that PuLP, which sorts them by name, keeps them in the order of the rows."""
-    problem = pulp.LpProblem("cutting_stock", pulp.LpMinimize)
-    repeats = np.empty(len(patterns), object)
-    repeats[:] = [problem.add_variable(f"x{row:07}", lowBound=0, cat=pulp.LpInteger) for row in range(len(patterns))]
-    problem.setObjective(pulp.LpAffineExpression(dict.fromkeys(repeats, 1)))
-    sense = pulp.LpConstraintEQ if exact else pulp.LpConstraintGE
-    for kind, demand in enumerate(demands):
-        rows = np.flatnonzero(patterns[:, kind])
-        pieces = pulp.LpAffineExpression(zip(repeats[rows], patterns[rows, kind].tolist(), strict=True))
-        problem.addConstraint(pulp.LpConstraint(pieces, sense, f"d{kind:07}", demand))
-    return problem
 
 
 @cache
@@ -39,15 +26,16 @@ def installed_solvers() -> list[str]:
         return pulp.listSolvers(onlyAvailable=True)
 
 
-def solve(problem: pulp.LpProblem, solver: str, context: Context, found: Callable[[Answer], None]) -> Answer:
+def solve(programme: Programme, solver: str, context: Context, found: Callable[[Answer], None]) -> Answer:
     """PuLP also says "Optimal" at a time limit or a gap tolerance, so only HiGHS's own bound counts as an end."""
+    problem, count = programme.build(), len(programme.patterns)
     seconds = min(context.time_left(), MAX_SECONDS)
     if solver == "highs":
         highspy.Highs.resetGlobalScheduler(True)  # it refuses to run with another thread count than it last had
 
         def hear(_kind: Any, _words: Any, news: Any, *_: Any) -> None:
-            if repeats := whole_repeats(np.array(news.mip_solution)):
-                found(Answer(repeats))
+            if repeats := whole_repeats(np.array(news.mip_solution)[:count]):
+                found(programme.answer(repeats))
 
         on_plans = {
             "callbackTuple": (hear, None),
@@ -62,7 +50,8 @@ def solve(problem: pulp.LpProblem, solver: str, context: Context, found: Callabl
         return Answer(finished=True)
     if problem.sol_status not in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
         return Answer()
-    repeats = whole_repeats(np.array([variable.varValue or 0 for variable in problem.variables()], float))
+    repeats = whole_repeats(np.array([variable.varValue or 0 for variable in problem.variables()[:count]], float))
+    answer = programme.answer(repeats)
     if repeats is None or solver != "highs":
-        return Answer(repeats)
-    return Answer(repeats, problem.solverModel.getInfo().mip_dual_bound > sum(repeats.values()) - 0.999)
+        return answer
+    return programme.answer(repeats, finished=problem.solverModel.getInfo().mip_dual_bound > answer.cost - 0.999)

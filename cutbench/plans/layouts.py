@@ -1,0 +1,94 @@
+"""A plan as the saw sees it: labelled pieces on the rows of the author's stock."""
+
+from collections import Counter, deque
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from models.problem.cut_list import CutList
+from models.problem.plan import Pattern, Plan, used_length
+from models.problem.wording import show_length
+
+
+class Run(NamedTuple):
+    """Equal pieces side by side. Lengths here are scaled, as in the cut list."""
+
+    length: int
+    count_: int
+    label: str
+
+
+class Layout(NamedTuple):
+    """Bars that are cut and labelled alike. Layouts that differ only in their labels share a pattern."""
+
+    pattern: int
+    repeat: int
+    runs: tuple[Run, ...]
+    offcut: int
+    """What is left once the last piece is cut free."""
+    bar: int = 0
+    """Its length."""
+    stock_row: int = 0
+
+
+def lay_out(cut_list: CutList, plan: Plan) -> list[Layout]:
+    """The longest stock first, and then the most repeated pattern."""
+    labels: dict[int, deque[list[Any]]] = {}
+    for length, demand, label in cut_list.rows:
+        labels.setdefault(length, deque()).append([label, demand])
+    rows, layouts = _rows_by_stock_type(cut_list), []
+    for number, (repeat, pattern, stock) in enumerate(sorted(plan.with_stocks(), key=lambda cut: (cut[2], -cut[0])), 1):
+        pieces = tuple((size - cut_list.kerf, count) for size, count in pattern)
+        while repeat:
+            row, left = entry = rows[stock][0]
+            taken, bar = min(repeat, left or repeat), cut_list.stock[row].length
+            offcut = max(0, bar - 2 * cut_list.trim - used_length(pattern))
+            layouts += [
+                Layout(number, times, runs, offcut, bar, row) for times, runs in _labelled(pieces, taken, labels)
+            ]
+            repeat, entry[1] = repeat - taken, left and left - taken
+            if entry[1] == 0:
+                rows[stock].popleft()
+    return layouts
+
+
+def _rows_by_stock_type(cut_list: CutList) -> list[deque[list[Any]]]:
+    """Rows of equal length and cost are one stock type. Those with a count are on hand, so they go first."""
+    rows: dict[tuple[int, int], deque[list[Any]]] = {}
+    for row, stock in sorted(enumerate(cut_list.stock_types()), key=lambda each: not (each[1] and each[1].count)):
+        if stock:
+            rows.setdefault((-stock.length, stock.cost), deque()).append([row, stock.count])
+    return [rows[key] for key in sorted(rows)]
+
+
+def bars_by_row(layouts: list[Layout]) -> Counter[int]:
+    taken: Counter[int] = Counter()
+    for layout in layouts:
+        taken[layout.stock_row] += layout.repeat
+    return taken
+
+
+def describe_pieces(cut_list: CutList, layout: Layout) -> str:
+    runs = [
+        f"{run.count_} × " * (run.count_ > 1) + f"{show_length(cut_list, run.length)} {run.label}".strip()
+        for run in layout.runs
+    ]
+    return ", ".join(runs)
+
+
+def _labelled(
+    pieces: Pattern, repeat: int, labels: dict[int, deque[list[Any]]]
+) -> Iterator[tuple[int, tuple[Run, ...]]]:
+    """Hand out each length's labels in the order of the list. A pattern's bars split where a label runs out."""
+    while repeat:
+        times = max(1, min(repeat, *(labels[length][0][1] // count for length, count in pieces)))
+        runs = []
+        for length, count in pieces:
+            while count:
+                entry = labels[length][0]
+                taken = min(count, entry[1])
+                runs.append(Run(length, taken, entry[0]))
+                count, entry[1] = count - taken, entry[1] - taken * times
+                if not entry[1]:
+                    labels[length].popleft()
+        yield times, tuple(runs)
+        repeat -= times

@@ -1,0 +1,75 @@
+"""What `solve` does with a method's plan: at no more cost, less material, better offcuts and fewer patterns."""
+
+import time
+from dataclasses import replace
+
+from models.errors import InputError
+from models.problem.counting import fewest_patterns
+from models.problem.instance import Instance
+from models.problem.plan import Plan, find_flaw
+from models.problem.stock import Stock
+from worker.solve.context import CountingContext
+from worker.solve.setups.offcuts import Offcuts
+from worker.solve.setups.pooling import fewer_patterns
+
+_LOOKS_AT_THE_CLOCK = 3000
+
+
+def tidied(offcuts: Offcuts, plan: Plan, seconds: float, *, is_least: bool) -> Plan:
+    """`is_least` says that no plan is cheaper. Offcuts matter where there is a rack, or one to put them in."""
+    instance, deadline = offcuts.instance, time.monotonic() + seconds
+    minds_offcuts = offcuts.shortest_kept is not None or len(instance.stocks) > 1
+
+    def rank(each: Plan) -> tuple[float, ...]:
+        return each.cost(instance), *offcuts.total(each)[: None if minds_offcuts else 1], len(each.cuts)
+
+    def best(*others: Plan | None) -> Plan:
+        same_bars = [each for each in others if each and (each.bars == plan.bars or len(instance.stocks) > 1)]
+        return min([plan, *(each for each in same_bars if not find_flaw(instance, each))], key=rank)
+
+    if is_least and len(instance.stocks) > 1 and not instance.setup_cost:
+        plan = best(_with_least_material(offcuts, seconds))
+    if minds_offcuts:
+        gathered = offcuts.gathered(plan)
+        plan = best(gathered, gathered.on_cheapest_stock(instance))
+    if len(plan.cuts) > fewest_patterns(instance):
+        plan = best(_with_fewer_patterns(instance, plan, max(0.1, deadline - time.monotonic())))
+    return plan
+
+
+def _with_least_material(offcuts: Offcuts, seconds: float) -> Plan | None:
+    """BP again, with each bar's length as a small part of its cost."""
+    from worker.solve.columns.stock_generation import warm_up
+    from worker.solve.kernels import compiling
+    from worker.solve.search.several_lengths import least_cost
+
+    instance = offcuts.instance
+    stocks, lengths = instance.stocks, [stock.length - offcuts.added_to_a_bar for stock in instance.stocks]
+    if stocks[0].cost and all(
+        stock.cost * lengths[0] == stocks[0].cost * length for stock, length in zip(stocks, lengths, strict=True)
+    ):
+        return None
+    weight = 2 * instance.total_length + instance.stock_length  # more than any two good plans differ by
+    try:
+        weighted = tuple(
+            Stock(stock.length, stock.cost * weight + length, stock.count)
+            for stock, length in zip(stocks, lengths, strict=True)
+        )
+        both = replace(instance, stock_list=weighted)
+    except InputError:
+        return None
+    with compiling():
+        warm_up()
+    return least_cost(both, CountingContext(_LOOKS_AT_THE_CLOCK, seconds), with_proof=False).plan
+
+
+def _with_fewer_patterns(instance: Instance, plan: Plan, seconds: float) -> Plan:
+    """Within each stock type."""
+    if not plan.stocks:
+        return fewer_patterns(instance.stock_length, plan, seconds)
+    cuts = []
+    for stock in sorted(set(plan.stocks)):
+        own = Plan(tuple(cut[:2] for cut in plan.with_stocks() if cut[2] == stock))
+        own = fewer_patterns(instance.stocks[stock].length, own, seconds * len(own.cuts) / len(plan.cuts))
+        cuts += [(repeat, dict(pattern), stock) for repeat, pattern in own.cuts]
+    return Plan.on_stocks(cuts)

@@ -1,0 +1,59 @@
+"""Lengths, costs and shortages in the words and units of a cut list's author."""
+
+from decimal import Decimal, localcontext
+from fractions import Fraction
+
+from models.problem.counting import Shortage
+from models.problem.cut_list import CutList, Exact
+from models.text import count_of
+
+_INCH_FRACTIONS = (2, 4, 8, 16, 32, 64)
+
+
+def show_length(cut_list: CutList, length: int, *, with_unit: bool = False) -> str:
+    """A scaled length as a tape measure has it."""
+    scale, unit = cut_list.scale, f" {cut_list.unit}".rstrip() if with_unit else ""
+    whole, rest = divmod(length, scale)
+    if rest and cut_list.unit == "in":
+        for parts in _INCH_FRACTIONS:
+            if rest * parts % scale == 0:
+                return f"{whole or ''} {rest * parts // scale}/{parts}{unit}".strip()
+    return f"{length / scale:.12g}{unit}" if rest else f"{whole}{unit}"
+
+
+def show_amount(amount: Exact) -> str:
+    """With every digit, if it is a decimal."""
+    exact = Fraction(amount)
+    with localcontext(prec=24):
+        return f"{Decimal(exact.numerator) / exact.denominator:f}"
+
+
+def show_money(amount: Exact) -> str:
+    """`41.50`, `18` or `0.125`."""
+    digits = show_amount(amount)
+    return f"{digits}0" if digits[-2:-1] == "." else digits
+
+
+def show_cost(cut_list: CutList, cost: int) -> str:
+    return count_of(cost, "bar") if cut_list.counts_bars else f"cost {show_amount(cost * cut_list.cost_unit)}"
+
+
+def show_shortage(cut_list: CutList, shortage: Shortage) -> str:
+    shortest = shortage.shortest - cut_list.kerf
+    every = shortest == min(length for length, _, _ in cut_list.rows)
+    which = "" if every else f" of {show_length(cut_list, shortest, with_unit=True)} and longer"
+    if shortage.of_length:
+        needed, available, short = (
+            show_length(cut_list, length, with_unit=True)
+            for length in (shortage.needed, shortage.available, shortage.needed - shortage.available)
+        )
+        saw = ", allowing for kerf and trim" if cut_list.kerf or cut_list.trim else ""
+        return (
+            f"the pieces{which} add up to {needed} and the bars that can hold one to {available}{saw}, "
+            f"so at least {short} more is needed"
+        )
+    cap = f", at {cut_list.max_pieces} a bar at most" if cut_list.max_pieces else ""
+    return (
+        f"the stock has room for {shortage.available:,} of the {count_of(shortage.needed, 'piece')}{which}{cap}, "
+        f"so at least {shortage.needed - shortage.available:,} cannot be cut"
+    )

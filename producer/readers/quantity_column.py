@@ -1,0 +1,55 @@
+"""Which column of a table gives its quantities."""
+
+from math import prod
+
+from producer.readers.columns import Columns
+from producer.readers.numbers import is_count
+
+_USUAL_DIAMETERS = {6, 8, 10, 12, 14, 16, 20, 25, 28, 32, 40}
+
+
+def choose_quantity(table: Columns, without_one: str) -> int | None:
+    """A list may have none, but not while a column that could be the quantity goes unread."""
+    if table.source.options.quantity_column is not None:
+        return table.chosen("quantity")
+    or_else = f", or {table.source.options.spell('quantity_column', 'none')} {without_one}"
+    named = [at for at in table.free("quantity", "total quantity", "multiplier") if not table.headers[at].one_letter]
+    named = [at for at in named if table.has_numbers(at)] or named[:1]
+    if any(table.headers[at].kind != "multiplier" for at in named):
+        return table.use(_among_named(table, named), "the quantity")
+    if amounts := [at for at in table.free("amount") if table.has_numbers(at)]:
+        return table.use(_among_named(table, amounts + named), "the quantity")
+    candidates = [at for at in table.free("", "quantity", "d", "number", "multiplier") if _could_count(table, at)]
+    letters = [at for at in candidates if table.headers[at].one_letter]
+    diameters = [at for at in letters if table.headers[at].kind == "d" and set(table.numbers(at)) <= _USUAL_DIAMETERS]
+    # A letter counts only where no other column could be meant.
+    if len(rest := [at for at in candidates if at not in diameters]) == 1 and rest[0] in letters:
+        return table.use(rest[0], "the quantity")
+    if candidates:
+        raise table.doubt("quantity", candidates, "no header names the quantity, and ", or_else)
+    return None
+
+
+def _could_count(table: Columns, column: int) -> bool:
+    numbers = [number for number in table.numbers(column) if number is not None]
+    if table.headers[column].unit or not any(map(is_count, table.cells(column)[:100])):
+        return False
+    return table.headers[column].one_letter or (
+        any(each.denominator == 1 for each in numbers) and not table.is_numbering(column)
+    )
+
+
+def _among_named(table: Columns, named: list[int]) -> int:
+    """Several are no doubt if they agree, or if one is the product of the others."""
+    telling = [at for at in named if table.headers[at].kind != "multiplier" or set(table.numbers(at)) - {1, None}]
+    first, *others = telling
+    if all(table.numbers(other) == table.numbers(first) for other in others):
+        return first
+    for total in telling if len(telling) > 2 else ():
+        factors = zip(*(table.numbers(at) for at in telling if at != total), strict=True)
+        if all(
+            number is None or number == prod(each or 0 for each in row)
+            for number, row in zip(table.numbers(total), factors, strict=True)
+        ):
+            return total
+    raise table.doubt("quantity", telling)

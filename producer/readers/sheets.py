@@ -1,0 +1,69 @@
+"""A spreadsheet as it shows: with its merged cells, its hidden rows and the units in its number formats."""
+
+import math
+import re
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import lru_cache
+
+from models.errors import suggest
+from producer.readers.numbers import Line, Value, exact_value, unit_named, with_unit
+from producer.readers.source import Source
+
+MAX_COLUMNS = 100
+MAX_UNPACKED_BYTES = 50_000_000
+
+
+@dataclass
+class Sheet:
+    """Lines count from 1, and columns from 0."""
+
+    rows: dict[int, list[Value]] = field(default_factory=dict)
+    hidden_lines: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    """A first line, a last line, and the column that holds the value."""
+    continued: dict[int, set[int]] = field(default_factory=dict)
+    """By line, the columns whose cell is the lower part of a merged one."""
+
+    def add(self, line: int, cells: list[Value]) -> None:
+        if any(cell != "" for cell in cells):
+            self.rows[line] = cells
+
+    def lines(self) -> list[Line]:
+        """With each merged cell's value on all of its lines that hold anything else."""
+        numbers = sorted(self.rows)
+        for first, last, column in self.merged:
+            top = self.rows.get(first, ())
+            for line in (
+                numbers[bisect_right(numbers, first) : bisect_right(numbers, last)] if column < len(top) else ()
+            ):
+                self.rows[line] += [""] * (column + 1 - len(self.rows[line]))
+                self.rows[line][column] = top[column]
+                self.continued.setdefault(line, set()).add(column)
+        return [(line, self.rows[line]) for line in numbers]
+
+
+def chosen_sheets(source: Source, visible: dict[str, bool]) -> list[str]:
+    if not (wanted := source.options.sheet):
+        return [name for name, shown in visible.items() if shown]
+    if wanted not in visible:
+        raise source.error(None, f"has no sheet {wanted!r}; {suggest(wanted, visible)}")
+    return [wanted]
+
+
+def shown_value(cell: object, number_format: str = "") -> Value:
+    """A number keeps all its digits, and gets the unit that its format shows."""
+    if isinstance(cell, bool) or not isinstance(cell, int | float) or not math.isfinite(cell):
+        return exact_value(cell)
+    exact = Fraction(repr(cell))
+    return with_unit(exact, unit) if (unit := _unit_in(number_format)) else exact
+
+
+@lru_cache(256)
+def _unit_in(number_format: str) -> str | None:
+    """Of `0.0" m"`, `0\\ \\m\\m` or `# ?/?\\"`."""
+    first = re.match(r'(?:"[^"]*"|\\.|[^;])*', number_format[:200])
+    tail = re.split(r'[0#?](?=(?:[^"]*"[^"]*")*[^"]*$)', first[0].replace('\\"', "″") if first else "")[-1]
+    return unit_named(re.sub(r'_.|[\\" ]', "", tail)) if tail != number_format else None

@@ -1,0 +1,123 @@
+"""The integer programme on given patterns, and its model in PuLP."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pulp
+
+from models.problem.instance import Instance
+from models.problem.plan import Plan
+from worker.solve.mip.answer import Answer
+
+
+@dataclass(frozen=True)
+class Programme:
+    """Its variables are each pattern's repeats. Where they matter, it adds the bars of each stock type, whether each
+    pattern is set up, and whether each item type has a surplus, since taking that out costs one more set-up.
+    """
+
+    instance: Instance
+    patterns: np.ndarray
+    exact: bool
+    stocks: np.ndarray | None = None
+    """Of each pattern, where there are several."""
+
+    @property
+    def counts_bars(self) -> bool:
+        return not self.instance.stock_list and not self.instance.setup_cost
+
+    def only(self, rows: np.ndarray) -> Self:
+        return replace(self, patterns=self.patterns[rows], stocks=None if self.stocks is None else self.stocks[rows])
+
+    def answer(self, repeats: dict[int, int] | None, *, finished: bool = False) -> Answer:
+        if repeats is None or self.counts_bars:
+            return Answer(repeats, finished)
+        bars = sum(self.instance.stocks[stock].cost * count for stock, count in self._bars(repeats).items())
+        return Answer(
+            repeats, finished, bars + self.instance.setup_cost * (len(repeats) + len(self._in_surplus(repeats)))
+        )
+
+    def plan(self, repeats: Mapping[int, int]) -> Plan:
+        instance, lengths = self.instance, self.instance.lengths
+        cuts = [(times, dict(zip(lengths, self.patterns[row].tolist(), strict=True))) for row, times in repeats.items()]
+        if self.stocks is None:
+            return Plan.from_patterns(cuts).without_surplus(instance)
+        plan = Plan.on_stocks((*cut, self.stocks[row]) for cut, row in zip(cuts, repeats, strict=True))
+        plan = plan.without_surplus(instance)
+        return min(plan, plan.on_cheapest_stock(instance), key=lambda each: each.cost(instance))
+
+    def values(self, repeats: Mapping[int, int]) -> dict[str, int]:
+        """Of the variables, by name. The others are 0."""
+        values = {f"x{row:07}": times for row, times in repeats.items()} | {f"y{row:07}": 1 for row in repeats}
+        values |= {f"z{stock:07}": count for stock, count in self._bars(repeats).items()}
+        return values | {f"zz{kind:07}": 1 for kind in self._in_surplus(repeats)}
+
+    def _bars(self, repeats: Mapping[int, int]) -> Counter[int]:
+        bars: Counter[int] = Counter()
+        for row, times in repeats.items():
+            bars[0 if self.stocks is None else int(self.stocks[row])] += times
+        return bars
+
+    def _in_surplus(self, repeats: Mapping[int, int]) -> list[int]:
+        cut = np.array(list(repeats.values())) @ self.patterns[list(repeats)].astype(np.int64)
+        return np.flatnonzero(cut > self.instance.demands).tolist()
+
+    def build(self) -> pulp.LpProblem:
+        """Variables are named so that PuLP, which sorts them by name, keeps the repeats first and in their order."""
+        instance, patterns = self.instance, self.patterns
+        problem = pulp.LpProblem("cutting_stock", pulp.LpMinimize)
+        repeats = _variables(problem, "x", [None] * len(patterns))
+        costs = dict.fromkeys(repeats, 1) if not instance.stock_list else self._add_stock(problem, repeats)
+        sense = pulp.LpConstraintEQ if self.exact else pulp.LpConstraintGE
+        made = []
+        for kind, demand in enumerate(instance.demands):
+            rows = np.flatnonzero(patterns[:, kind])
+            made.append(pulp.LpAffineExpression(zip(repeats[rows], patterns[rows, kind].tolist(), strict=True)))
+            problem.addConstraint(pulp.LpConstraint(made[-1], sense, f"d{kind:07}", demand))
+        if instance.setup_cost:
+            costs |= dict.fromkeys(self._add_setups(problem, repeats, made), instance.setup_cost)
+        problem.setObjective(pulp.LpAffineExpression(costs))
+        return problem
+
+    def _add_stock(self, problem: pulp.LpProblem, repeats: np.ndarray) -> dict[pulp.LpVariable, int]:
+        """Branching on the bars of a stock type settles the cost far sooner than branching on its patterns."""
+        stocks = self.instance.stocks
+        bars = _variables(problem, "z", [stock.count for stock in stocks])
+        for position, total in enumerate(bars):
+            own = repeats if self.stocks is None else repeats[self.stocks == position]
+            balance = pulp.LpAffineExpression({**dict.fromkeys(own, 1), total: -1})
+            problem.addConstraint(pulp.LpConstraint(balance, pulp.LpConstraintEQ, f"s{position:07}", 0))
+        return {total: stock.cost for total, stock in zip(bars, stocks, strict=True)}
+
+    def _add_setups(
+        self, problem: pulp.LpProblem, repeats: np.ndarray, made: list[pulp.LpAffineExpression]
+    ) -> list[pulp.LpVariable]:
+        demands, counts = np.array(self.instance.demands), np.maximum(self.patterns, 1).astype(np.int64)
+        if self.exact:
+            most = np.where(self.patterns > 0, demands // counts, demands.max()).min(axis=1)
+        else:
+            most = np.where(self.patterns > 0, -(-demands // counts), 0).max(axis=1)
+        set_up = _variables(problem, "y", [1] * len(repeats))
+        for times, used, limit in zip(repeats, set_up, most.tolist(), strict=True):
+            problem.addConstraint(pulp.LpAffineExpression({times: 1, used: -limit}) <= 0)
+        for kind in range(len(demands)):  # implied, but it makes the LP pay for a whole set-up
+            problem.addConstraint(pulp.LpAffineExpression(dict.fromkeys(set_up[self.patterns[:, kind] > 0], 1)) >= 1)
+        in_surplus = _variables(problem, "zz", [] if self.exact else [1] * len(demands))
+        for pieces, demand, surplus in zip(made, demands.tolist(), in_surplus, strict=False):
+            problem.addConstraint(pieces - self._most_surplus * surplus <= demand)
+        return [*set_up, *in_surplus]
+
+    @property
+    def _most_surplus(self) -> int:
+        """No plan needs more bars than pieces."""
+        return self.instance.pieces * int(self.patterns.max())
+
+
+def _variables(problem: pulp.LpProblem, letter: str, uppers: Iterable[int | None]) -> np.ndarray:
+    made = [problem.add_variable(f"{letter}{at:07}", 0, upper, pulp.LpInteger) for at, upper in enumerate(uppers)]
+    variables = np.empty(len(made), object)
+    variables[:] = made
+    return variables

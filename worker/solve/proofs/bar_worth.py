@@ -1,0 +1,123 @@
+"""The most that one bar can be worth at given prices, by a search over all its patterns."""
+
+import time
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+Counts = tuple[tuple[int, int], ...]
+"""A pattern, as `(item type, count)` pairs in the order of the item types."""
+
+_MOST_CELLS = 2**23
+_MOST_LAYERS = 64
+_PAIRS_AT_A_TIME = 2**19
+
+
+def check_clock(deadline: float) -> None:
+    if time.monotonic() >= deadline:
+        raise TimeoutError("the certificate was not checked in the time allowed")
+
+
+@dataclass(frozen=True)
+class PriceList:
+    """A pattern is worth its pieces' prices, less a set's price for every two pieces that it has in that set."""
+
+    prices: Sequence[int]
+    sets: Sequence[tuple[Collection[int], int]] = ()
+    """Item types, and the price."""
+
+    def worth(self, pattern: Counts) -> int:
+        pairs = [
+            price * (sum(count for kind, count in pattern if kind in members) // 2) for members, price in self.sets
+        ]
+        return sum(self.prices[kind] * count for kind, count in pattern) - sum(pairs)
+
+
+class Patterns:
+    """All that are within `demands`, `max_pieces` and `most_waste`, and are not `excepted`."""
+
+    def __init__(
+        self,
+        lengths: Sequence[int],
+        demands: Sequence[int],
+        longest_bar: int,
+        max_pieces: int,
+        most_waste: int,
+        excepted: Collection[Counts],
+        prices: PriceList,
+        deadline: float,
+    ) -> None:
+        self._max_pieces, self._most_waste, self._excepted, self._deadline = max_pieces, most_waste, excepted, deadline
+        # A free piece adds no worth. It matters only if it fills a bar, or sets a pattern apart from an excepted one.
+        free_matters = bool(excepted) or most_waste < longest_bar
+        most = [min(demand, longest_bar // length, max_pieces) for length, demand in zip(lengths, demands, strict=True)]
+        kinds = [kind for kind, count in enumerate(most) if count and (free_matters or prices.prices[kind])]
+        largest = sum(map(int.__mul__, prices.prices, most)) + sum(price for _, price in prices.sets) * sum(most)
+        self._never, self._dtype = -2 * largest - 1, np.int64 if largest < 2**61 else object
+        # A move adds one item type to a pattern, with its count.
+        self._moves = [(kind, count) for kind in kinds for count in range(1, most[kind] + 1)]
+        self._rows = np.repeat(np.arange(len(kinds)), [most[kind] for kind in kinds])
+        self._counts = np.array([count for _, count in self._moves], np.int64)
+        self._lengths = np.array([lengths[kind] for kind in kinds], np.int64)[self._rows] * self._counts
+        self._worths = np.array([prices.prices[kind] for kind in kinds], self._dtype)[self._rows] * self._counts
+        members = np.array([[kind in each for kind in kinds] for each, _ in prices.sets], np.int64)
+        self._in_sets = members.reshape(len(prices.sets), len(kinds)).T[self._rows] * self._counts[:, None]
+        self._set_prices = np.array([price for _, price in prices.sets], self._dtype)
+        self._tabulate([(lengths[kind], prices.prices[kind], most[kind]) for kind in kinds], longest_bar)
+        counts_pieces = self._layers == max_pieces or max_pieces >= sum(most)
+        self._table_is_exact = counts_pieces and not (self._shift or prices.sets or excepted)
+
+    def _tabulate(self, items: list[tuple[int, int, int]], longest_bar: int) -> None:
+        """table[row[j], k, room >> shift] bounds what k pieces of item types j and later can add in that room.
+
+        It ignores the sets and rounds lengths down, so it is never too low.
+        """
+        self._layers = self._max_pieces if self._max_pieces <= _MOST_LAYERS else 1
+        # The search comes to a row with one longer piece placed, so a piece of over half a bar is never in it.
+        short = [item for item in items if 2 * item[0] <= longest_bar]
+        self._row_after = np.maximum(self._rows + 1 - (len(items) - len(short)), 0)
+        self._shift = shift = (self._layers * (len(short) + 1) * longest_bar // _MOST_CELLS).bit_length()
+        self._table = table = np.zeros((len(short) + 1, self._layers, (longest_bar >> shift) + 1), self._dtype)
+        if not shift:
+            table[-1, :, self._most_waste + 1 :] = self._never
+        for row in reversed(range(len(short))):
+            check_clock(self._deadline)
+            (length, price, left), count, best = short[row], 1, table[row]
+            best[:] = table[row + 1]
+            while left:
+                width, up = (count * length) >> shift, count if self._layers == self._max_pieces else 0
+                target = best[up:, width:]
+                np.maximum(target, best[: len(target), : target.shape[1]] + count * price, out=target)
+                left, count = left - count, min(2 * count, left - count)
+
+    def most_worth(self, bar: int, floor: int) -> int:
+        """Of a pattern on a bar of this length, or `floor` if none is worth more."""
+        none = np.zeros(1, np.int64)
+        begin = (none + bar, none + self._max_pieces, none.astype(self._dtype), self._in_sets[:0].sum(axis=0)[None])
+        stack = [(*begin, np.zeros((1, 0), np.int64))] if self._moves else []
+        while stack:
+            check_clock(self._deadline)
+            rooms, places, worths, loads, paths = states = stack.pop()
+            if len(rooms) > 1 and len(rooms) * len(self._moves) > _PAIRS_AT_A_TIME:
+                stack += [tuple(part[half::2] for part in states) for half in (0, 1)]  # type: ignore[misc]
+                continue
+            later = self._rows > self._rows[paths[:, -1:]] if paths.shape[1] else True
+            state, move = np.nonzero(later & (self._lengths <= rooms[:, None]) & (self._counts <= places[:, None]))
+            rooms, places = rooms[state] - self._lengths[move], places[state] - self._counts[move]
+            worths = worths[state] + self._worths[move]
+            hopes = self._table[self._row_after[move], np.minimum(places, self._layers - 1), rooms >> self._shift]
+            if self._table_is_exact:
+                return max(floor, int((worths + hopes).max(initial=0)))
+            alive = np.flatnonzero(worths + hopes > floor)
+            state, move, rooms, places, hopes = state[alive], move[alive], rooms[alive], places[alive], hopes[alive]
+            pairs, loads = np.divmod(loads[state] + self._in_sets[move], 2)
+            worths, paths = worths[alive] - pairs @ self._set_prices, np.column_stack((paths[state], move))
+            above = np.flatnonzero((worths > floor) & (rooms <= self._most_waste))
+            for found in above[np.argsort(-worths[above])]:
+                if tuple(self._moves[each] for each in paths[found]) not in self._excepted:
+                    floor = int(worths[found])
+                    break
+            if len(alive := np.flatnonzero(worths + hopes > floor)):
+                stack.append((rooms[alive], places[alive], worths[alive], loads[alive], paths[alive]))
+        return floor

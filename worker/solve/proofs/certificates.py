@@ -1,0 +1,58 @@
+"""Whether a certificate, of any kind, proves a bound on an instance's cost."""
+
+import json
+import math
+import time
+from dataclasses import replace
+
+from models.problem.counting import fewest_patterns, stock_cost_bound
+from models.problem.instance import NO_PLAN, Instance
+from models.problem.outcome import Certificate
+from worker.solve.proofs.prices import certified_bound
+from worker.solve.proofs.search_proof import Checker
+
+
+def find_gap(instance: Instance, certificate: Certificate, bound: int, seconds: float = math.inf) -> str | None:
+    """Why it does not prove that every plan costs `bound` or more, or None if it does. Raises TimeoutError."""
+    if instance.is_plain and not isinstance(certificate, str):
+        try:
+            shown = certified_bound(instance, certificate, seconds)
+        except ValueError as error:
+            return f"the certificate is malformed: {error}"
+        return f"the certificate shows a bound of {shown}, not {bound}" if shown < bound else None
+    try:
+        _check(
+            instance,
+            json.loads(certificate) if isinstance(certificate, str) else certificate,
+            bound,
+            time.monotonic() + seconds,
+        )
+    except ValueError as error:
+        return f"the certificate does not prove its bound: {error}"
+    except (TypeError, KeyError, AttributeError, OverflowError, RecursionError) as error:
+        return f"the certificate is malformed: {error!r}"
+    return None
+
+
+def _check(instance: Instance, proof: object, bound: int, deadline: float) -> None:
+    if instance.setup_cost:
+        patterns = fewest_patterns(instance)
+        if isinstance(proof, dict) and "patterns" in proof:
+            patterns, lone_pieces = proof["patterns"], (1,) * instance.item_types
+            if type(patterns) is not int:
+                raise ValueError("its number of patterns is not whole")
+            one_of_each = Instance(instance.stock_length, instance.lengths, lone_pieces, (), instance.max_pieces)
+            _check(one_of_each, proof["of_patterns"], patterns, deadline)
+            proof = proof["of_bars"]
+        bound = bound if bound == NO_PLAN else bound - instance.setup_cost * patterns
+        instance = replace(instance, setup_cost=0)
+    if bound <= stock_cost_bound(instance):
+        return
+    if isinstance(proof, dict):
+        Checker(instance, bound - 1, deadline).check_steps(proof["sets"], proof["steps"])
+    elif not isinstance(proof, list | tuple):
+        raise ValueError("counting does not show it")
+    elif not instance.has_one_endless_length:
+        Checker(instance, bound - 1, deadline).check_prices(proof)
+    elif certified_bound(instance, proof, deadline - time.monotonic()) * instance.stocks[0].cost < bound:
+        raise ValueError("its prices do not show it")

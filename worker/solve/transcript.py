@@ -1,0 +1,68 @@
+"""Writing a search down as a proof, in the format of docs/proofs.md."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from worker.solve.arrays import IndexedPattern, Ints
+
+MAX_PROOF_BYTES = 20_000_000
+_COMPACT_JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+
+class Transcript:
+    """Steps come in the order of a depth-first walk that takes the first half of each split first."""
+
+    def __init__(self) -> None:
+        self._steps: list[str] = []
+        self._sets: dict[bytes, int] = {}
+        self._members: list[list[int]] = []
+        self._bytes = 0
+
+    @property
+    def is_too_long(self) -> bool:
+        return self._bytes > MAX_PROOF_BYTES
+
+    def text(self) -> str | None:
+        """None past the limit on size."""
+        return (
+            None if self.is_too_long else f'{{"sets":{_COMPACT_JSON(self._members)},"steps":[{",".join(self._steps)}]}}'
+        )
+
+    def _add(self, *step: Any) -> None:
+        self._steps.append(_COMPACT_JSON(step))
+        self._bytes += len(self._steps[-1]) + 1
+
+    def split_bars(self, first: int, last: int, most: int) -> None:
+        self._add("bars", first, last, most)
+
+    def split_pattern(self, pattern: IndexedPattern, most: int) -> None:
+        self._add("pattern", pattern, most)
+
+    def full_bars(self, pieces: list[int], repeat: int) -> None:
+        self._add("full", pieces, repeat)
+
+    def leaf(
+        self,
+        prices: Ints,
+        odd_sets: np.ndarray,
+        set_prices: Ints,
+        ceilings: list[int],
+        multipliers: list[Any],
+        pivot: int,
+    ) -> None:
+        """Each row of `odd_sets` has a 1 for each of its item types."""
+        priced = [
+            (self._number_of(members), price)
+            for members, price in zip(odd_sets, set_prices.tolist(), strict=True)
+            if price
+        ]
+        self._add("leaf", prices.tolist(), priced, ceilings, multipliers, pivot)
+
+    def _number_of(self, odd_set: np.ndarray) -> int:
+        if (key := odd_set.tobytes()) not in self._sets:
+            self._sets[key] = len(self._members)
+            self._members.append(np.flatnonzero(odd_set).tolist())
+            self._bytes += 5 * len(self._members[-1])
+        return self._sets[key]
