@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+INSTANCES = Path(__file__).resolve().parents[2] / "shared" / "instances"
 CUTBENCH = str(Path(sys.executable).with_name("cutbench"))
 
 
@@ -48,3 +49,10 @@ def tiny_experiment(folder: Path, jobs: int) -> Path:
     path = folder / f"tiny{jobs}.toml"
     path.write_text(f'[[instances]]\ngenerate = {{ count = {jobs}, item_types = [4] }}\n[[methods]]\nname = "FFD"\n')
     return path
+
+
+def print_markdown(rows: list[dict[str, object]]) -> None:
+    print("| " + " | ".join(rows[0]) + " |")
+    print("|---" + "|--:" * (len(rows[0]) - 1) + "|")
+    for row in rows:
+        print("| " + " | ".join(map(str, row.values())) + " |")

@@ -1,6 +1,6 @@
 """Run packingsolver on the instances of sample.toml, and print its results beside those of BP.
 
-python benchmarks/exact/side_by_side.py DATABASE PYTHON ANSWERS
+python -m benchmarks.exact.side_by_side DATABASE PYTHON ANSWERS
 
 DATABASE holds a run of sample.toml. PYTHON is an interpreter that has packingsolver. Its answers are kept in the file
 ANSWERS, so the command resumes. Start it under `taskset`, as packingsolver uses every core that it is given.
@@ -12,8 +12,9 @@ import subprocess
 from pathlib import Path
 
 import pandas as pd
-from table import INSTANCES, print_markdown, read_results, shifted_geometric_mean
 
+from benchmarks.common import INSTANCES, print_markdown
+from benchmarks.exact.table import read_results, shifted_geometric_mean
 from producer.readers.instances import read_instances
 
 _GRACE_S = 20

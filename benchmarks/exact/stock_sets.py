@@ -1,4 +1,4 @@
-"""BP on real stock, at 10 s on one core: python benchmarks/exact/stock_sets.py multistock|knives|racks DATABASE.
+"""BP on real stock, at 10 s on one core: python -m benchmarks.exact.stock_sets multistock|knives|racks DATABASE.
 
 Prints a table, and ends with 1 if a result contradicts a published value.
 """
@@ -7,9 +7,9 @@ import random
 import sys
 
 import pandas as pd
-from table import INSTANCES, print_markdown
 
 import cutbench
+from benchmarks.common import INSTANCES, print_markdown
 
 
 def run(name: str, blocks: list[dict[str, object]], database: str) -> pd.DataFrame:

@@ -1,18 +1,17 @@
 """Print an experiment's results by set, and check each against the published bounds. Ends with 1 on a contradiction.
 
-python benchmarks/exact/table.py NAME DATABASE
+python -m benchmarks.exact.table NAME DATABASE
 """
 
 import argparse
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import cutbench
+from benchmarks.common import INSTANCES, print_markdown
 
-INSTANCES = Path(__file__).resolve().parents[3] / "shared" / "instances"
 SHIFT_S = 1.0
 
 
@@ -32,13 +31,6 @@ def contradictions(results: pd.DataFrame) -> pd.DataFrame:
     """Results with no plan, no published bounds, too few bars or too high a bound."""
     agrees = (results.bars >= results.lower) & (results.lower_bound <= results.upper)
     return results[~agrees.fillna(False)]
-
-
-def print_markdown(rows: list[dict[str, object]]) -> None:
-    print("| " + " | ".join(rows[0]) + " |")
-    print("|---" + "|--:" * (len(rows[0]) - 1) + "|")
-    for row in rows:
-        print("| " + " | ".join(map(str, row.values())) + " |")
 
 
 def _row(label: str, results: pd.DataFrame) -> dict[str, object]:

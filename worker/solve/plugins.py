@@ -15,11 +15,12 @@ from types import ModuleType
 
 from models.errors import InputError
 from models.plugin_file import PluginFile, PluginFunction
-from models.text import some_of
+from models.text import printable, some_of
 from worker.solve.declaring import Part
 from worker.solve.siblings import files_of, imported_siblings, what_hides
 
 ENTRY_POINT_GROUP = "cutbench.plugins"
+_MOST_FILES_KEPT, _MOST_BYTES_KEPT = 200, 10**6
 
 
 @cache
@@ -31,13 +32,38 @@ def installed_parts(entry: EntryPoint) -> list[Part]:
     """An entry point names a module, or one part in a module. The hash covers the module's whole package."""
     try:
         loaded = entry.load()
-        top = importlib.import_module(entry.module.partition(".")[0])
     except Exception as error:
         raise InputError(f"the installed plug-in {entry.value} fails to load ({error!r}); mend or remove it") from error
     home = Path(sys.modules[entry.module].__file__ or "")
-    sources = sorted(path for folder in getattr(top, "__path__", ()) for path in Path(folder).rglob("*.py"))
     candidates = vars(loaded).values() if isinstance(loaded, ModuleType) else [loaded]
-    return _hashed(candidates, home, b"".join(path.read_bytes() for path in sources or [home]))
+    return _hashed(candidates, home, b"".join(path.read_bytes() for path in _installed_files(entry)))
+
+
+def _installed_files(entry: EntryPoint) -> list[Path]:
+    top = importlib.import_module(entry.module.partition(".")[0])
+    sources = sorted(path for folder in getattr(top, "__path__", ()) for path in Path(folder).rglob("*.py"))
+    return sources or [Path(sys.modules[entry.module].__file__ or "")]
+
+
+def texts_of(origin: PluginFile | EntryPoint, part: Part) -> dict[str, str]:
+    """The files behind its hash, for the record. One that is large or is no text gets a line that says so."""
+    if isinstance(origin, PluginFile):
+        texts, home = {origin.path.name: _as_text(origin.source)}, origin.path.parent
+        files = [*map(Path, part.depends_on), *(origin.files if isinstance(origin, PluginFunction) else ())]
+    else:
+        texts, files = {}, [*_installed_files(origin), *map(Path, part.depends_on)]
+        home = files[0].parent.parent
+    for file in files[:_MOST_FILES_KEPT]:
+        texts[os.path.relpath(file, home) if file.is_relative_to(home) else file.name] = _as_text(file.read_bytes())
+    if more := files[_MOST_FILES_KEPT:]:
+        texts["…"] = f"({len(more):,} more files are not stored)"
+    return {printable(name): text for name, text in texts.items()}
+
+
+def _as_text(content: bytes) -> str:
+    if len(content) > _MOST_BYTES_KEPT or b"\0" in content:
+        return f"(not stored: {len(content):,} bytes with the SHA-256 {hashlib.sha256(content).hexdigest()})"
+    return content.decode(errors="backslashreplace")
 
 
 def module_name(plugin: PluginFile) -> str:

@@ -75,6 +75,7 @@ class Registry:
         for part in (*METHODS, *_RANKERS, *CRITERIA, reduced_cost, price):
             self._add(part)
         self._from_files: dict[PluginFile, list[Part]] = {}
+        self._origins: dict[str, PluginFile | EntryPoint] = {}
         origins: list[PluginFile | EntryPoint] = [*plugins.installed(), *plugin_files]
         for origin in origins:
             try:
@@ -91,9 +92,16 @@ class Registry:
             parts = plugins.installed_parts(origin)
         for part in parts:
             self._add(part)
+            self._origins[part.code_hash] = origin
 
     def warnings(self) -> list[str]:
         return [note for plugin, parts in self._from_files.items() for note in plugins.doubts_about(plugin, parts)]
+
+    def sources(self, variant: Variant) -> dict[str, str]:
+        parts = self.configure(variant.method, json.loads(variant.params)).plugged_in
+        return {
+            name: text for part in parts for name, text in plugins.texts_of(self._origins[part.code_hash], part).items()
+        }
 
     def has_parameter(self, name: str, key: str) -> bool:
         return name in self.methods and key in self.methods[name].parameters.model_fields

@@ -1,25 +1,39 @@
 """Handing an instance to a solver that knows a simpler problem, and translating what that finds."""
 
+import json
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from models.problem.counting import fewest_patterns
+from models.problem.counting import fewest_patterns, stock_cost_bound
 from models.problem.instance import NO_PLAN, Instance
-from models.problem.outcome import Outcome, Status
+from models.problem.outcome import Certificate, Outcome, Status
 from worker.solve.context import Context
 
-Solver = Callable[[Instance, Context], Outcome]
+Simpler = Callable[[Instance, Context], Outcome]
 
 
-def ignoring_setups(instance: Instance, context: Context, in_bars: Solver, for_several: Solver) -> Outcome:
+class FewestPatterns(NamedTuple):
+    count_: int
+    certificate: Certificate | None = None
+    """None where counting shows it."""
+
+
+def ignoring_setups(
+    instance: Instance,
+    context: Context,
+    in_bars: Simpler,
+    for_several: Simpler,
+    patterns: FewestPatterns | None = None,
+    share: float = 1,
+) -> Outcome:
     """`in_bars` gets one endless length at a cost of 1, perhaps with a cap. `for_several` gets several stock types."""
-    if not instance.stock_list and not instance.setup_cost:
+    if not instance.stock_list and not instance.setup_cost and share == 1:
         return in_bars(instance, context)
     several = len(instance.stocks) > 1
     simpler = replace(instance, setup_cost=0, stock_list=instance.stock_list if several else ())
-    translating = _Translating(instance, context)
+    translating = _Translating(instance, context, patterns or FewestPatterns(fewest_patterns(instance)), share)
     try:
         return translating.translate((for_several if several else in_bars)(simpler, translating))
     except _TooFewBars as proof:
@@ -31,11 +45,11 @@ class _TooFewBars(Exception):
 
 
 class _Translating(Context):
-    def __init__(self, instance: Instance, outer: Context) -> None:
-        super().__init__(outer.time_left(), outer.seed, outer.threads, grace=outer.grace)
+    def __init__(self, instance: Instance, outer: Context, patterns: FewestPatterns, share: float) -> None:
+        super().__init__(share * outer.time_left(), outer.seed, outer.threads, grace=outer.grace)
         self._instance, self.progress, self._outer = instance, outer.progress, outer
         self.phase, self.metric = outer.phase, outer.metric  # type: ignore[method-assign]
-        self._for_setups = instance.setup_cost * fewest_patterns(instance)
+        self._patterns, self._counted = patterns, stock_cost_bound(instance)
 
     def report(self, outcome: Any) -> None:
         news = self.translate(outcome)
@@ -56,4 +70,24 @@ class _Translating(Context):
                     news, plan=None, status=Status.TIMEOUT if self.expired() else Status.INFEASIBLE, message=words
                 )
             bound = bound and bound * stocks[0].cost
-        return replace(news, lower_bound=bound if bound is None else min(NO_PLAN, bound + self._for_setups))
+        return (
+            self._with_setups(replace(news, lower_bound=bound))
+            if self._instance.setup_cost
+            else replace(news, lower_bound=bound)
+        )
+
+    def _with_setups(self, news: Outcome) -> Outcome:
+        (patterns, of_patterns), bound, certificate = self._patterns, news.lower_bound or 0, news.certificate
+        if of_patterns and bound < NO_PLAN:
+            of_bars, bound = _as_json(certificate), max(bound, self._counted)
+            whole = f'{{"patterns":{patterns},"of_patterns":{_as_json(of_patterns)},"of_bars":{of_bars}}}'
+            certificate = whole if certificate or bound == self._counted else None
+        elif news.lower_bound is None:
+            return news
+        return replace(
+            news, lower_bound=min(NO_PLAN, bound + self._instance.setup_cost * patterns), certificate=certificate
+        )
+
+
+def _as_json(certificate: Certificate | None) -> str:
+    return certificate if isinstance(certificate, str) else json.dumps(certificate, separators=(",", ":"))

@@ -43,6 +43,9 @@ class Transcript:
     def full_bars(self, pieces: list[int], repeat: int) -> None:
         self._add("full", pieces, repeat)
 
+    def too_few_bars(self) -> None:
+        self._add("short")
+
     def leaf(
         self,
         prices: Ints,

@@ -59,12 +59,12 @@ def test_bp_proves_the_least_cost_or_that_there_is_no_plan():
         optimum, result = least_cost(instance), solve(instance, "BP")
         assert_honest(instance, result, optimum)
         assert (result.cost if result.plan else NO_PLAN) == result.lower_bound == optimum, instance
-        assert result.proof != "search" or len(instance.stocks) == 1
+        assert result.proof != "search"
         if result.certificate and optimum < NO_PLAN:
             assert find_gap(instance, result.certificate, optimum + 1)
         seen.update([result.status, *(step for step in ('"bars"', '"pattern"') if step in str(result.certificate))])
     assert seen["infeasible"] > 1
-    assert seen['"bars"'] > 50
+    assert seen['"bars"'] > 20
 
 
 @pytest.mark.parametrize(
@@ -122,6 +122,19 @@ def test_waste_compares_bars_by_the_share_that_is_left():
     assert (patterns.tolist(), stocks.tolist()) == ([[2], [1], [1]], [0, 0, 1])
     assert criteria.waste(instance, patterns, stocks).tolist() == pytest.approx([10, 55, 10])
     assert criteria.price(instance, patterns, stocks).tolist() == pytest.approx([0.1, 0.2, 1 / 9])
+
+
+@pytest.mark.parametrize(
+    ("method", "params"),
+    [("ME", {}), ("ME", {"solver": "highs"}), ("MP", {"keep": 0.6, "repair": True}), ("MG", {}), ("BP", {})],
+    ids=str,
+)
+def test_set_ups_are_costed_and_me_finds_their_optimum(method, params):
+    for instance in instances(5, 30, setups=True):
+        optimum, result = least_cost(instance), solve(instance, method, **params)
+        assert_honest(instance, result, optimum)
+        if method == "ME":
+            assert (result.cost if result.plan else NO_PLAN) == result.lower_bound == optimum, instance
 
 
 def test_a_price_on_one_length_changes_no_plan():

@@ -24,7 +24,7 @@ def generate(master: Master, known: Bound) -> Iterator[Bound]:
     while True:
         master.purge()
         priced = master.price()
-        bound = Bound(master.proved_worth(priced), priced.ceiling, priced.prices)
+        bound = Bound(master.proved_worth(priced), priced.ceiling, priced.prices, priced.set_prices, master.odd_sets)
         if bound.exceeds(known):
             known = bound
             yield known

@@ -1,10 +1,12 @@
 """Lower bounds as whole prices, and the ones that need no LP."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from worker.solve.arrays import Ints, Problem, exact_dot
+
+_NONE = np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,6 +16,8 @@ class Bound:
     worth: int
     ceiling: int
     prices: Ints
+    set_prices: Ints = field(default_factory=lambda: _NONE)
+    odd_sets: Ints = field(default_factory=lambda: _NONE)
 
     @property
     def bars(self) -> int:

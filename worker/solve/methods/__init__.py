@@ -9,5 +9,6 @@ from worker.solve.methods.mg import mg
 from worker.solve.methods.mp import mp
 from worker.solve.methods.mt import mt
 from worker.solve.methods.residual import residual
+from worker.solve.methods.setups import setups
 
-METHODS = (me, mp, mt, mcda, mg, bp, ffd, greedy, residual)
+METHODS = (me, mp, mt, mcda, mg, bp, ffd, greedy, residual, setups)

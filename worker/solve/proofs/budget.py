@@ -37,9 +37,9 @@ def falls_short(offers: Sequence[Offer], needed: int, budget: int, pivot: int) -
     """
     if sum(offer.cost * offer.low for offer in offers) > budget:
         return True
-    rate, cycle = (offers[pivot].worth, offers[pivot].cost) if pivot >= 0 else (0, 1)
-    if rate < 0 or cycle < 1:
-        raise ValueError("the pivot must have a cost, and a worth that is not negative")
+    rate, cycle = (offers[pivot].worth, offers[pivot].cost) if pivot >= 0 and offers[pivot].cost else (0, 1)
+    if rate < 0:
+        raise ValueError("the pivot's worth is negative")
     gains = [offer.worth * cycle - rate * offer.cost for offer in offers]
     bars = [offer.high if gain > 0 else offer.low for offer, gain in zip(offers, gains, strict=True)]
     surplus = sum(map(int.__mul__, gains, bars)) + rate * budget - needed * cycle

@@ -46,6 +46,7 @@ def _check(instance: Instance, proof: object, bound: int, deadline: float) -> No
             proof = proof["of_bars"]
         bound = bound if bound == NO_PLAN else bound - instance.setup_cost * patterns
         instance = replace(instance, setup_cost=0)
+    bound = min(bound, instance.dearest_plan + 1)
     if bound <= stock_cost_bound(instance):
         return
     if isinstance(proof, dict):

@@ -70,7 +70,13 @@ class Checker:
         """Each step takes the last open case. At the end none may be open."""
         self._sets = [frozenset(_numbers(members, below=len(self._lengths))) for members in sets]
         cases = [self._whole]
-        rules = {"full": self._set_aside, "bars": self._split_bars, "pattern": self._split_pattern, "leaf": self._leaf}
+        rules = {
+            "full": self._set_aside,
+            "bars": self._split_bars,
+            "pattern": self._split_pattern,
+            "short": self._too_short,
+            "leaf": self._leaf,
+        }
         for number, (kind, *arguments) in enumerate(steps, 1):
             check_clock(self._deadline)
             try:
@@ -115,17 +121,19 @@ class Checker:
     def _spendable(self, case: Case) -> int:
         """Where the number of paid bars is settled, their cost is settled too, modulo the step between prices."""
         paid = [stock for stock, cost in enumerate(self._costs) if cost]
-        if not paid or not (step := gcd(*(self._costs[stock] - self._costs[paid[0]] for stock in paid))):
+        if not paid:
             return self._budget
+        if not (step := gcd(*(self._costs[stock] - self._costs[paid[0]] for stock in paid))):
+            return self._budget - self._budget % self._costs[paid[0]]
         low, high = self._range(case, 0, paid[-1])
         return self._budget - (self._budget - low * self._costs[paid[0]]) % step if low == high else self._budget
 
     def _most_waste(self, case: Case) -> int:
         """With one stock type, the budget says how much all the bars together can waste."""
-        if len(self._bars) > 1 or not self._costs[0]:
+        if len(self._bars) > 1:
             return self._bars[0]
-        bars = min(self._budget // self._costs[0], self._counts[0]) - case.fixed[0]
-        return bars * self._bars[0] - self._length(enumerate(case.demands))
+        bars = min(self._budget // self._costs[0], self._counts[0]) if self._costs[0] else self._counts[0]
+        return (bars - case.fixed[0]) * self._bars[0] - self._length(enumerate(case.demands))
 
     def _patterns(self, case: Case, prices: PriceList, most_waste: int) -> Patterns:
         limits = (self._bars[0], self._max_pieces, most_waste)
@@ -160,6 +168,10 @@ class Checker:
                     left, count = left - count, min(2 * count, left - count)
             _require(room - (sums.bit_length() - 1) > self._most_waste(case), "other pieces can fill that room")
         return rest
+
+    def _too_short(self, case: Case) -> list[Case]:
+        _require(self._most_waste(case) < 0, "the bars are long enough")
+        return []
 
     def _leaf(
         self, case: Case, prices: Any, set_prices: Any, ceilings: Any, multipliers: Any, pivot: int

@@ -7,7 +7,7 @@ from worker.solve.columns.generation import rounded_down
 from worker.solve.columns.master import Master
 from worker.solve.heuristics.fullest_bar import BARS_TRIED, fill_bars
 from worker.solve.search.incumbent import Incumbent
-from worker.solve.search.node import Node, complete_greedily, survives
+from worker.solve.search.node import Node, complete_greedily, refute
 
 _MOST_DETOURS = 3
 _DEAD_ENDS = 10
@@ -25,7 +25,7 @@ def dive(root: Node, master: Master, incumbent: Incumbent, rng: np.random.Genera
     stack, master, work_before = [(root, 0)], master.fork(), master.work
     while stack and dead_ends < _DEAD_ENDS + 3 * attempt:
         node, detours = stack.pop()
-        if not survives(node, master):
+        if refute(node, master):
             dead_ends += 1
             continue
         patterns, values = complete_greedily(node, master, incumbent)

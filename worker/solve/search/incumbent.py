@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from worker.solve.arrays import IndexedPlan, count_bars
 from worker.solve.columns.price_bounds import Bound
+from worker.solve.search.refutation import Refutation
 
 
 class Incumbent:
@@ -14,6 +15,8 @@ class Incumbent:
         self.upper_bound = count_bars(bars)
         self.root_bound = root_bound
         self.lower_bound = root_bound.bars
+        self.refutation: Refutation | None = None
+        """Of one bar fewer than `lower_bound`, where the root bound does not show that."""
         self._on_news = on_news
 
     @property
@@ -31,8 +34,8 @@ class Incumbent:
             self.root_bound = bound
             self.rule_out(bound.bars - 1)
 
-    def rule_out(self, bars: int) -> None:
+    def rule_out(self, bars: int, refutation: Refutation | None = None) -> None:
         """Note a proof that no plan has as few as `bars` bars."""
         if bars >= self.lower_bound:
-            self.lower_bound = bars + 1
+            self.lower_bound, self.refutation = bars + 1, refutation
             self._on_news(self)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from worker.solve.arrays import Floats, IndexedPattern, IndexedPlan, Ints, caps_after, count_bars, still_missing
 from worker.solve.columns.generation import generate, is_close, rounded_down
 from worker.solve.columns.master import Master
-from worker.solve.columns.price_bounds import material_bound
+from worker.solve.columns.price_bounds import Bound, material_bound
 from worker.solve.heuristics.fullest_bar import BARS_TRIED, fill_bars
 from worker.solve.search.incumbent import Incumbent
 
@@ -32,22 +32,22 @@ class Node:
         return all(repeat * count <= int(self.demands[item_type]) for item_type, count in pattern)
 
 
-def survives(node: Node, master: Master) -> bool:
-    """Solve the node's LP as far as needed. False only if integer arithmetic shows that the node has no plan."""
+def refute(node: Node, master: Master) -> Bound | None:
+    """Solve the node's LP as far as needed. Gives a bound only if integer arithmetic shows that it has no plan."""
     spare = master.problem.spare_length(node.demands, node.bars)
     if spare < 0:
-        return False
+        return material_bound(master.problem, node.demands)
     master.restrict(node.demands, node.caps, spare)
-    return survives_pricing(node, master)
+    return refute_by_pricing(node, master)
 
 
-def survives_pricing(node: Node, master: Master) -> bool:
+def refute_by_pricing(node: Node, master: Master) -> Bound | None:
     for bound in generate(master, material_bound(master.problem, node.demands)):
         if bound.bars > node.bars:
-            return False
+            return bound
         if is_close(master, bound, node.bars):
             break
-    return True
+    return None
 
 
 def complete_greedily(node: Node, master: Master, incumbent: Incumbent) -> tuple[list[IndexedPattern], Floats]:

@@ -27,8 +27,11 @@ from worker.solve.search.dive import dive
 from worker.solve.search.incumbent import Incumbent
 from worker.solve.search.node import Node, complete_greedily
 from worker.solve.search.reduction import dominant_bars
+from worker.solve.search.refutation import Argument, Leaf, Refutation
 from worker.solve.search.separation import violated_odd_sets
 from worker.solve.search.splitting import improve_in_parts
+from worker.solve.search.tight_plans import TightPlans
+from worker.solve.search.tight_plans import warm_up as warm_up_tight_plans
 from worker.solve.search.tree import Tree
 
 _WORK_BEFORE_FIRST_ROUNDING = 10**7
@@ -46,8 +49,10 @@ def branch_and_price(instance: Instance, context: Context) -> Outcome:
     """An optimal plan and its proof or, at the time limit, the best plan and bound so far."""
 
     def outcome(incumbent: Incumbent) -> Outcome:
-        root = incumbent.root_bound
-        certificate = tuple(root.prices.tolist()) if root.bars == incumbent.lower_bound else None
+        root, refutation = incumbent.root_bound, incumbent.refutation
+        certificate = (
+            refutation.text if refutation and root.bars < incumbent.lower_bound else tuple(root.prices.tolist())
+        )
         return Outcome(to_plan(instance, incumbent.bars), incumbent.lower_bound, certificate)
 
     def report(incumbent: Incumbent) -> None:
@@ -77,16 +82,21 @@ def _start(problem: Problem, on_news: Callable[[Incumbent], None]) -> tuple[Incu
 def _solve_without_dominant_bars(problem: Problem, incumbent: Incumbent, context: Context) -> None:
     """Where the bound leaves less to waste than any piece, set the dominant bars aside and solve what is left."""
     target = incumbent.lower_bound
-    if problem.spare_length(problem.demands, target) >= problem.lengths[-1]:
+    if (spare := problem.spare_length(problem.demands, target)) >= problem.lengths[-1]:
         return
-    fixed = dominant_bars(problem, target, context)
+    set_aside = dominant_bars(problem, spare, context)
+    fixed = [(bars.repeat, bars.pattern) for bars in set_aside]
     smaller, names = problem.only(still_missing(problem.demands, fixed))
 
     def take_over(rest: Incumbent) -> None:
         incumbent.offer_plan(fixed + renamed(rest.bars, names))
         # The bars were dominant for the target only, so the rest can rule out that and no more.
-        if (least := count_bars(fixed) + rest.lower_bound) > target:
-            incumbent.rule_out(target)
+        if (least := count_bars(fixed) + rest.lower_bound) > target == incumbent.lower_bound:
+            bars = target - count_bars(fixed)
+            root = (
+                rest.refutation.root if rest.refutation else Argument(Leaf.of(rest.root_bound, smaller.demands, bars))
+            )
+            incumbent.rule_out(target, Refutation(root, problem.item_types, set_aside, names))
         if incumbent.solved or least > incumbent.lower_bound:
             raise _NothingMoreToLearn
 
@@ -98,19 +108,24 @@ def _solve_without_dominant_bars(problem: Problem, incumbent: Incumbent, context
 
 
 def _is_worth_reducing(problem: Problem, smaller: Problem, fixed: IndexedPlan) -> bool:
-    """A proof by reduction has no certificate, so it must remove much, and more than pairs, which suit the LP."""
+    """Its proof is longer than prices are, so it must remove much, and more than pairs, which suit the LP."""
     beyond_pairs = any(sum(count for _, count in pattern) > 2 for _, pattern in fixed)
     return beyond_pairs and smaller.item_types <= _MOST_SHARE_LEFT * problem.item_types
 
 
 def _close_gap(problem: Problem, incumbent: Incumbent, patterns: list[IndexedPattern], context: Context) -> None:
+    if incumbent.solved:
+        return
+    tight = TightPlans(problem, incumbent, context)
+    tight.go_first()
     if not incumbent.solved and problem.item_types >= _FEWEST_TYPES_TO_SPLIT:
         improve_in_parts(problem, incumbent, lambda part: _good_plan(part, context))
         patterns = patterns + [pattern for _, pattern in incumbent.bars]
     if not incumbent.solved:
         master = Master(problem, patterns, context)
-        _solve_root(master, incumbent)
-        _search(master, incumbent)
+        _solve_root(master, incumbent, tight)
+        tight.master = master
+        _search(master, incumbent, tight)
 
 
 def _good_plan(problem: Problem, context: Context) -> IndexedPlan:
@@ -124,20 +139,23 @@ def _good_plan(problem: Problem, context: Context) -> IndexedPlan:
     return incumbent.bars
 
 
-def _solve_root(master: Master, incumbent: Incumbent) -> None:
+def _solve_root(master: Master, incumbent: Incumbent, tight: TightPlans | None = None) -> None:
     """Generate columns until the LP can give no better bound. A slow LP is rounded now and then on the way."""
-    next_rounding = _WORK_BEFORE_FIRST_ROUNDING
+    next_rounding, work = _WORK_BEFORE_FIRST_ROUNDING, 0
     for bound in generate(master, incumbent.root_bound):
         incumbent.offer_root_bound(bound)
         if master.work > next_rounding:
             complete_greedily(Node(master.demands, incumbent.lower_bound), master, incumbent)
             next_rounding = master.work * 3 // 2
+        if tight:
+            tight.take_turn(master.work - work)
+            work = master.work
         if incumbent.solved or is_close(master, bound, incumbent.lower_bound):
             return
 
 
-def _search(master: Master, incumbent: Incumbent) -> None:
-    """Dive and branch in turns, until a plan meets the bound. Each tree that runs out raises the bound by one."""
+def _search(master: Master, incumbent: Incumbent, tight: TightPlans) -> None:
+    """Dive, branch and seek tight plans in turns. Each tree that runs out raises the bound by one."""
     demands, rng = master.problem.demands, np.random.default_rng(master.context.seed % 2**64)
     while not incumbent.solved:
         root = Node(demands, incumbent.lower_bound)
@@ -149,10 +167,12 @@ def _search(master: Master, incumbent: Incumbent) -> None:
             if incumbent.upper_bound > root.bars + 1:
                 work += dive(Node(demands, (root.bars + incumbent.upper_bound) // 2), master, incumbent, rng, attempt)
             tree.search(work + 1)
+            if not tree.exhausted:
+                tight.take_turn(2 * work)
             master.pricer.be_more_patient()
             attempt += 1
         if tree.exhausted:
-            incumbent.rule_out(root.bars)
+            incumbent.rule_out(root.bars, Refutation(tree.argument, master.problem.item_types))
 
 
 def warm_up() -> None:
@@ -165,3 +185,4 @@ def warm_up() -> None:
     list(generate(master, cheap_bound(problem)))
     violated_odd_sets(*master.solution(), problem.demands, most=1)
     master.replace_odd_sets(np.array([[1, 1, 1]], np.int64))
+    warm_up_tight_plans()

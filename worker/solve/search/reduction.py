@@ -1,50 +1,60 @@
 """Full bars of two or three pieces that can be set aside before any LP is solved."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from worker.solve.arrays import IndexedPattern, IndexedPlan, Ints, OutOfTime, Problem
+from worker.solve.arrays import IndexedPattern, Ints, OutOfTime, Problem
 from worker.solve.context import Context
 from worker.solve.heuristics.subset_sum import NO_TRAIL, is_affordable, largest_sum
 from worker.solve.kernels import kernel
 
 
-def dominant_bars(problem: Problem, bars: int, context: Context) -> IndexedPlan:
-    """Bars such that, if any plan has `bars` bars, one of them has all of these (Martello and Toth's dominance).
+class FullBars(NamedTuple):
+    repeat: int
+    pieces: list[int]
+    """The one whose room is filled comes first."""
+
+    @property
+    def pattern(self) -> IndexedPattern:
+        return tuple((j, self.pieces.count(j)) for j in sorted(set(self.pieces)))
+
+
+def dominant_bars(problem: Problem, spare: int, context: Context) -> list[FullBars]:
+    """Bars such that, if any plan wastes `spare` in all, one of them has all of these (Martello and Toth's dominance).
 
     One piece that fills the room beside another can be swapped for whatever is there instead. So can two, if every
     affordable way to fill the room has one of them: the second is swapped for the rest.
     """
-    spare = problem.spare_length(problem.demands, bars)
     demands = problem.demands.copy()
-    fixed: IndexedPlan = []
+    fixed: list[FullBars] = []
     while True:
         before = len(fixed)
         for lead in np.flatnonzero(demands).tolist():
             if context.expired():
                 raise OutOfTime
-            if demands[lead] and (pattern := _dominant_pattern(problem, demands, lead, spare)):
-                repeat = min(int(demands[j]) // count for j, count in pattern)
-                for j, count in pattern:
-                    demands[j] -= repeat * count
-                fixed.append((repeat, pattern))
+            if demands[lead] and (pieces := _dominant_pieces(problem, demands, lead, spare)):
+                repeat = min(int(demands[j]) // pieces.count(j) for j in pieces)
+                for j in pieces:
+                    demands[j] -= repeat
+                fixed.append(FullBars(repeat, pieces))
         if len(fixed) == before:
             return fixed
 
 
-def _dominant_pattern(problem: Problem, demands: Ints, lead: int, spare: int) -> IndexedPattern:
+def _dominant_pieces(problem: Problem, demands: Ints, lead: int, spare: int) -> list[int]:
     room, others = problem.capacity - int(problem.lengths[lead]), demands.copy()
     others[lead] -= 1
     first, second = _only_filling(room, problem.lengths, others)
     if first < 0:
-        return ()
+        return []
     if second >= 0:
         others[first] = others[second] = 0
         if not is_affordable(room, problem.item_types):
-            return ()
+            return []
         if room - largest_sum(room, problem.lengths, others, spare, NO_TRAIL) <= spare:
-            return ()
-    pieces = [lead, first] if second < 0 else [lead, first, second]
-    return tuple((j, pieces.count(j)) for j in sorted(set(pieces)))
+            return []
+    return [lead, first] if second < 0 else [lead, first, second]
 
 
 @kernel

@@ -7,8 +7,10 @@ import numpy as np
 from worker.solve.arrays import Floats, IndexedPattern, count_bars, is_lone_piece
 from worker.solve.columns.generation import WHOLE
 from worker.solve.columns.master import Master
+from worker.solve.columns.price_bounds import Bound
 from worker.solve.search.incumbent import Incumbent
-from worker.solve.search.node import Node, complete_greedily, survives, survives_pricing
+from worker.solve.search.node import Node, complete_greedily, refute, refute_by_pricing
+from worker.solve.search.refutation import Argument, Leaf
 from worker.solve.search.separation import violated_odd_sets
 
 _ROOT_ROUNDS = 30
@@ -18,6 +20,8 @@ _BLAME_KEPT = 0.95
 _AGE_WEIGHT = 0.1
 _NODES_BEFORE_FIRST_RESTART = 70
 _RESTART_GROWTH = 1.5
+_Task = tuple[Node, IndexedPattern, Argument]
+"""With the pattern that was branched on last, and the place for what settles the node."""
 
 
 class Tree:
@@ -30,8 +34,9 @@ class Tree:
         self._root = root
         self._master = master.fork()
         self._record = incumbent
-        self._open: list[tuple[Node, IndexedPattern]] = [(root, ())]
-        self._undecided: list[tuple[Node, IndexedPattern]] = []
+        self.argument = Argument()
+        self._open: list[_Task] = [(root, (), self.argument)]
+        self._undecided: list[_Task] = []
         self._blame = np.zeros(master.problem.item_types)
         self._ages: dict[IndexedPattern, int] = {}
         self._restarts = self._nodes = 0
@@ -51,25 +56,28 @@ class Tree:
             self._open, self._undecided, self.stalls = self._undecided, [], self.stalls + 1
         while self._open and master.work < stop and self._record.upper_bound > goal:
             if self._nodes >= _NODES_BEFORE_FIRST_RESTART * _RESTART_GROWTH**self._restarts:
-                self._open, self._undecided = [(self._root, ())], []
+                self.argument = Argument()
+                self._open, self._undecided = [(self._root, (), self.argument)], []
                 self._restarts, self._nodes = self._restarts + 1, 0
             self._visit_next()
 
     def _visit_next(self) -> None:
         # The node stays open until it is settled, for time may run out at any point.
-        node, branched_on = self._open[-1]
-        if survives(node, self._master) and self._survives_odd_sets(node):
-            children = self._children(node, *complete_greedily(node, self._master, self._record))
+        node, branched_on, argument = self._open[-1]
+        if not (bound := refute(node, self._master) or self._refute_by_odd_sets(node)):
+            children = self._children(node, argument, *complete_greedily(node, self._master, self._record))
             if not children:
                 self._undecided.append(self._open[-1])
         else:
+            if self._master.problem.spare_length(node.demands, node.bars) >= 0:
+                argument.leaf = Leaf.of(bound, node.demands, node.bars, sum(node.caps.values()))
             children = []
             self._blame *= _BLAME_KEPT
             self._blame[[item_type for item_type, _ in branched_on]] += 1
         self._open[-1:] = children
         self._nodes += 1
 
-    def _survives_odd_sets(self, node: Node) -> bool:
+    def _refute_by_odd_sets(self, node: Node) -> Bound | None:
         master = self._master
         for _ in range(_ROOT_ROUNDS if node is self._root else 1):
             if np.count_nonzero(master.lp.duals[master.problem.item_types :] > 1e-9) > _MOST_BINDING_SETS:
@@ -77,13 +85,11 @@ class Tree:
             if not len(odd_sets := violated_odd_sets(*master.solution(), node.demands, _SETS_A_ROUND)):
                 break
             master.replace_odd_sets(odd_sets)
-            if not survives_pricing(node, master):
-                return False
-        return True
+            if bound := refute_by_pricing(node, master):
+                return bound
+        return None
 
-    def _children(
-        self, node: Node, patterns: list[IndexedPattern], values: Floats
-    ) -> list[tuple[Node, IndexedPattern]]:
+    def _children(self, node: Node, argument: Argument, patterns: list[IndexedPattern], values: Floats) -> list[_Task]:
         """The two halves of the node, the one to search first at the end. None if no value can be split."""
         doubts = np.abs(values - np.rint(values))
         self._ages = {p: self._ages.get(p, 0) + 1 for p, doubt in zip(patterns, doubts, strict=True) if doubt > WHOLE}
@@ -93,7 +99,8 @@ class Tree:
                 children = [node.capped(pattern, cap)]
                 if node.has_room_for(cap + 1, pattern):
                     children.append(node.after([(cap + 1, pattern)]))
-                return [(child, pattern) for child in children]
+                argument.split, argument.halves = (pattern, cap), [Argument() for _ in children]
+                return [(child, pattern, half) for child, half in zip(children, argument.halves, strict=True)]
         return []
 
     def _weights(self, patterns: list[IndexedPattern]) -> Floats:

@@ -4,25 +4,27 @@ import json
 import math
 import random
 from collections import Counter
+from dataclasses import replace
 from itertools import product
 
 import pytest
 
-from models.problem.counting import find_shortage
 from models.problem.instance import NO_PLAN, Instance
+from models.problem.plan import find_flaw
 from models.problem.stock import Stock
-from tests.brute_force import all_patterns, least_cost, random_cut_list
+from tests.brute_force import all_patterns, random_cut_list
+from tests.worker.solve.cases import ABOVE_THE_LP, hard_instance
+from worker.runner.judging import judge
+from worker.solve import transcript
 from worker.solve.columns.mix_bounds import Requirement
 from worker.solve.context import Context
 from worker.solve.proofs import bar_worth
 from worker.solve.proofs.bar_worth import Patterns, PriceList
 from worker.solve.proofs.budget import Offer, best_pivot, falls_short
 from worker.solve.proofs.certificates import find_gap
-from worker.solve.search import several_lengths
+from worker.solve.search import one_length, several_lengths, tree
+from worker.solve.search.exact import cheapest_bars
 from worker.solve.search.mix_tree import MixTree
-
-# Its LP needs fewer than 2 of the long bars, and a plan needs 3.
-ABOVE_THE_LP = Instance.from_stocks([Stock(132, 5), Stock(11, 4)], [(44, 2), (33, 3), (12, 6)])
 
 
 @pytest.mark.parametrize("cells", [2**23, 40])
@@ -101,27 +103,114 @@ def damaged(proof, rng):
     return json.dumps({"sets": root[0], "steps": root[1]})
 
 
+def above_the_lp(rng):
+    """With a second stock type, which is dear or scarce."""
+    base = hard_instance(rng)
+    other = Stock(base.stock_length * rng.randint(3, 9) // 10, rng.randint(3, 9), rng.choice([None, 1]))
+    return Instance.from_stocks([Stock(base.stock_length, 7), other], base.items)
+
+
+def eased(instance, rng):
+    """The same item types and stock types, with a little more room or one piece fewer."""
+    demands, lengths, kind = list(instance.demands), list(instance.lengths), rng.randrange(instance.item_types)
+    if demands[kind] > 1 and rng.random() < 0.5:
+        demands[kind] -= 1
+    else:
+        lengths[kind] = rng.randint((lengths[kind + 1 :] or [lengths[kind] // 2])[0] + 1, lengths[kind])
+    return replace(instance, lengths=tuple(lengths), demands=tuple(demands))
+
+
+def assert_nothing_false_is_accepted(instance, text, bound, optimum_of, rng, seen):
+    """The proof, whole or damaged, is tried for one more than its bound, and on instances that have a cheaper plan."""
+    proof = json.loads(text)
+    assert find_gap(instance, text, bound) is None
+    assert "open" in find_gap(instance, json.dumps(proof | {"steps": proof["steps"][:-1]}), bound)
+    seen.update([*["sets"] * len(proof["sets"]), *(step[0] for step in proof["steps"])])
+    claims = [
+        (instance, bound + 1),
+        *((each, bound) for each in [eased(instance, rng) for _ in range(3)] if optimum_of(each) < bound),
+    ]
+    for attempt in range(20):
+        changed = damaged(proof, rng) if attempt else text
+        for other, false_bound in claims:
+            assert find_gap(other, changed, false_bound), (other, changed)
+        seen["refused"] += bool(find_gap(instance, changed, bound))
+    seen["eased"] += len(claims) - 1
+
+
 @pytest.mark.parametrize("with_sets", [True, False])
-def test_no_damaged_proof_shows_a_false_bound(with_sets, monkeypatch):
+def test_no_damaged_proof_on_several_lengths_shows_a_false_bound(with_sets, monkeypatch):
     if not with_sets:
         monkeypatch.setattr(MixTree, "_add_odd_sets", lambda _: False)
-    rng, kinds = random.Random(1), Counter()
-    while kinds["proofs"] < 100:
-        instance = random_cut_list(rng, most_types=5).to_instance() if kinds["proofs"] > 2 else ABOVE_THE_LP
-        if len(instance.stocks) < 2 or find_shortage(instance):
-            continue
+    rng, seen = random.Random(1), Counter()
+    for instance in [above_the_lp(rng) for _ in range(40)]:
         outcome = several_lengths.least_cost(instance, Context())
-        if not outcome.plan or not outcome.certificate or len((proof := json.loads(outcome.certificate))["steps"]) < 2:
-            continue
-        optimum = least_cost(instance)
-        assert find_gap(instance, outcome.certificate, optimum) is None
-        kinds.update(["proofs", *["sets"] * len(proof["sets"]), *(step[0] for step in proof["steps"])])
-        for _ in range(25):
-            text = damaged(proof, rng)
-            assert find_gap(instance, text, optimum + 1), (instance, text)
-            kinds["refused"] += bool(find_gap(instance, text, optimum))
-        assert "open" in find_gap(instance, json.dumps(proof | {"steps": proof["steps"][:-1]}), optimum)
-    assert min(kinds["bars"], kinds["sets" if with_sets else "pattern"], kinds["refused"] // 1000) > 0
+        if isinstance(outcome.certificate, str) and outcome.plan:
+            assert_nothing_false_is_accepted(
+                instance, outcome.certificate, outcome.plan.cost(instance), plan_cost, rng, seen
+            )
+    assert min(seen[kind] for kind in ("bars", "sets" if with_sets else "pattern", "eased")) > 0, seen
+    assert seen["refused"] > 100
+
+
+def plan_cost(instance):
+    """Of a checked plan, so any higher bound is false whatever the solver believes."""
+    plan = cheapest_bars(instance, Context()).plan
+    assert find_flaw(instance, plan) is None
+    return plan.cost(instance)
+
+
+def with_forced_bars(base, rng):
+    """In a finer unit, and with bars of three pieces that nothing else can fill."""
+    bar, items = 100 * base.stock_length, [(100 * length, demand) for length, demand in base.items]
+    for rest in rng.sample([1, 3, 9, 27], 2):
+        short = 100 * rng.randint(1, base.stock_length // 5) + rest
+        items += [(bar - 2 * short - rest, 1), (short + rest, 1), (short, 1)]
+    return Instance.from_items(bar, items)
+
+
+@pytest.mark.parametrize("with_sets", [True, False])
+def test_no_damaged_proof_on_one_length_shows_a_false_bound(with_sets, monkeypatch):
+    monkeypatch.setattr(one_length, "_FEWEST_TYPES_TO_REDUCE", 0)
+    if not with_sets:
+        monkeypatch.setattr(tree, "violated_odd_sets", lambda *_: [])
+    rng, seen = random.Random(2), Counter()
+    for instance in [
+        *(hard_instance(rng) for _ in range(25)),
+        *(with_forced_bars(base, rng) for base in ABOVE_THE_LP * 3),
+    ]:
+        outcome = one_length.branch_and_price(instance, Context())
+        if isinstance(outcome.certificate, str):
+            assert_nothing_false_is_accepted(instance, outcome.certificate, outcome.plan.bars, plan_cost, rng, seen)
+    assert min(seen[kind] for kind in ("full", "sets" if with_sets else "pattern", "eased")) > 0, seen
+    assert seen["refused"] > 100
+
+
+def proof_text(*steps, sets=()):
+    return json.dumps({"sets": list(sets), "steps": list(steps)})
+
+
+def test_a_false_reduction_is_refused():
+    # 50 + 30 + 20 is a full bar, but 50 + 50 fills that room too.
+    instance = Instance(100, (76, 50, 40, 30, 24, 20), (1, 2, 1, 2, 1, 1))
+    assert "other pieces can fill" in find_gap(instance, proof_text(["full", [1, 3, 5], 1], ["short"]), 5)
+    assert "no full bar" in find_gap(instance, proof_text(["full", [1, 2], 1], ["short"]), 5)
+    assert "no room" in find_gap(instance, proof_text(["full", [0, 4], 2], ["short"]), 5)
+    capped = replace(instance, max_pieces=2)
+    assert "swaps are not free" in find_gap(capped, proof_text(["full", [0, 4], 1], ["short"]), 5)
+
+
+def test_no_cut_at_any_price_shows_a_third_bar_where_two_do():
+    instance = Instance(100, (45, 44, 11, 10), (1, 1, 1, 1), max_pieces=2)
+    for prices, price, ceiling in product(product(range(3), repeat=4), range(4), range(3)):
+        for members in ([0, 1, 2], [0, 0, 1, 2], [0, 1, 2, 3]):
+            assert find_gap(instance, proof_text(["leaf", prices, [[0, price]], [ceiling], [], 0], sets=[members]), 3)
+
+
+def test_a_proof_past_the_limit_on_size_is_not_kept(monkeypatch):
+    monkeypatch.setattr(transcript, "MAX_PROOF_BYTES", 20)
+    result = judge(ABOVE_THE_LP[0], one_length.branch_and_price(ABOVE_THE_LP[0], Context()), trusted=True)
+    assert (result.status, result.proof, result.certificate) == ("optimal", "search", None)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from tests.support import PUBLIC, fewest_bars, needs_public, random_instance
 from tests.worker.solve.cases import ABOVE_THE_LP, hard_instance, optimum, tight_instance, uniform_instance
 from worker.solve.columns import lp
 from worker.solve.context import Context
+from worker.solve.proofs.certificates import find_gap
 from worker.solve.proofs.prices import certified_bound
 from worker.solve.search import one_length
 from worker.solve.search.one_length import branch_and_price, warm_up
@@ -30,8 +31,7 @@ def solve(instance, time_limit=60, **options):
 def proved_optimum(instance):
     outcome = solve(instance)
     assert outcome.lower_bound == outcome.plan.bars
-    if outcome.certificate:
-        assert certified_bound(instance, outcome.certificate) == outcome.lower_bound
+    assert find_gap(instance, outcome.certificate, outcome.lower_bound) is None
     return outcome.plan.bars
 
 
@@ -43,9 +43,9 @@ def test_agrees_with_brute_force():
 
 
 @pytest.mark.parametrize("instance", ABOVE_THE_LP)
-def test_proves_one_bar_more_than_the_lp_and_claims_no_certificate(instance):
+def test_proves_one_bar_more_than_the_lp_by_a_search_that_can_be_checked(instance):
     assert proved_optimum(instance) == optimum(instance)
-    assert solve(instance).certificate is None
+    assert isinstance(solve(instance).certificate, str)
 
 
 @pytest.mark.parametrize("make", [hard_instance, tight_instance])

@@ -10,12 +10,19 @@ from worker.solve.heuristics.subset_sum import NO_TRAIL, largest_sum
 from worker.solve.search.reduction import dominant_bars
 
 
+def set_aside(problem, bars):
+    return [
+        (full.repeat, full.pattern)
+        for full in dominant_bars(problem, problem.spare_length(problem.demands, bars), Context())
+    ]
+
+
 def test_setting_dominant_bars_aside_loses_no_plan():
     rng, triples = random.Random(1), 0
     for _ in range(400):
         instance = tight_instance(rng, stock=(12, 80))
         problem, bars = Problem.of(instance), instance.material_bound
-        fixed = dominant_bars(problem, bars, Context())
+        fixed = set_aside(problem, bars)
         triples += any(sum(count for _, count in pattern) == 3 for _, pattern in fixed)
         missing = still_missing(problem.demands, fixed).tolist()
         left = [(length, demand) for length, demand in zip(instance.lengths, missing, strict=True) if demand]
@@ -28,8 +35,8 @@ def test_a_pair_is_dominant_only_while_other_fillings_waste_too_much():
     # Beside 70 go 19 and 11, or 29 with a waste of one.
     problem = Problem.of(Instance(100, (70, 65, 29, 19, 11, 6), (1, 1, 1, 1, 1, 1)))
     with_the_pair = (1, ((0, 1), (3, 1), (4, 1)))
-    assert dominant_bars(problem, 2, Context())[0] == with_the_pair
-    assert dominant_bars(problem, 3, Context())[:1] != [with_the_pair]
+    assert set_aside(problem, 2)[0] == with_the_pair
+    assert set_aside(problem, 3)[:1] != [with_the_pair]
 
 
 def test_largest_sum_agrees_with_a_set_of_sums():

@@ -12,9 +12,11 @@ from worker.solve.columns import pricing
 from worker.solve.columns.master import Master
 from worker.solve.columns.price_bounds import material_bound
 from worker.solve.context import Context
+from worker.solve.proofs.certificates import find_gap
 from worker.solve.search import node, tree
 from worker.solve.search.incumbent import Incumbent
-from worker.solve.search.node import Node, survives
+from worker.solve.search.node import Node, refute
+from worker.solve.search.refutation import Refutation
 
 
 @pytest.fixture(params=["waste limited", "waste free"])
@@ -51,7 +53,9 @@ def test_finds_the_optimum_and_rules_out_a_bar_less(monkeypatch, make):
         assert not searched.exhausted
         assert incumbent.upper_bound == fewest
         assert find_flaw(instance, to_plan(instance, incumbent.bars)) is None
-        assert search(instance, fewest - 1)[0].exhausted, instance
+        refuted = search(instance, fewest - 1)[0]
+        assert refuted.exhausted, instance
+        assert find_gap(instance, Refutation(refuted.argument, instance.item_types).text, fewest) is None
 
 
 @pytest.mark.usefixtures("waste")
@@ -65,7 +69,7 @@ def test_a_node_with_caps_and_cuts_is_ruled_out_only_if_it_has_no_plan():
         joint = {as_pairs(counts) for counts in patterns_of(instance) if sum(counts) > 1}
         current = Node(problem.demands, bars)
         for _ in range(4):
-            if not survives(current, master):
+            if refute(current, master):
                 ruled_out += 1
                 assert not has_plan(instance, bars, current.caps), (instance, current.caps)
                 break
@@ -75,8 +79,8 @@ def test_a_node_with_caps_and_cuts_is_ruled_out_only_if_it_has_no_plan():
 
 
 def test_a_node_that_cannot_be_decided_is_never_counted_as_ruled_out(monkeypatch):
-    monkeypatch.setattr(tree, "survives", lambda node, master: survives(node, master) or True)
-    monkeypatch.setattr(tree.Tree, "_survives_odd_sets", lambda *_: True)
+    monkeypatch.setattr(tree, "refute", lambda node, master: refute(node, master) and None)
+    monkeypatch.setattr(tree.Tree, "_refute_by_odd_sets", lambda *_: None)
     monkeypatch.setattr(tree.Tree, "_children", lambda *_: [])
     instance = hard_instance(random.Random(1))
     assert not search(instance, instance.material_bound)[0].exhausted

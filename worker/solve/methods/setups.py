@@ -1,0 +1,24 @@
+"""SETUPS, for the cost of bars and set-ups together."""
+
+from models.problem.instance import Instance
+from models.problem.outcome import Outcome
+from worker.solve.context import Context
+from worker.solve.declaring import method
+
+
+def _warm_up() -> None:
+    from worker.solve.kernels import compiling
+    from worker.solve.search import exact
+    from worker.solve.setups import least_cost, walk  # noqa: F401
+
+    with compiling():
+        exact.warm_up()
+        walk.warm_up()
+
+
+@method(name="SETUPS", prepare=_warm_up, any_stock=True)
+def setups(instance: Instance, context: Context) -> Outcome:
+    """Seeks the least cost of bars and set-ups together, for as long as it is given."""
+    from worker.solve.setups.least_cost import least_cost_with_setups
+
+    return least_cost_with_setups(instance, context)

@@ -1,0 +1,529 @@
+"""The kernels that cut pieces in few runs. A run is a pattern with its repeats: one setting of the saw.
+
+A few runs of a plan are pooled and cut afresh, as in Foerster and Wäscher's KOMBI (2000). The new runs are built
+longest first, as in Haessler's procedure (1975), and the last two are solved for exactly.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from worker.solve.arrays import Floats, Ints
+from worker.solve.kernels import kernel
+
+REPEAT, STOCK, COUNTS = range(3)
+"""A run is a row: its repeats, its stock type, and then its count of each item type."""
+SEED, WORK = range(2)
+
+
+class Shop(NamedTuple):
+    lengths: Ints
+    max_pieces: int
+    bars: Ints
+    costs: Ints
+    """Of the stock types, the best value first."""
+    cost_step: int
+    state: Ints
+
+
+class Terms(NamedTuple):
+    setup_cost: int
+    may_add: int
+    may_save: int
+    """How much more, and how much less, the bars may come to cost."""
+    above_best: int
+    crowding: float
+    """The share of the moves that go by the tactic for bars of many pieces."""
+
+
+class Tactic(NamedTuple):
+    """The ranges from which a move draws its manner. Tuned on generated instances."""
+
+    steps: int
+    """Of the search for one pattern."""
+    thrift: float
+    """How much waste counts against a pattern."""
+    growth: float
+    """How much more burden a larger demand is."""
+    haste: float
+    """The fewest repeats of a run, as a multiple of the mean that is needed."""
+    tries: float
+    """Numbers of repeats to try for a run, for each item type."""
+    noise: float
+    power: float
+    """Burden goes by this power of the length, so that long pieces go early."""
+    undoing: float
+    group: float
+    skew: float
+    """The most runs in a group, and below 1 a leaning toward that."""
+    shortness: float
+    kinship: float
+    saving: float
+    """The share of the moves that try for one run fewer."""
+    climbing: float
+    """The share that may cost one set-up more."""
+
+
+class Manner(NamedTuple):
+    steps: int
+    thrift: float
+    growth: float
+    haste: float
+    tries: int
+
+
+_FEW_PIECES = Tactic(300, 3.3, 0.17, 2.4, 0.9, 1.3, 1.7, 0.25, 6.0, 0.5, 0.12, 1.5, 0.07, 0.13)
+_MANY_PIECES = Tactic(55, 0.18, 0.36, 3.4, 0.4, 0.04, 1.8, 1.2, 36.0, 0.8, 1.5, 0.3, 0.035, 0.005)
+_STEPS_A_RUN = 1.75
+_HIGHEST_CLIMB = 3
+_PAIRS_OF_REPEATS = 300
+_WIDE_RANGE = 30
+_LOGS = np.log(np.maximum(1, np.arange(1024)))
+
+
+class Desk(NamedTuple):
+    """Room to work in, with a column for each item type."""
+
+    order: Ints
+    most: Ints
+    reach: Ints
+    path: Ints
+    found: Ints
+    rates: Floats
+    weights: Floats
+    gains: Floats
+    values: Floats
+
+
+@kernel
+def _random(shop: Shop) -> float:
+    shop.state[SEED] = shop.state[SEED] * 6364136223846793005 + 1442695040888963407
+    return ((shop.state[SEED] >> 20) & (2**43 - 1)) / 2**43
+
+
+@kernel
+def _pick(shop: Shop, count: int) -> int:
+    return int(_random(shop) * count)
+
+
+@kernel
+def _length_for(shop: Shop, left: Ints, budget: int) -> float:
+    """The most that the budget buys, if a part of a bar could be bought."""
+    length, budget = 0.0, budget - budget % shop.cost_step
+    for stock, cost in enumerate(shop.costs):
+        if cost * left[stock] > budget:
+            return length + budget / cost * shop.bars[stock]
+        length, budget = length + float(left[stock]) * shop.bars[stock], budget - cost * left[stock]
+    return length
+
+
+@kernel(inline="always")
+def _burden(demand: int, growth: float) -> float:
+    """How much of the patterns' room a piece with this demand will still take, as a multiple of its length."""
+    return 1.0 + growth * (_LOGS[demand] if demand < len(_LOGS) else math.log(demand)) if demand else 0.0
+
+
+@kernel
+def _best_pattern(
+    shop: Shop,
+    lengths: Ints,
+    demands: Ints,
+    repeat: int,
+    bar: int,
+    most_waste: int,
+    thrift: float,
+    manner: Manner,
+    beat: float,
+    desk: Desk,
+) -> float:
+    """The pattern that lifts the most burden, less `thrift` for each unit wasted, by a short depth-first search.
+
+    Returns that merit and fills `desk.found`, if it is above `beat`.
+    """
+    order, most, reach, path, found, rates, weights, gains, _ = desk
+    types, growth = 0, manner.growth
+    for j in range(len(lengths)):
+        if demands[j] >= repeat and lengths[j] <= bar:
+            most[j] = min(demands[j] // repeat, bar // lengths[j], shop.max_pieces)
+            lifted = _burden(demands[j], growth) - _burden(demands[j] - most[j] * repeat, growth)
+            rate, place = weights[j] * lifted / (most[j] * lengths[j]) + thrift, types
+            while place and rates[place - 1] < rate:
+                order[place], rates[place], place = order[place - 1], rates[place - 1], place - 1
+            order[place], rates[place], types = j, rate, types + 1
+    reach[types], rates[types], shortest = 0, 0.0, bar
+    for place in range(types - 1, -1, -1):
+        reach[place] = reach[place + 1] + most[order[place]] * lengths[order[place]]
+        shortest = min(shortest, lengths[order[place]])
+    place, room, places, gain, count, steps = 0, bar, shop.max_pieces, -thrift * bar, -1, 0
+    for steps in range(manner.steps + 20 * types):  # noqa: B007
+        if count < 0:  # just arrived
+            if room <= most_waste and room < bar and gain > beat:
+                beat = gain
+                for j in range(len(lengths)):
+                    found[j] = 0
+                for earlier in range(place):
+                    found[order[earlier]] = path[earlier]
+            while place < types and lengths[order[place]] > room >= shortest:
+                path[place], place = 0, place + 1
+            if (
+                place < types
+                and places
+                and room >= shortest
+                and room - reach[place] <= most_waste
+                and gain + rates[place] * room > beat
+            ):
+                j = order[place]
+                count = min(places, most[j] if most[j] * lengths[j] <= room else room // lengths[j])
+            else:
+                place -= 1
+                while place >= 0 and not path[place]:
+                    place -= 1
+                if place < 0:
+                    break
+                j = order[place]
+                room, places, gain, count = (
+                    room + path[place] * lengths[j],
+                    places + path[place],
+                    gains[place],
+                    path[place] - 1,
+                )
+        j = order[place]
+        path[place], gains[place] = count, gain
+        if count:
+            lifted = _burden(demands[j], growth) - _burden(demands[j] - count * repeat, growth)
+            room, places, gain = (
+                room - count * lengths[j],
+                places - count,
+                gain + weights[j] * lifted + thrift * count * lengths[j],
+            )
+        place, count = place + 1, -1
+    shop.state[WORK] += steps + 3 * len(lengths) + 10
+    return beat
+
+
+@kernel
+def _next_run(
+    shop: Shop,
+    lengths: Ints,
+    demands: Ints,
+    left: Ints,
+    budget: int,
+    runs_left: int,
+    manner: Manner,
+    desk: Desk,
+    run: Ints,
+) -> bool:
+    """The best of a few numbers of repeats, each of which nearly uses up the demand of some item type."""
+    needed, best = 0, -np.inf
+    for j in range(len(lengths)):
+        needed += lengths[j] * demands[j]
+    spare, tried, last = _length_for(shop, left, budget) - needed, 0, 0
+    for _ in range(4 * manner.tries):
+        j, stock = _pick(shop, len(lengths)), _pick(shop, len(left))
+        bar, cost = shop.bars[stock], shop.costs[stock]
+        fitting = min(demands[j], bar // lengths[j], shop.max_pieces)
+        least = manner.haste * needed / (runs_left * bar)
+        shop.state[WORK] += 3
+        if not fitting or demands[j] < least:
+            continue
+        count = 1 + int(min(fitting, demands[j] / max(1.0, least)) * _random(shop) ** 2)
+        repeat = min(demands[j] // count, left[stock], budget // cost if cost else demands[j])
+        if not repeat or repeat * len(left) + stock == last:
+            continue
+        last = repeat * len(left) + stock
+        left[stock] -= repeat
+        allowed = float(repeat) * bar + _length_for(shop, left, budget - repeat * cost) - needed
+        left[stock] += repeat
+        if allowed > -1e-6:
+            thrift, loss = (
+                manner.thrift * bar * repeat / (spare + 1),
+                manner.thrift * bar * (spare - allowed) / (spare + 1),
+            )
+            merit = _best_pattern(
+                shop,
+                lengths,
+                demands,
+                repeat,
+                bar,
+                int(min(bar, allowed / repeat + 1e-6)),
+                thrift,
+                manner,
+                best + loss,
+                desk,
+            )
+            if merit > best + loss:
+                best, run[REPEAT], run[STOCK] = merit - loss, repeat, stock
+                for j in range(len(lengths)):
+                    run[COUNTS + j] = desk.found[j]
+            tried += 1
+            if tried == manner.tries:
+                break
+    return best > -np.inf
+
+
+@kernel
+def _last_run(shop: Shop, lengths: Ints, demands: Ints, left: Ints, budget: int, run: Ints) -> bool:
+    """The cheapest single run that cuts exactly these demands."""
+    common, length, pieces = 0, 0, 0
+    for j in range(len(lengths)):
+        common, length, pieces = (
+            math.gcd(common, demands[j]) if common != 1 else 1,
+            length + lengths[j] * demands[j],
+            pieces + demands[j],
+        )
+    cheapest = budget + 1
+    for stock, bar in enumerate(shop.bars):
+        for times in range(min(common, bar // (length // common), shop.max_pieces // (pieces // common), 1000), 0, -1):
+            if common % times == 0:
+                if common // times <= left[stock] and common // times * shop.costs[stock] < cheapest:
+                    cheapest, run[REPEAT], run[STOCK] = common // times * shop.costs[stock], common // times, stock
+                break
+    for j in range(len(lengths) if cheapest <= budget else 0):
+        run[COUNTS + j] = demands[j] // run[REPEAT]
+    shop.state[WORK] += 2 * len(lengths) + 5
+    return cheapest <= budget
+
+
+@kernel
+def _share_out(shop: Shop, lengths: Ints, demands: Ints, one: Ints, other: Ints, desk: Desk) -> bool:
+    """Solve `a · one's repeats + b · other's repeats = demand` for every item type, so that both patterns fit."""
+    first, second, types = one[REPEAT], other[REPEAT], len(lengths)
+    room, other_room, places, other_places = (
+        shop.bars[one[STOCK]],
+        shop.bars[other[STOCK]],
+        shop.max_pieces,
+        shop.max_pieces,
+    )
+    for j in range(types):
+        count = min(demands[j] // first, room // lengths[j], places)
+        lowest = max(0, count - _PAIRS_OF_REPEATS)
+        while count >= lowest and (demands[j] - count * first) % second:
+            count -= 1
+            shop.state[WORK] += 1
+        shop.state[WORK] += 3
+        if count < lowest:
+            return False
+        desk.most[j] = count
+    step, j, count = second // math.gcd(first, second), 0, desk.most[0]
+    for _ in range(100 + 20 * types):
+        shop.state[WORK] += 2
+        rest = (demands[j] - count * first) // second
+        if count < 0 or rest * lengths[j] > other_room or rest > other_places:
+            if not j:
+                return False
+            j -= 1
+            count, rest = one[COUNTS + j], other[COUNTS + j]
+            room, other_room = room + count * lengths[j], other_room + rest * lengths[j]
+            places, other_places, count = places + count, other_places + rest, count - step
+        elif count * lengths[j] > room or count > places:
+            count -= step
+        else:
+            one[COUNTS + j], other[COUNTS + j] = count, rest
+            room, other_room = room - count * lengths[j], other_room - rest * lengths[j]
+            places, other_places, j = places - count, other_places - rest, j + 1
+            if j == types:
+                return places < shop.max_pieces and other_places < shop.max_pieces
+            count = desk.most[j]
+    return False
+
+
+@kernel
+def _last_two_runs(
+    shop: Shop, lengths: Ints, demands: Ints, left: Ints, budget: int, one: Ints, other: Ints, desk: Desk
+) -> bool:
+    """Tries the pairs of repeats that the budget and the length allow, from a random one on, or many of them."""
+    one[STOCK], other[STOCK] = _pick(shop, len(left)), _pick(shop, len(left))
+    bar, other_bar, cost, other_cost = (
+        shop.bars[one[STOCK]],
+        shop.bars[other[STOCK]],
+        shop.costs[one[STOCK]],
+        shop.costs[other[STOCK]],
+    )
+    needed, largest, tries = 0, 0, 0
+    for j in range(len(lengths)):
+        needed, largest = needed + lengths[j] * demands[j], max(largest, demands[j])
+    same = one[STOCK] == other[STOCK]
+    high = min(largest, left[one[STOCK]], budget // cost if cost else largest)
+    low = max(1, -(-needed // (2 * bar))) if same else 1
+    span = high - low + 1
+    start = _pick(shop, span)
+    for offset in range(min(span, _PAIRS_OF_REPEATS)):
+        first = low + (start + offset) % span
+        if span > _PAIRS_OF_REPEATS:  # too many: try those that use up an item type
+            first = min(high, max(low, demands[_pick(shop, len(lengths))] // (1 + int(6 * _random(shop) ** 2))))
+        fewest = max(1, -((first * bar - needed) // other_bar))
+        most = min(
+            first if same else largest,
+            left[other[STOCK]] - same * first,
+            (budget - first * cost) // other_cost if other_cost else largest,
+        )
+        shop.state[WORK] += 3
+        for second in range(fewest, most + 1):
+            if most - fewest > _WIDE_RANGE:
+                second = (
+                    min(most, max(fewest, demands[_pick(shop, len(lengths))] % first))
+                    if tries % 2
+                    else fewest + _pick(shop, most - fewest + 1)
+                )
+            one[REPEAT], other[REPEAT], tries = first, second, tries + 1
+            if _share_out(shop, lengths, demands, one, other, desk):
+                return True
+            if tries > _PAIRS_OF_REPEATS:
+                return False
+            if most - fewest > _WIDE_RANGE and not tries % 4:
+                break
+    return False
+
+
+@kernel
+def _take(shop: Shop, run: Ints, demands: Ints, left: Ints, sign: int) -> int:
+    """Cut the run, or with a sign of -1 put it back. Returns what that costs."""
+    for j in range(len(demands)):
+        demands[j] -= sign * run[REPEAT] * run[COUNTS + j]
+    left[run[STOCK]] -= sign * run[REPEAT]
+    return sign * run[REPEAT] * shop.costs[run[STOCK]]
+
+
+@kernel
+def _cut_afresh(
+    shop: Shop,
+    lengths: Ints,
+    demands: Ints,
+    left: Ints,
+    budget: int,
+    most_runs: int,
+    tactic: Tactic,
+    desk: Desk,
+    runs: Ints,
+) -> int:
+    """Fill `runs` within the budget, and count them; 0 if that fails. At a dead end, some last runs are undone."""
+    thrift, growth, haste = (
+        tactic.thrift * _random(shop) ** 2,
+        tactic.growth * _random(shop),
+        tactic.haste * _random(shop),
+    )
+    manner = Manner(tactic.steps, thrift, growth, haste, 1 + int(tactic.tries * _random(shop) * len(lengths)))
+    noise, power, depth, longest = tactic.noise * _random(shop), tactic.power + _random(shop) - 0.5, 0, 0
+    for bar in shop.bars:
+        longest = max(longest, bar)
+    for j in range(len(lengths)):
+        desk.values[j] = lengths[j] * (lengths[j] / lengths[0]) ** (power - 1)
+    for _ in range(int(_STEPS_A_RUN * most_runs) if most_runs > 2 else 1):
+        once, halves = 0, 0
+        for j in range(len(lengths)):
+            if demands[j]:
+                once, halves = once + lengths[j], halves + (2 * lengths[j] > longest)
+        if not once:
+            return depth
+        shop.state[WORK] += 2 * len(lengths) + 10
+        needed, runs_left = max(halves, -(-once // longest)), most_runs - depth
+        if needed == 1 and _last_run(shop, lengths, demands, left, budget, runs[depth]):
+            return depth + 1
+        if needed <= 2 <= runs_left and _last_two_runs(
+            shop, lengths, demands, left, budget, runs[depth], runs[depth + 1], desk
+        ):
+            return depth + 2
+        if max(needed, 3) <= runs_left:
+            for j in range(len(lengths)):
+                desk.weights[j] = desk.values[j] * (1 + noise * _random(shop))
+            if _next_run(shop, lengths, demands, left, budget, runs_left, manner, desk, runs[depth]):
+                budget, depth = budget - _take(shop, runs[depth], demands, left, 1), depth + 1
+                continue
+        for _ in range(min(depth, 1 + int(tactic.undoing * _random(shop) ** 2 * depth))):
+            depth -= 1
+            budget -= _take(shop, runs[depth], demands, left, -1)
+    return 0
+
+
+@kernel
+def _draw_group(shop: Shop, runs: Ints, count: int, tactic: Tactic, pooled: Ints) -> int:
+    """Move some runs to the end, short ones or such as share item types, and pool their pieces. Returns how many."""
+    types = len(shop.lengths)
+    size = min(count, 2 + int(_random(shop) ** tactic.skew * min(1.3 * count, tactic.group)))
+    shortness, kinship = tactic.shortness * _random(shop), tactic.kinship * _random(shop)
+    pooled[:] = 0
+    for place in range(count - 1, count - 1 - size, -1):
+        chosen, best = 0, -np.inf
+        for row in range(place + 1):
+            shared, counts = 0, runs[row, COUNTS:]
+            for j in range(types):
+                shared += (pooled[j] > 0) & (counts[j] > 0)
+            merit = _random(shop) + kinship * min(shared, 2) - shortness * _burden(runs[row, REPEAT], 1.0)
+            if merit > best:
+                chosen, best = row, merit
+        for column in range(runs.shape[1]):
+            runs[chosen, column], runs[place, column] = runs[place, column], runs[chosen, column]
+        for j in range(types):
+            pooled[j] += runs[place, REPEAT] * runs[place, COUNTS + j]
+    shop.state[WORK] += size * count * (types // 16 + 2) + 10
+    return size
+
+
+@kernel
+def _put_back(shop: Shop, runs: Ints, left: Ints, sign: int) -> int:
+    """Return their bars to the stock, or with a sign of -1 take them. Returns what they cost."""
+    cost = 0
+    for run in runs:
+        cost, left[run[STOCK]] = cost + run[REPEAT] * shop.costs[run[STOCK]], left[run[STOCK]] + sign * run[REPEAT]
+    return cost
+
+
+@kernel
+def improve(shop: Shop, runs: Ints, count: int, left: Ints, terms: Terms, best: Ints, work: int) -> tuple[int, int]:
+    """Walk among plans that cost no more, or now and then one set-up more. `left` is the stock that is not cut.
+
+    Returns the number of runs at the end, and the number in `best`, which is 0 if no plan was better.
+    """
+    (setup_cost, may_add, may_save, above_best, crowding), types, best_count = terms, len(shop.lengths), 0
+    whole, real, fresh = np.zeros((9, types + 1), np.int64), np.zeros((4, types + 1)), np.zeros(runs.shape, np.int64)
+    desk = Desk(whole[0], whole[1], whole[2], whole[3], whole[4], real[0], real[1], real[2], real[3])
+    names, lengths, demands, pooled, stop = whole[5], whole[6], whole[7], whole[8], shop.state[WORK] + work
+    while shop.state[WORK] < stop:
+        tactic = _MANY_PIECES if _random(shop) < crowding else _FEW_PIECES
+        size, kinds, luck = _draw_group(shop, runs, count, tactic, pooled), 0, _random(shop)
+        for j in range(types):
+            if pooled[j]:
+                names[kinds], lengths[kinds], demands[kinds], kinds = j, shop.lengths[j], pooled[j], kinds + 1
+        saved_runs = (
+            1 if size > 1 and luck < (0.3 if may_add and setup_cost >= shop.cost_step else tactic.saving) else 0
+        )
+        if luck > 0.9 and count < len(runs) - 1:
+            saved_runs = -1
+        climbs = above_best < _HIGHEST_CLIMB * setup_cost and _random(shop) < tactic.climbing
+        allowance = min(may_add, (saved_runs + climbs) * setup_cost - (may_save > 0 and 0.65 < luck < 0.9))
+        if allowance < -may_save:
+            continue
+        cost = _put_back(shop, runs[count - size : count], left, 1)
+        made = (
+            0
+            if cost + allowance < 0
+            else _cut_afresh(
+                shop,
+                lengths[:kinds],
+                demands[:kinds],
+                left.copy(),
+                cost + allowance,
+                size - saved_runs,
+                tactic,
+                desk,
+                fresh,
+            )
+        )
+        added = _put_back(shop, fresh[:made], left, 0) - cost
+        if made and added >= -may_save:
+            count, may_add, may_save = count - size, may_add - added, may_save + added
+            above_best, size = above_best + added + (made - size) * setup_cost, made
+            for row in range(made):
+                runs[count, :] = 0
+                runs[count, REPEAT], runs[count, STOCK] = fresh[row, REPEAT], fresh[row, STOCK]
+                for j in range(kinds):
+                    runs[count, COUNTS + names[j]] = fresh[row, COUNTS + j]
+                count += 1
+        _put_back(shop, runs[count - size : count], left, -1)
+        if above_best < 0:
+            best_count, above_best = count, 0
+            for row in range(count):
+                for column in range(runs.shape[1]):
+                    best[row, column] = runs[row, column]
+    return count, best_count
