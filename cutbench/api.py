@@ -42,13 +42,14 @@ def solve(
     grace: float | None = None,
     debug: bool = False,
     min_offcut: Length | None = None,
+    tradeoff: bool = False,
     **reading: Any,
 ) -> Solution:
     """Solve a file, an `Instance`, `{length: demand}`, or `(length, demand)` pairs with an optional label.
 
     `method` is a name, or a function of `(instance, context)`. With `debug` it runs in this process, with no limits.
-    `name` picks an instance from a file that holds several. `reading` takes the other flags, such as
-    `stock_file`, `max_pieces`, `unit` and `sheet`.
+    `name` picks an instance from a file that holds several. `tradeoff` fills the solution's member of that name.
+    `reading` takes the other flags, such as `stock_file`, `max_pieces`, `unit` and `sheet`.
 
     >>> solve([(150, 5), (130, 3), (100, 10)], stock=400).bars
     6
@@ -83,6 +84,7 @@ def solve(
         not keep_plan,
         debug,
         read_min_offcut(order, options, min_offcut),
+        tradeoff,
     )
     with kept_solver(files) as (solver, is_new):
         _warn(solver.registry.warnings() if is_new else ())

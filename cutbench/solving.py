@@ -8,7 +8,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Self
 
-from cutbench.plans.solution import Solution, bound_in_bars
+from cutbench.plans.solution import Solution
+from cutbench.plans.solved import bound_in_bars
 from cutbench.tidying import tidied
 from models.errors import InputError, MachineFault, suggest
 from models.job import Limits, Variant
@@ -16,6 +17,7 @@ from models.plugin_file import PluginFile
 from models.problem.cut_list import CutList, Exact, Length
 from models.problem.instance import Instance
 from models.problem.outcome import Status
+from models.problem.plan import Plan, find_flaw
 from models.problem.result import Result
 from producer.readers.finishing import Group, convert
 from producer.readers.instances import Order, read_orders
@@ -43,6 +45,7 @@ class Request:
     debug: bool = False
     min_offcut: Exact | None = None
     """In the unit of the plan."""
+    tradeoff: bool = False
 
 
 def read_one(path: Path, options: ReadOptions, name: str | None) -> tuple[Order, list[str]]:
@@ -76,6 +79,14 @@ def read_min_offcut(order: Order, options: ReadOptions, given: Length | None) ->
             None, f"{options.spell('min_offcut', given)} is longer than the bar, in {unit}; give it a unit"
         )
     return convert(measure, unit, unit)
+
+
+def _trade_off(instance: Instance, plan: Plan, seconds: float) -> tuple[list[Plan], bool]:
+    from worker.solve.setups.trade_off import prepare, trade_off
+
+    prepare()
+    plans, in_time = trade_off(instance, plan, seconds)
+    return [each for each in plans if not find_flaw(instance, each)] or [plan], in_time
 
 
 class Solver:
@@ -115,11 +126,20 @@ class Solver:
             began, offcuts = time.monotonic(), Offcuts(instance, cut_list.kerf, min_offcut, cut_list.usable(0))
             allowed_s = min(_TIDY_S, max(0.2, request.limits.time_limit - seconds))
             plan = tidied(offcuts, plan, allowed_s, is_least=status is Status.OPTIMAL)
-            status = Status.OPTIMAL if plan.cost(instance) == result.lower_bound else status
             seconds += time.monotonic() - began
-        return Solution(
+        options, message = list[Plan](), result.message
+        if plan and request.tradeoff:
+            began = time.monotonic()
+            options, in_time = _trade_off(instance, plan, max(_TIDY_S, request.limits.time_limit - seconds))
+            plan, seconds = options[0], seconds + time.monotonic() - began
+            message = (
+                message if in_time else "; ".join(filter(None, [message, "the trade-off stopped at the time limit"]))
+            )
+        if plan and plan.cost(instance) == result.lower_bound:
+            status = Status.OPTIMAL
+        solution = Solution(
             *(name, variant.label, cut_list, status, plan, bound_in_bars(cut_list, result.lower_bound), seconds),
-            message=result.message,
+            message=message,
             improvements=tuple(result.trace),
             metrics=result.metrics or {},
             output=result.output,
@@ -128,6 +148,11 @@ class Solver:
             material=group.material,
             min_offcut=min_offcut,
         )
+        statuses = [
+            Status.OPTIMAL if each.cost(instance) == result.lower_bound else Status.FEASIBLE for each in options
+        ]
+        others = [replace(solution, plan=each, status=own) for each, own in zip(options, statuses, strict=True)]
+        return replace(solution, tradeoff=tuple(others))
 
     def _run(self, variant: Variant, cut_list: CutList, instance: Instance, request: Request) -> Result:
         if shortage := too_little_stock(instance, cut_list):

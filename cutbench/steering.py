@@ -1,4 +1,4 @@
-"""Cancelling, retrying and deleting. All of it happens in the database, so it holds whether or not a worker is up."""
+"""Cancelling, retrying, renaming and deleting. It happens in the database, so no worker need be up."""
 
 import json
 from collections.abc import Callable, Collection, Iterator
@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
+from models.errors import InputError
 from models.job import GRACE_PARTS, LEAST_GRACE, MOST_GRACE, UNFINISHED, State
 from models.store import bounds
 from models.store.database import Database
@@ -20,8 +21,10 @@ from models.store.tables import (
     MachineFaultRow,
     PlanRow,
     ResultRow,
+    SourceRow,
     VariantRow,
 )
+from models.text import MAX_NAME, printable
 
 OUTDATED = "outdated"
 """Beside the statuses: a result that ran under other limits than its job has now."""
@@ -105,7 +108,7 @@ def retry(
         ids = list(connection.scalars(done.with_for_update(key_share=True)))
         connection.execute(afresh.where(JobRow.id.in_(ids)))
         _put_on_record(connection, ids)
-        _remove_results(connection, ids)
+        remove_results(connection, ids)
         return len(ids)
 
     count = _write(database, revive) if State.CANCELLED in statuses else 0
@@ -136,34 +139,71 @@ def _put_on_record(connection: sa.Connection, job_ids: list[int]) -> None:
         connection.execute(sa.insert(AttemptRow), records)
 
 
-def _remove_results(connection: sa.Connection, job_ids: list[int]) -> None:
+def remove_results(connection: sa.Connection, job_ids: list[int]) -> None:
     for table in PARTS_OF_A_RESULT:
         connection.execute(sa.delete(table).where(table.job_id.in_(job_ids)))
     affected = sa.select(InstanceRow.bounds_id).join_from(JobRow, InstanceRow).where(JobRow.id.in_(job_ids))
     bounds.recompute(connection, set(connection.scalars(affected)))
 
 
-def delete(database: Database, experiment_id: int) -> None:
-    """If this is interrupted, what remains is consistent, and deleting again finishes it."""
-
-    def delete_jobs(connection: sa.Connection, block: list[int]) -> None:
-        _remove_results(connection, block)
+def delete_jobs(database: Database, jobs: sa.Select[int]) -> None:
+    def delete_block(connection: sa.Connection, block: list[int]) -> None:
+        # Taken from their workers first, so that no result arrives in between.
+        connection.execute(
+            sa.update(JobRow)
+            .where(JobRow.id.in_(block), JobRow.state.in_(UNFINISHED))
+            .values(state=State.CANCELLED, lease_id=None)
+        )
+        remove_results(connection, block)
         connection.execute(sa.delete(AttemptRow).where(AttemptRow.job_id.in_(block)))
         connection.execute(sa.delete(JobRow).where(JobRow.id.in_(block)))
 
-    def delete_instances(connection: sa.Connection, block: list[int]) -> None:
+    for block in _id_blocks(database, jobs):
+        _write(database, partial(delete_block, block=block))
+
+
+def delete_instances(database: Database, instances: sa.Select[int]) -> None:
+    """They must have no jobs."""
+
+    def delete_block(connection: sa.Connection, block: list[int]) -> None:
         connection.execute(sa.delete(InstanceRow).where(InstanceRow.id.in_(block)))
 
+    for block in _id_blocks(database, instances):
+        _write(database, partial(delete_block, block=block))
+
+
+def delete_variants(connection: sa.Connection, experiment_id: int, *chosen: sa.ColumnElement[bool]) -> None:
+    """They must have no jobs. The source that only they used goes too."""
+    mine = sa.select(VariantRow.id).where(VariantRow.experiment_id == experiment_id)
+    connection.execute(sa.delete(MachineFaultRow).where(MachineFaultRow.variant_id.in_(mine.where(*chosen))))
+    connection.execute(sa.delete(VariantRow).where(VariantRow.experiment_id == experiment_id, *chosen))
+    unused = (SourceRow.code_hash != "", SourceRow.code_hash.not_in(mine.with_only_columns(VariantRow.code_hash)))
+    connection.execute(sa.delete(SourceRow).where(SourceRow.experiment_id == experiment_id, *unused))
+
+
+def delete(database: Database, experiment_id: int) -> None:
+    """If this is interrupted, what remains is consistent, and deleting again finishes it."""
+
     def delete_the_rest(connection: sa.Connection) -> None:
-        variants = sa.select(VariantRow.id).where(VariantRow.experiment_id == experiment_id)
-        connection.execute(sa.delete(MachineFaultRow).where(MachineFaultRow.variant_id.in_(variants)))
-        connection.execute(sa.delete(VariantRow).where(VariantRow.experiment_id == experiment_id))
+        delete_variants(connection, experiment_id)
+        connection.execute(sa.delete(SourceRow).where(SourceRow.experiment_id == experiment_id))
         connection.execute(sa.delete(ExperimentRow).where(ExperimentRow.id == experiment_id))
 
     partial_now = sa.update(ExperimentRow).where(ExperimentRow.id == experiment_id).values(fully_submitted=False)
     _write(database, lambda connection: connection.execute(partial_now))
     cancel(database, experiment_id)
-    for table, remove in ((JobRow, delete_jobs), (InstanceRow, delete_instances)):
-        for block in _id_blocks(database, sa.select(table.id).where(table.experiment_id == experiment_id)):
-            _write(database, partial(remove, block=block))
+    delete_jobs(database, sa.select(JobRow.id).where(JobRow.experiment_id == experiment_id))
+    delete_instances(database, sa.select(InstanceRow.id).where(InstanceRow.experiment_id == experiment_id))
     _write(database, delete_the_rest)
+
+
+def rename(database: Database, experiment_id: int, name: str) -> None:
+    if not 0 < len(name) <= MAX_NAME or name != printable(name.strip()):
+        raise InputError(f"a name has 1 to {MAX_NAME} printable characters, and no space at its ends; choose another")
+    with database.write() as connection:
+        if connection.scalar(sa.select(ExperimentRow.id).where(ExperimentRow.name == name)) not in (
+            None,
+            experiment_id,
+        ):
+            raise InputError(f"{database} has an experiment {name!r} already; choose another name, or delete that one")
+        connection.execute(sa.update(ExperimentRow).where(ExperimentRow.id == experiment_id).values(name=name))

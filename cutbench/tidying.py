@@ -1,6 +1,7 @@
 """What `solve` does with a method's plan: at no more cost, less material, better offcuts and fewer patterns."""
 
 import time
+from collections import Counter
 from dataclasses import replace
 
 from models.errors import InputError
@@ -10,7 +11,6 @@ from models.problem.plan import Plan, find_flaw
 from models.problem.stock import Stock
 from worker.solve.context import CountingContext
 from worker.solve.setups.offcuts import Offcuts
-from worker.solve.setups.pooling import fewer_patterns
 
 _LOOKS_AT_THE_CLOCK = 3000
 
@@ -64,12 +64,20 @@ def _with_least_material(offcuts: Offcuts, seconds: float) -> Plan | None:
 
 
 def _with_fewer_patterns(instance: Instance, plan: Plan, seconds: float) -> Plan:
-    """Within each stock type."""
-    if not plan.stocks:
-        return fewer_patterns(instance.stock_length, plan, seconds)
+    """Within each stock type, so that the same bars are cut."""
+    from worker.solve.setups.trade_off import fewer_patterns, prepare
+
+    prepare()
     cuts = []
-    for stock in sorted(set(plan.stocks)):
+    for stock in sorted(set(plan.stocks or [0])):
         own = Plan(tuple(cut[:2] for cut in plan.with_stocks() if cut[2] == stock))
-        own = fewer_patterns(instance.stocks[stock].length, own, seconds * len(own.cuts) / len(plan.cuts))
+        if len(own.cuts) > 1:
+            pieces = Counter[int]()
+            for repeat, pattern in own.cuts:
+                pieces.update({length: repeat * count for length, count in pattern})
+            lengths, demands = zip(*sorted(pieces.items(), reverse=True), strict=True)
+            part = Instance(instance.stocks[stock].length, lengths, demands, (), instance.max_pieces)
+            own = fewer_patterns(part, own, seconds * len(own.cuts) / len(plan.cuts))
         cuts += [(repeat, dict(pattern), stock) for repeat, pattern in own.cuts]
-    return Plan.on_stocks(cuts)
+    tidier = Plan.on_stocks(cuts)
+    return tidier if plan.stocks else Plan(tidier.cuts)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+MAX_NAME = 200
 _PASSWORDS = re.compile(r"(://[^\s:/]*:)\S+(?=@)|((?:[?&]|\b)(?:ssl)?password=)[^\s&'\"]+", re.IGNORECASE)
 # Control codes, marks that reorder text, and the surrogates that stand for undecodable bytes.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")

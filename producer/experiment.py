@@ -22,6 +22,7 @@ from models.problem.instance import Instance
 from models.text import printable
 from models.validation import explain, most_telling
 from producer.generator import Recipe, generate, with_drawn_stock
+from producer.public.cache import published_rows, read_public_set
 from producer.readers.instances import NamedInstance, from_rows, read_instances
 from producer.readers.read_options import ReadOptions
 from producer.readers.source import open_source
@@ -42,6 +43,9 @@ class Methods(Protocol):
 
     def refusal(self, variant: Variant, instance: Instance) -> str | None:
         """Why the variant cannot be given this instance."""
+
+    def sources(self, variant: Variant) -> dict[str, str]:
+        """The text of its plug-ins' files, by name."""
 
 
 def locate(experiment: str | Path) -> Path:
@@ -72,6 +76,8 @@ class Experiment:
         self._refuse_too_many()
         self.file_instances: set[tuple[str, str]] = set()
         """The fingerprint and name of each."""
+        self.published: list[dict[str, Any]] = []
+        """The optima of its public sets, as the table `published` has them."""
         self._only: set[str] | None = None
         self._blanks: dict[int, CutList] = {}
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115
@@ -110,6 +116,13 @@ class Experiment:
         subset.name, subset.variants, subset._only = name, dict(variants), fingerprints
         subset.instance_count = sum(1 for _ in subset.instances())
         return subset
+
+    def sources(self) -> Iterator[tuple[str, str, str]]:
+        """The code hash, name and text of each plug-in file that takes part."""
+        for code_hash, variant in {
+            variant.code_hash: variant for variant in self.variants if variant.code_hash
+        }.items():
+            yield from ((code_hash, *named) for named in self._methods.sources(variant).items())
 
     def instances(self) -> Iterator[NamedInstance]:
         every = self._every_instance()
@@ -273,6 +286,12 @@ class Experiment:
             for path in self._matching(pattern, ("instances", position, "files")):
                 if not (block.stock_file and path.resolve() == Path(block.stock_file).resolve()):
                     yield read_instances(path, block)
+        if block.set and not (block.files or block.items):
+            try:
+                yield from read_public_set(block.set, block)
+            except InputError as error:
+                raise self._file.error(("instances", position, "set"), str(error)) from None
+            self.published += published_rows(block.set)
         if block.items:
             try:
                 order, notes = from_rows(block.items, block, block.name or f"items{position + 1}")

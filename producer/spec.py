@@ -5,10 +5,9 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, ConfigDict, Field, StringConstraints, field_validator, model_validator
 
 from models.job import DEFAULT_TIME_LIMIT, MAX_GRACE, MAX_TIME_LIMIT
-from models.text import printable
+from models.text import MAX_NAME, printable
 from models.validation import Checked
 from producer.generator import Recipe
-from producer.readers.instances import MAX_NAME
 from producer.readers.read_options import ReadOptions
 
 MAX_PRIORITY = 10**9
@@ -39,6 +38,7 @@ class InstancesBlock(ReadOptions):
     """One instance, written out: `[length, demand]` or `[length, demand, label]` for each row."""
     name: Name | None = None
     set: Name | None = None
+    """The name of their set. Alone, it names a public one."""
 
     @field_validator("files", mode="before")
     @classmethod
@@ -47,8 +47,9 @@ class InstancesBlock(ReadOptions):
 
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
-        if sum(origin is not None for origin in (self.files, self.generate, self.items)) != 1:
-            raise ValueError("a block needs either files or generate, or else items; give exactly one")
+        origins = sum(origin is not None for origin in (self.files, self.generate, self.items))
+        if origins > 1 or not (origins or self.set):
+            raise ValueError("a block needs either files or generate, or else items or a public set; give exactly one")
         if self.name and not self.items:
             raise ValueError("name is for a block of items; move the experiment's name to the top, or use set")
         if self.generate and (idle := self.model_fields_set - _ALSO_FOR_GENERATE):

@@ -2,6 +2,7 @@
 
 import random
 import shlex
+from array import array
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass, field, replace
 from itertools import islice
@@ -12,10 +13,12 @@ import sqlalchemy as sa
 from models.errors import CutbenchError
 from models.job import UNFINISHED, Limits, State, Variant
 from models.problem.cut_list import CutList
+from models.problem.instance import Instance
 from models.store.bounds import ambiguity_notes, attach_published
-from models.store.database import Database, inserted_id
-from models.store.tables import BoundsRow, ExperimentRow, InstanceRow, JobRow, PublishedRow, VariantRow
+from models.store.database import Database, if_new, inserted_id
+from models.store.tables import BoundsRow, ExperimentRow, InstanceRow, JobRow, PublishedRow, SourceRow, VariantRow
 from models.text import count_of
+from producer.dropped_jobs import mark_dropped_jobs
 from producer.experiment import Experiment
 from producer.readers.instances import NamedInstance
 
@@ -55,13 +58,16 @@ def submit(
             stored(jobs := jobs + len(chunk))
     with database.write() as connection:
         connection.execute(sa.update(ExperimentRow).where(ExperimentRow.id == writer.id).values(fully_submitted=True))
+        if experiment.published:
+            database.insert_many(connection, PublishedRow, experiment.published, if_new)
         if connection.scalar(sa.select(PublishedRow.name).limit(1)) is not None:
             writer.notes += ambiguity_notes(attach_published(connection, InstanceRow.experiment_id == writer.id))
     after = writer.count_jobs()
+    mark_dropped_jobs(database, writer.id, experiment.spec, writer.instance_ids if after > jobs else None)
     if after > jobs:
         writer.notes.append(
             f"{count_of(after - jobs, 'earlier job')} of {experiment.name!r} that the file no longer describes "
-            "stay in its results; for a clean slate, change the name or use `cutbench delete`"
+            f"stay in its results, until `cutbench prune {shlex.quote(experiment.name)}`"
         )
     return Submission(experiment.name, jobs, after - before, writer.notes)
 
@@ -77,10 +83,6 @@ def _units_of(stored: str) -> tuple[object, ...]:
     return replace(cut_list, rows=(), stock_rows=()), cut_list.counts_bars, cut_list.cost_unit
 
 
-def _if_new(insert: Any) -> Any:
-    return insert.on_conflict_do_nothing()
-
-
 def _following_its_set(insert: Any) -> Any:
     return insert.on_conflict_do_update(
         index_elements=["bounds_id", "experiment_id", "name"],
@@ -89,11 +91,33 @@ def _following_its_set(insert: Any) -> Any:
     )
 
 
+def describe_instance(named: NamedInstance, instance: Instance, experiment_id: int) -> tuple[str, dict[str, Any]]:
+    """Its fingerprint, and its row but for `bounds_id`."""
+    cut_list = named.cut_list
+    unit = cut_list.cost_unit
+    return cut_list.fingerprint(instance), {
+        "experiment_id": experiment_id,
+        "name": named.name,
+        "instance_set": named.instance_set,
+        "from_file": named.from_file,
+        "altered": named.altered,
+        "item_types": instance.item_types,
+        "pieces": instance.pieces,
+        "stock_length": cut_list.stock_length / cut_list.scale,
+        "cut_list": cut_list.to_json(),
+        "counts_bars": cut_list.counts_bars,
+        "cost_numerator": unit.numerator,
+        "cost_denominator": unit.denominator,
+        "stock_types": len(instance.stock_list) or 1,
+    }
+
+
 class _Writer:
     def __init__(self, database: Database, experiment: Experiment) -> None:
         self._database, self._experiment = database, experiment
         self._variant_ids: list[int] = []
         self.id = 0
+        self.instance_ids = array("q")
         self.notes: list[str] = []
 
     def _lock(self, connection: sa.Connection) -> None:
@@ -122,6 +146,15 @@ class _Writer:
             self._lock(connection)
             stored = connection.execute(sa.select(VariantRow).where(VariantRow.experiment_id == self.id)).all()
             self._variant_ids = self._store_variants(connection, stored)
+            storable = self._database.storable
+            for code_hash, name, source in experiment.sources():
+                row = {
+                    "experiment_id": self.id,
+                    "code_hash": code_hash,
+                    "name": storable(name),
+                    "text": storable(source),
+                }
+                connection.execute(if_new(self._database.insert(SourceRow).values(row)))
 
     def _store_variants(self, connection: sa.Connection, stored: Iterable[sa.Row[Any]]) -> list[int]:
         by_content = {(row.method, row.params, row.code_hash): row for row in stored}
@@ -136,7 +169,7 @@ class _Writer:
     def _store_variant(
         self, connection: sa.Connection, variant: Variant, limits: Limits, row: sa.Row[Any] | None
     ) -> int:
-        values = asdict(variant) | asdict(limits) | {"experiment_id": self.id, "superseded": False}
+        values = asdict(variant) | asdict(limits) | {"experiment_id": self.id, "superseded": False, "dropped": False}
         if row is None:
             return inserted_id(connection, sa.insert(VariantRow).values(values))
         if Limits(row.time_limit, row.memory_limit, row.threads, row.grace) != limits:
@@ -159,6 +192,7 @@ class _Writer:
         labels = {variant.label for variant in self._experiment.variants}
         codes = {(variant.method, variant.params) for variant in self._experiment.variants}
         for row in dropped:
+            connection.execute(sa.update(VariantRow).where(VariantRow.id == row.id).values(dropped=True))
             if row.label in labels:
                 label = f"{row.label} (old {row.code_hash[:6] or row.id})"
                 connection.execute(sa.update(VariantRow).where(VariantRow.id == row.id).values(label=label))
@@ -198,6 +232,7 @@ class _Writer:
         repetitions = range(self._experiment.spec.repetitions)
         for block in self._instance_blocks():
             for instance_id in self._store_instances(block):
+                self.instance_ids.append(instance_id)
                 for repetition in repetitions:
                     for variant_id in self._variant_ids:
                         yield instance_id, variant_id, repetition
@@ -215,12 +250,14 @@ class _Writer:
             yield block
 
     def _store_instances(self, block: list[NamedInstance]) -> list[int]:
-        fingerprints, rows = zip(*map(self._describe, block), strict=True)
+        fingerprints, rows = zip(
+            *[describe_instance(named, named.cut_list.to_instance(), self.id) for named in block], strict=True
+        )
         insert_many = self._database.insert_many
         with self._database.write() as connection:
             self._lock(connection)
             distinct = sorted(set(fingerprints))
-            insert_many(connection, BoundsRow, [{"fingerprint": key, "lower_bound": 0} for key in distinct], _if_new)
+            insert_many(connection, BoundsRow, [{"fingerprint": key, "lower_bound": 0} for key in distinct], if_new)
             known = sa.select(BoundsRow.fingerprint, BoundsRow.id).where(BoundsRow.fingerprint.in_(distinct))
             bounds_ids = dict(connection.execute(known).all())
             for fingerprint, row in zip(fingerprints, rows, strict=True):
@@ -246,26 +283,6 @@ class _Writer:
                         f"{rows[id_]['name']} is the same instance as before, so it keeps its earlier unit"
                     )
 
-    def _describe(self, named: NamedInstance) -> tuple[str, dict[str, Any]]:
-        cut_list = named.cut_list
-        instance = cut_list.to_instance()
-        unit = cut_list.cost_unit
-        return cut_list.fingerprint(instance), {
-            "experiment_id": self.id,
-            "name": named.name,
-            "instance_set": named.instance_set,
-            "from_file": named.from_file,
-            "altered": named.altered,
-            "item_types": instance.item_types,
-            "pieces": instance.pieces,
-            "stock_length": cut_list.stock_length / cut_list.scale,
-            "cut_list": cut_list.to_json(),
-            "counts_bars": cut_list.counts_bars,
-            "cost_numerator": unit.numerator,
-            "cost_denominator": unit.denominator,
-            "stock_types": len(instance.stock_list) or 1,
-        }
-
     def store_jobs(self, jobs: list[tuple[int, int, int]]) -> None:
         seed = self._experiment.spec.seed
         rows = [
@@ -280,4 +297,4 @@ class _Writer:
         ]
         with self._database.write() as connection:
             self._lock(connection)
-            self._database.insert_many(connection, JobRow, rows, _if_new)
+            self._database.insert_many(connection, JobRow, rows, if_new)

@@ -28,7 +28,7 @@ SOLVE_LAYERS = {
     "mip": {"patterns", "columns"},
     "mcda": {"patterns", "heuristics", "columns", "mip"},
     "search": {"heuristics", "columns"},
-    "setups": set(),
+    "setups": {"search"},
 }
 
 

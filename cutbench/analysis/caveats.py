@@ -12,6 +12,7 @@ from cutbench.progress import read_progress
 from cutbench.steering import outdated_results
 from models.job import State
 from models.store.database import Database
+from models.store.tables import DROPPED, JobRow
 from models.text import count_of
 
 
@@ -27,6 +28,12 @@ def of_experiment(database: Database, experiment_id: int) -> list[str]:
         notes.append("`cutbench retry` queues cancelled jobs again, unless their plug-in has since been edited.")
     with database.read() as connection:
         outdated = connection.scalar(sa.select(sa.func.count()).select_from(outdated_results(experiment_id).subquery()))
+        dropped = connection.scalar(sa.select(sa.func.count()).where(JobRow.experiment_id == experiment_id, DROPPED))
+    if dropped:
+        notes.append(
+            f"The file no longer has the instance, repetition or seed of {count_of(dropped, 'job')}, "
+            "which count until `cutbench prune`."
+        )
     if outdated:
         notes.append(
             f"Warning: {count_of(outdated, 'result')} ran under other limits than the experiment has now. "

@@ -94,20 +94,12 @@ def compare_frames(
     shift_s: float = SHIFT_S,
     measure: str = "bars",
 ) -> Comparison:
-    first, second = (_by_instance(frame, key, shift_s) for frame in frames)
+    first, second = (by_instance(frame, key, shift_s) for frame in frames)
     unshared = len(first.index.symmetric_difference(second.index))
     first, second = first.align(second, join="inner", axis=0)
 
-    # In per cent of the better plan. Failing more often outweighs any cost.
-    saved = (100 * (first["bars"] - second["bars"]) / np.minimum(first["bars"], second["bars"])).fillna(0)
-    saved = saved.clip(-1e8, 1e8).round(12)  # a plan may cost nothing
-    saved = saved.where(first["planless"] == second["planless"], np.sign(first["planless"] - second["planless"]) * 1e9)
-    planned = first["bars"].notna() & second["bars"].notna()
-    bars = _test(measure, saved.to_numpy(), 0, first["bars"][planned].mean(), second["bars"][planned].mean())
-    faster = np.log((first["seconds"] + _TIME_FLOOR_S) / (second["seconds"] + _TIME_FLOOR_S))
-    tie = np.where((first["seconds"] - second["seconds"]).abs() < _TIME_FLOOR_S, np.inf, math.log(TIME_TIE))
-    means = (from_log_seconds(side["log_s"].mean(), shift_s) for side in (first, second))
-    time = _test("time", faster.to_numpy(), tie, *means)
+    saved, faster = _saved(first, second), _faster(first, second)
+    bars, time = judge_costs(first, second, measure), judge_times(first, second, shift_s)
 
     order = pd.DataFrame({"bars": saved.abs(), "time": faster.abs()}).nlargest(_CHANGES_SHOWN, ["bars", "time"]).index
     shown = ["bars", "seconds"]
@@ -120,7 +112,32 @@ def compare_frames(
     return Comparison(labels[0], labels[1], len(first), bars, time, changed, notes)
 
 
-def _by_instance(frame: pd.DataFrame, key: str, shift_s: float) -> pd.DataFrame:
+def _saved(first: pd.DataFrame, second: pd.DataFrame) -> pd.Series:
+    """In per cent of the better plan. Failing more often outweighs any cost."""
+    saved = (100 * (first["bars"] - second["bars"]) / np.minimum(first["bars"], second["bars"])).fillna(0)
+    saved = saved.clip(-1e8, 1e8).round(12)  # a plan may cost nothing
+    return saved.where(first["planless"] == second["planless"], np.sign(first["planless"] - second["planless"]) * 1e9)
+
+
+def _faster(first: pd.DataFrame, second: pd.DataFrame) -> pd.Series:
+    return np.log((first["seconds"] + _TIME_FLOOR_S) / (second["seconds"] + _TIME_FLOOR_S))
+
+
+def judge_costs(first: pd.DataFrame, second: pd.DataFrame, measure: str) -> Test:
+    """Both are from `by_instance`, on the same instances."""
+    planned = first["bars"].notna() & second["bars"].notna()
+    return _test(
+        measure, _saved(first, second).to_numpy(), 0, first["bars"][planned].mean(), second["bars"][planned].mean()
+    )
+
+
+def judge_times(first: pd.DataFrame, second: pd.DataFrame, shift_s: float) -> Test:
+    tie = np.where((first["seconds"] - second["seconds"]).abs() < _TIME_FLOOR_S, np.inf, math.log(TIME_TIE))
+    means = (from_log_seconds(side["log_s"].mean(), shift_s) for side in (first, second))
+    return _test("time", _faster(first, second).to_numpy(), tie, *means)
+
+
+def by_instance(frame: pd.DataFrame, key: str, shift_s: float) -> pd.DataFrame:
     """Repetitions are averaged, since they are not independent evidence."""
     bars = frame["cost"].astype(float)
     values = {

@@ -3,14 +3,14 @@
 from dataclasses import asdict
 from typing import Any
 
-from cutbench.analysis.comparison import Comparison, Test
+from cutbench.analysis.comparison import Comparison
 from cutbench.analysis.summary_tables import records
 from cutbench.output.table import Figure, Table, fixed, seconds
 from models.text import count_of, printable
 
 
-def p_value(test: Test) -> str:
-    return "no test" if test.p_value is None else "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.2g}"
+def show_p(value: float | None) -> str:
+    return "no test" if value is None else "p < 0.001" if value < 0.001 else f"p = {value:.2g}"
 
 
 def bars_verdict(found: Comparison) -> str:
@@ -20,7 +20,7 @@ def bars_verdict(found: Comparison) -> str:
     better = found.candidate if (test.effect or 0) > 0 else found.baseline
     meaning = f"{better} is better" if test.significant else "that could be chance"
     score = f"{found.candidate} beats {found.baseline} on {test.wins:,} of {shared} and loses on {test.losses:,}"
-    return f"In {test.measure}, {score}: {meaning} (Wilcoxon, {p_value(test)})."
+    return f"In {test.measure}, {score}: {meaning} (Wilcoxon, {show_p(test.p_value)})."
 
 
 def verdict(found: Comparison) -> list[str]:
@@ -34,7 +34,7 @@ def verdict(found: Comparison) -> list[str]:
         )
         time = f"{usually} is {seconds(max(ratio, 1 / ratio))} times as fast"
         time = time if usually == on_average else f"{usually} is faster more often, but {on_average} on average"
-    return [printable(bars_verdict(found)), printable(f"{time} ({p_value(test)}).")]
+    return [printable(bars_verdict(found)), printable(f"{time} ({show_p(test.p_value)}).")]
 
 
 def tables(found: Comparison) -> tuple[Table, Table]:

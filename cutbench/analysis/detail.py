@@ -7,7 +7,8 @@ from typing import Any
 import sqlalchemy as sa
 
 from cutbench.output.table import Figure, Table, for_reading, seconds
-from cutbench.plans.solution import Solution, bound_in_bars
+from cutbench.plans.solution import Solution
+from cutbench.plans.solved import bound_in_bars
 from models.errors import InputError, suggest
 from models.problem.cut_list import CutList
 from models.problem.outcome import Status
@@ -22,9 +23,12 @@ from models.store.tables import (
     MetricRow,
     PlanRow,
     ResultRow,
+    SourceRow,
     TracePointRow,
+    VariantRow,
 )
 from models.store.views import results
+from models.text import some_of
 
 _POINTS_SHOWN = 8
 
@@ -116,3 +120,26 @@ def read_detail(database: Database, job_id: int) -> Detail:
             traceback=(log.traceback or None) if log else None,
         )
     return Detail(row._asdict(), json.loads(versions), attempts, solution, json.loads(certificate or "null"))
+
+
+def read_sources(database: Database, experiment_id: int) -> list[tuple[str, str]]:
+    """The title and text of each plug-in file, and of each experiment file that a merge brought."""
+    with database.read() as connection:
+        users = connection.execute(
+            sa.select(VariantRow.code_hash, VariantRow.label)
+            .filter_by(experiment_id=experiment_id)
+            .order_by(VariantRow.id)
+        ).all()
+        rows = connection.execute(
+            sa.select(SourceRow).filter_by(experiment_id=experiment_id).order_by(SourceRow.name, SourceRow.code_hash)
+        ).all()
+    labels: dict[tuple[str, str], list[str]] = {}
+    for row in rows:
+        labels.setdefault((row.name, row.text), []).extend(
+            label for code, label in users if code and code == row.code_hash
+        )
+    sources = [(f"{name}, for {some_of(own)}" if own else name, text) for (name, text), own in labels.items()]
+    stored = {row.code_hash for row in rows}
+    if lacking := [label for code, label in users if code and code not in stored]:
+        sources.append((f"The code of {some_of(lacking)}", "(not stored; submitting the experiment again stores it)"))
+    return sources

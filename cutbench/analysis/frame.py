@@ -37,7 +37,7 @@ _ALWAYS = ("job_id", "instance_id", "variant_id", "environment_id", "status", *_
 _GAPS = {"gap_pct": "cost_optimum", "bound_gap_pct": "cost_best_bound"}
 _DERIVED = (*_GAPS, "primal_integral_s")
 _ONLY_AT_THE_END = ("waste", "patterns_used", "cpu_s", "peak_mb", "message", "proof")
-_OF_VARIANT = ("method", "variant", "params", "code_hash", "superseded")
+_OF_VARIANT = ("method", "variant", "params", "code_hash", "superseded", "dropped")
 
 
 @dataclass
@@ -60,6 +60,7 @@ class Results:
         """The id for a variant's label, or for the name of a method with only one."""
         for column in ("variant", "method"):
             matches = self.variants[self.variants[column] == name]
+            matches = matches if matches["dropped"].all() else matches[~matches["dropped"]]
             if len(matches) == 1:
                 return int(matches.index[0])
             if len(matches):
@@ -82,7 +83,9 @@ def load(
     With `at_s`, each result is as it stood after so many seconds.
     """
     filters = [Filter.parse(text) for text in where]
-    wanted = list(dict.fromkeys([*_ALWAYS, "variant", "superseded", *columns, *(entry.column for entry in filters)]))
+    wanted = list(
+        dict.fromkeys([*_ALWAYS, "variant", "superseded", "dropped", *columns, *(entry.column for entry in filters)])
+    )
     with database.read() as connection:
         name = connection.execute(sa.select(ExperimentRow.name).where(ExperimentRow.id == experiment_id)).scalar_one()
         variants, (names, notes) = _variants(connection, experiment_id), metric_names(connection, experiment_id)
@@ -161,7 +164,14 @@ def _columns(table: Any) -> list[str]:
 
 
 def _variants(connection: sa.Connection, experiment_id: int) -> pd.DataFrame:
-    columns = (VariantRow.method, VariantRow.label, VariantRow.params, VariantRow.code_hash, VariantRow.superseded)
+    columns = (
+        VariantRow.method,
+        VariantRow.label,
+        VariantRow.params,
+        VariantRow.code_hash,
+        VariantRow.superseded,
+        VariantRow.dropped,
+    )
     query = sa.select(VariantRow.id, *columns)
     rows = connection.execute(query.where(VariantRow.experiment_id == experiment_id).order_by(VariantRow.id)).all()
     table = pd.DataFrame(rows, columns=["id", *_OF_VARIANT]).set_index("id")

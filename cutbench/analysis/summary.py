@@ -13,7 +13,7 @@ from cutbench.analysis.measures import SHIFT_S, from_log_seconds, half_interval,
 from models.errors import InputError
 from models.problem.outcome import WITH_PLAN, Status
 from models.store.database import Database
-from models.text import count_of
+from models.text import count_of, some_of
 
 MOST_SIZES = 12
 
@@ -61,9 +61,12 @@ def summarise(
 def summarise_results(
     results: Results, by: Sequence[str], *, baseline: str | None = None, shift_s: float = SHIFT_S, paired: bool = True
 ) -> Summary:
-    """The baseline is the first method, unless one is named."""
+    """The baseline is the first method that the file still has, unless one is named."""
     frame, by = results.frame, list(dict.fromkeys(by))
-    baseline_id = results.variant_named(baseline) if baseline else frame["variant_id"].min()
+    dropped = frame["dropped"].to_numpy(bool)
+    by += ["dropped"] if dropped.any() and "dropped" not in by else []
+    current = frame["variant_id"] if dropped.all() else frame["variant_id"][~dropped]
+    baseline_id = results.variant_named(baseline) if baseline else current.min()
     groups = frame.groupby(by, observed=True, dropna=False, sort=True)
     group, table = groups.ngroup().to_numpy(), groups.size().rename("jobs").reset_index()
     statuses = np.bincount(
@@ -92,6 +95,8 @@ def summarise_results(
         if column not in by:
             table[column] = cells.mean(frame[column], timed)
     label = str(results.variants.at[baseline_id, "variant"]) if len(frame) else None
+    if dropped.any():
+        table["superseded"] = table["dropped"]
     return Summary(by, table, _left_out(results, timed, gapped), label, timed)
 
 
@@ -187,6 +192,11 @@ def _time_statistics(
 
 def _left_out(results: Results, timed: np.ndarray, gapped: np.ndarray) -> list[str]:
     frame, notes = results.frame, []
+    if len(old := frame["variant"][frame["dropped"].to_numpy(bool)].unique()):
+        notes.append(
+            f"Superseded, since the file no longer has this code or setting: {some_of(list(old))}. "
+            "`cutbench prune` deletes such results."
+        )
     if unshared := int((~timed).sum()):
         notes.append(
             f"All means leave out {count_of(unshared, 'job')} on instances that not every method has finished."

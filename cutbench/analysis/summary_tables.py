@@ -7,7 +7,7 @@ import pandas as pd
 
 from cutbench.analysis.rows import METRIC_PREFIX
 from cutbench.analysis.summary import Summary
-from cutbench.output.table import Figure, Table, fixed, seconds, significant
+from cutbench.output.table import Figure, Table, fixed, for_reading, seconds, significant
 from models.problem.outcome import Status
 
 Column = Callable[[dict[str, Any]], Any]
@@ -37,11 +37,16 @@ def full_table(summary: Summary) -> Table:
 def reading_tables(summary: Summary) -> list[Table]:
     """Columns that would be empty, or zero throughout, are left out."""
     table = summary.table
-    keys: dict[str, Column] = {
-        {"variant": "method", "item_types": "types"}.get(key, key): _shown(key) for key in summary.by
-    }
-    if {"method", "variant"} <= set(summary.by):
-        keys = {key: _shown(key) for key in summary.by}
+    by = [key for key in summary.by if key != "dropped"] or summary.by
+    names = (
+        {} if {"method", "variant"} <= set(by) else {"variant": "method", "item_types": "types", "instance_set": "set"}
+    )
+    keys: dict[str, Column] = {names.get(key, key): _shown(key) for key in by}
+    if by != summary.by:
+        marked = next((key for key in ("variant", "method") if key in by), by[0])
+        keys[names.get(marked, marked)] = lambda row: (
+            f"{for_reading(row[marked])}{' (superseded)' * bool(row['dropped'])}"
+        )
     quality = (
         keys | {"jobs": _shown("jobs")} | {status.value: _shown(status) for status in Status if table[status].any()}
     )
@@ -51,8 +56,9 @@ def reading_tables(summary: Summary) -> list[Table]:
         "median": _shown("gap_median_pct", fixed),
         "worst": _shown("gap_worst_pct", fixed),
         "at optimum %": _shown("at_optimum_pct", lambda share: fixed(share, 1)),
-        "left out": _shown("gap_left_out"),
     }
+    if table["gap_left_out"].any():
+        quality["left out"] = _shown("gap_left_out")
     paired, unpaired, to_bound = (
         table[f"{name}_pct"].round(2).fillna(-1) for name in ("gap_mean", "gap_unpaired", "bound_gap_mean")
     )
@@ -63,7 +69,7 @@ def reading_tables(summary: Summary) -> list[Table]:
     time = keys | {
         f"{name} s": _shown(f"{name}_s", seconds)
         for name in ("enumerate", "rank", "solve", "total")
-        if table[f"{name}_s"].any()
+        if table[f"{name}_s"].any() and not (name == "solve" and table["solve_s"].equals(table["total_s"]))
     }
     time["to best s"], time["primal integral s"] = (
         _shown("time_to_best_s", seconds),
@@ -74,8 +80,12 @@ def reading_tables(summary: Summary) -> list[Table]:
         time[f"speed-up over {summary.baseline}"] = _shown("speedup", seconds)
     if table["time_spread_s"].notna().any():
         quality["spread"], time["spread s"] = _shown("gap_spread_pct", fixed), _shown("time_spread_s", seconds)
-    time["left out"] = _shown("time_left_out")
+    if table["time_left_out"].any():
+        time["left out"] = _shown("time_left_out")
     named = [column for column in table if column.startswith(METRIC_PREFIX) and column not in summary.by]
     metrics = {f"mean {column.removeprefix(METRIC_PREFIX)}": _shown(column, significant) for column in named}
     parts, rows = [quality, time, *([keys | metrics] if metrics else [])], records(table)
-    return [Table(list(part), [[cell(row) for cell in part.values()] for row in rows]) for part in parts]
+    return [
+        Table(list(part), [[cell(row) for cell in part.values()] for row in rows], keys=len(keys), split_before=split)
+        for part, split in zip(parts, ("GAP %", "to best s", ""), strict=False)
+    ]

@@ -1,6 +1,5 @@
 """Commands that turn results into answers."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,27 +8,10 @@ import click
 
 from cutbench.cli import options
 from cutbench.cli.options import open_database, tell
-from models.errors import CutbenchError, InputError
 
 if TYPE_CHECKING:
     from models.store.database import Database
 
-_shift = click.option(
-    "--shift",
-    "shift_s",
-    type=options.SECONDS,
-    default=1.0,
-    metavar="S",
-    help="Of the geometric mean time. [default: 1]",
-)
-
-_at = click.option(
-    "--at",
-    "at_s",
-    type=options.SECONDS,
-    metavar="SECONDS",
-    help="Take each job as it stood after this long, as if that were its limit.",
-)
 _unpaired = click.option(
     "--unpaired", is_flag=True, help="Judge each method on all of its instances, not on the shared ones."
 )
@@ -68,8 +50,8 @@ def print_summary(
 @options.where
 @click.option("--baseline", metavar="METHOD", help="What speed-ups are measured against. [default: the first method]")
 @_unpaired
-@_at
-@_shift
+@options.at
+@options.shift
 @options.table_format()
 @options.output
 @options.db
@@ -86,70 +68,66 @@ def summary(
     from cutbench.output.files import FOR_READING, choose_format
 
     format_name = choose_format(format_name, output, "table")
-    columns = [column.strip() for given in by for column in given.split(",") if column.strip()]
+    columns = options.listed(by)
     columns = columns or (["variant"] if format_name in FOR_READING else ["method", "variant"])
     print_summary(open_database(db), name, columns, format_name, output, paired=not unpaired, **choices)
 
 
 @click.command()
 @click.argument("name")
-@click.argument("baseline")
-@click.argument("candidate", required=False)
-@click.option("--to", "other", metavar="NAME", help="Take the candidate from this other experiment.")
-@options.where
-@click.option("--fail-on-regression", is_flag=True, help="Exit with status 1 if the candidate is worse.")
 @click.option(
-    "--judge",
-    type=click.Choice(["bars", "cost", "time", "both"]),
-    default="both",
-    help="What counts as worse. [default: both]",
+    "--by",
+    "rows",
+    type=click.Choice(["set", "instance", "size"]),
+    default="set",
+    help="What the rows are. [default: set]",
 )
-@_at
-@_shift
-@options.table_format("table", "json", "markdown", "latex")
+@click.option(
+    "--measures",
+    "--measure",
+    multiple=True,
+    metavar="NAMES",
+    help="Of gap, worst-gap, bound-gap, at-optimum, proved, plans, cost, patterns, time, mean-time, time-to-best, "
+    "primal-integral and metric_NAME. [default: gap,time]",
+)
+@options.where
+@options.at
+@options.table_format()
+@options.output
 @options.db
-def compare(
+def table(
     name: str,
-    baseline: str,
-    candidate: str | None,
-    other: str | None,
+    rows: str,
+    measures: tuple[str, ...],
     where: tuple[str, ...],
-    fail_on_regression: bool,
-    judge: str,
     at_s: float | None,
-    shift_s: float,
     format_name: str | None,
+    output: Path | None,
     db: str | None,
 ) -> None:
-    """Compare two methods, or one method in two experiments.
+    """A table for a paper: sets or instances down, and methods across.
 
     \b
-    cutbench compare paper MT MP
-    cutbench compare before MP --to after --fail-on-regression
+    cutbench table study --measures proved,time -o table.tex
     """
-    from cutbench.analysis.comparison import compare_stored
-    from cutbench.analysis.comparison_text import as_json, tables, verdict
-    from cutbench.output.files import write_tables
+    from cutbench.analysis import caveats
+    from cutbench.analysis.frame import load
+    from cutbench.analysis.paper_table import NEEDED, ROW_COLUMNS, paper_table
+    from cutbench.output.files import FOR_READING, choose_format, write_tables
 
-    if not candidate and not other:
-        raise InputError("there is nothing to compare with; name a second method, or a second experiment with --to")
-    found = compare_stored(
-        open_database(db), (name, baseline), (other or name, candidate or baseline), where, shift_s, at_s
+    format_name, database = choose_format(format_name, output, "table"), open_database(db)
+    results = load(database, experiment_id := database.experiment_id(name), [*ROW_COLUMNS[rows], *NEEDED], where, at_s)
+    found, notes = paper_table(
+        results, rows, options.listed(measures) or ["gap", "time"], raw=format_name not in FOR_READING
     )
-    if format_name == "json":
-        click.echo(json.dumps(as_json(found), indent=2))
-    else:
-        (click.echo if format_name in (None, "table") else tell)(" ".join(verdict(found)))
-        click.echo()
-        write_tables(format_name or "table", None, *tables(found))
-    tell(*found.notes)
-    judged = {"time": [found.time], "both": [found.bars, found.time]}.get(judge, [found.bars])
-    worse = [test.measure for test in judged if test.regression]
-    if fail_on_regression and not found.instances:
-        raise CutbenchError("with no shared instance, a regression cannot be ruled out")
-    if fail_on_regression and worse:
-        tell(f"Regression in {' and '.join(worse)}.")
-        raise SystemExit(1)
+    write_tables(format_name, output, found)
+    tell(
+        *["* is the best of its row."] * (format_name == "table"),
+        *caveats.of_experiment(database, experiment_id),
+        *results.notes,
+        *notes,
+        *caveats.of_timing(results),
+    )
 
 
 @click.command()
@@ -200,7 +178,7 @@ def query(sql: str, format_name: str | None, output: Path | None, db: str | None
 )
 @options.where
 @_unpaired
-@_at
+@options.at
 @options.db
 def report(
     name: str,

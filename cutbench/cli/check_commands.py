@@ -24,18 +24,30 @@ _PROGRESS_S = 5
 def show(
     name: str, instance: str | None, method: str | None, repetition: int | None, format_name: str | None, db: str | None
 ) -> None:
-    """Show one result, with its plan, its trace and its output.
+    """Show one result, with its plan, its trace and its output; or an experiment's files.
 
     \b
     cutbench show 17
+    cutbench show demo
     cutbench show demo i04_s1_000 MP
     """
-    from cutbench.analysis.detail import find_job, read_detail
+    from cutbench.analysis.detail import find_job, read_detail, read_sources
     from cutbench.output.files import write_tables
     from cutbench.output.table import Table
     from cutbench.plans.terminal import draw
 
     database = open_database(db)
+    if instance is None and not name.isdecimal():
+        experiment_id = database.experiment_id(name)
+        files = [
+            ("The experiment file", database.experiment_spec(experiment_id)),
+            *read_sources(database, experiment_id),
+        ]
+        as_text = "\n\n".join(f"--- {printable(title)} ---\n{printable_lines(text).rstrip()}" for title, text in files)
+        click.echo(
+            json.dumps([{"title": title, "text": text} for title, text in files]) if format_name == "json" else as_text
+        )
+        return
     detail = read_detail(database, find_job(database, name, instance, method, repetition))
     if format_name == "json":
         click.echo(json.dumps(detail.as_dict()))

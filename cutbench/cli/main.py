@@ -11,6 +11,9 @@ from cutbench.cli import (
     analysis_commands,
     check_commands,
     cluster_commands,
+    compare_command,
+    instances_command,
+    keeping_commands,
     run_commands,
     solve_command,
     steer_commands,
@@ -23,6 +26,7 @@ _SECTIONS: dict[str, list[click.Command]] = {
     "Run experiments": [
         run_commands.new,
         run_commands.methods,
+        instances_command.instances,
         run_commands.run,
         run_commands.submit,
         run_commands.tune,
@@ -34,10 +38,21 @@ _SECTIONS: dict[str, list[click.Command]] = {
         steer_commands.cancel,
         steer_commands.retry,
         steer_commands.stop,
-        steer_commands.delete,
+    ],
+    "Keep and move results": [
+        keeping_commands.copy,
+        keeping_commands.rename,
+        keeping_commands.prune,
+        keeping_commands.delete,
     ],
     "Read the results": [
-        *(analysis_commands.summary, analysis_commands.compare, analysis_commands.report, analysis_commands.dashboard),
+        *(
+            analysis_commands.summary,
+            compare_command.compare,
+            analysis_commands.table,
+            analysis_commands.report,
+            analysis_commands.dashboard,
+        ),
         *(
             analysis_commands.export,
             analysis_commands.query,
@@ -75,13 +90,13 @@ def _may_hold_password(url: str) -> bool:
 def _hide_passwords_from_process_list(arguments: list[str]) -> None:
     """Start afresh with any such URL moved into the environment, which other users cannot read."""
     kept: list[str] = []
-    moved = {}
+    moved, flags = {}, _URL_FLAGS | ({"--to": "CUTBENCH_TO"} if arguments[:1] == ["copy"] else {})
     for argument in arguments:
         flag, _, value = argument.partition("=")
-        if flag in _URL_FLAGS and _may_hold_password(value):
-            moved[_URL_FLAGS[flag]] = value
-        elif kept and kept[-1] in _URL_FLAGS and _may_hold_password(argument):
-            moved[_URL_FLAGS[kept.pop()]] = argument
+        if flag in flags and _may_hold_password(value):
+            moved[flags[flag]] = value
+        elif kept and kept[-1] in flags and _may_hold_password(argument):
+            moved[flags[kept.pop()]] = argument
         else:
             kept.append(argument)
     if moved:

@@ -56,6 +56,27 @@ where = click.option(
     "--where", metavar="FILTER", multiple=True, help="Such as item_types>=8 or method=MP,MT. May be repeated."
 )
 
+shift = click.option(
+    "--shift",
+    "shift_s",
+    type=SECONDS,
+    default=1.0,
+    metavar="S",
+    help="Of the geometric mean time. [default: 1]",
+)
+at = click.option(
+    "--at",
+    "at_s",
+    type=SECONDS,
+    metavar="SECONDS",
+    help="Take each job as it stood after this long, as if that were its limit.",
+)
+
+
+def listed(given: tuple[str, ...]) -> list[str]:
+    """The words of a flag that may be repeated, or have several with commas."""
+    return [word.strip() for each in given for word in each.split(",") if word.strip()]
+
 
 def db_and_broker(command: Any) -> Any:
     return _db(broker(command))

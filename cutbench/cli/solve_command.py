@@ -64,6 +64,7 @@ def _parameters(given: tuple[str, ...]) -> dict[str, Any]:
 )
 @click.option("--memory-limit", type=options.MEGABYTES, metavar="MB")
 @click.option("--seed", type=click.IntRange(0, 2**31), default=0, metavar="N")
+@click.option("--tradeoff", is_flag=True, help="List and draw what extra bars would save in patterns.")
 @click.option("--keep-plan", is_flag=True, help="Give the method's own plan, with no search for a tidier one.")
 @click.option(
     "--debug", is_flag=True, help="Run the method in this terminal, with no limits, so that breakpoint() works."
@@ -100,6 +101,7 @@ def solve(
     memory_limit: float | None,
     seed: int,
     keep_plan: bool,
+    tradeoff: bool,
     format_name: str | None,
     output: Path | None,
     plugins: list[PluginFile],
@@ -124,6 +126,8 @@ def solve(
     from cutbench.stack.signals import stop_on_signals
     from producer.readers.read_options import ReadOptions
 
+    if tradeoff and (keep_plan or write_rack):
+        raise InputError(f"--tradeoff gives several plans; leave out {'--keep-plan' if keep_plan else '--write-rack'}")
     stop_on_signals()
     format_name = choose_format(format_name, output, "table", _FORMATS)
     how = ReadOptions.checked(**reading).as_flags()
@@ -137,7 +141,7 @@ def solve(
         with opened(output, binary=format_name == "pdf") as out, Solver(plugins, tell) as solver:
             tell(*solver.registry.warnings())
             solution = solver.solve(
-                order, Request(method, _parameters(params), limits, seed, not keep_plan, debug, shortest)
+                order, Request(method, _parameters(params), limits, seed, not keep_plan, debug, shortest, tradeoff)
             )
             tell(
                 *(solution.traceback or "").splitlines(),

@@ -65,8 +65,8 @@ def _status_json(database: "Database", experiment_id: int | None) -> str:
 
 def _status_text(database: "Database", experiment_id: int | None) -> str:
     from cutbench.optima import contradiction_warning
+    from cutbench.output.fitting import write_text
     from cutbench.output.table import Table
-    from cutbench.output.text_formats import write_text
     from cutbench.progress import read_failures, read_progress, read_workers
     from cutbench.progress_tables import progress_table, workers_table
 
@@ -161,22 +161,3 @@ def stop(db: str | None) -> None:
         if detached.stop(database)
         else f"No detached run is working on {database}."
     )
-
-
-@click.command()
-@click.argument("name")
-@click.option("-y", "--yes", is_flag=True, help="Do not ask first.")
-@options.db
-def delete(name: str, yes: bool, db: str | None) -> None:
-    """Delete an experiment with all of its results."""
-    from cutbench import steering
-    from cutbench.progress import read_progress
-
-    database = open_database(db)
-    experiment_id = database.experiment_id(name)
-    what = f"{name!r} and its {count_of(read_progress(database, experiment_id)[0].states[State.DONE], 'result')}"
-    if not yes and not sys.stdin.isatty():
-        raise InputError(f"this would delete {what} for good; add --yes to confirm")
-    if yes or click.confirm(f"Delete {what} for good?", err=True):
-        steering.delete(database, experiment_id)
-        tell(f"Deleted {what}.")

@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from cutbench.output import binary_formats, text_formats
+from cutbench.output import binary_formats, fitting, text_formats
 from cutbench.output.table import Table
 from models.errors import InputError
 
 Writer = Callable[[Table, IO[Any]], None]
 _TEXT: dict[str, Writer] = {
-    "table": text_formats.write_text,
+    "table": fitting.write_text,
     "json": text_formats.write_json,
     "csv": text_formats.write_csv,
     "markdown": text_formats.write_markdown,

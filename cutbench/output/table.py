@@ -16,6 +16,21 @@ class Table:
     """May be a stream, to be read once."""
     types: Sequence[type] | None = None
     """For formats with a schema, where the first rows might not show them."""
+    keys: int = 1
+    """The first columns, which name a row. They are repeated where a wide table is split."""
+    groups: Sequence[str] = ()
+    """For each column, a heading above it that it shares with its neighbours, or nothing."""
+    split_before: str = ""
+    """The column before which a wide table had best be split."""
+    totals: int = 0
+    """The last rows, which stand apart."""
+
+    @property
+    def full_names(self) -> list[str]:
+        return [
+            f"{group} {name}".strip()
+            for group, name in zip(self.groups or [""] * len(self.columns), self.columns, strict=True)
+        ]
 
     @classmethod
     def from_dicts(cls, rows: Sequence[Mapping[str, Any]], columns: Sequence[str] | None = None) -> Self:
@@ -25,6 +40,10 @@ class Table:
 
 class Figure(str):
     """A number that is already formatted. It is set flush right, like a number."""
+
+
+class Best(Figure):
+    """The best of its row, in bold where there is any."""
 
 
 def plain(value: Any) -> Any:

@@ -1,15 +1,19 @@
-"""Tables as aligned text, Markdown, LaTeX, CSV and JSON."""
+"""Tables as Markdown, LaTeX, CSV and JSON."""
 
 import csv
 import json
 import re
+from collections.abc import Callable, Sequence
+from itertools import groupby
 from typing import IO, Any
 
 from rich.cells import cell_len
 
-from cutbench.output.table import Table, flush_right, for_reading, plain
+from cutbench.output.fitting import padded
+from cutbench.output.table import Best, Table, flush_right, for_reading, plain
 from models.text import printable
 
+_ROWS_A_PAGE = 38
 _LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -26,26 +30,18 @@ _LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
 }
 
 
-def _aligned(rows: list[list[str]], right: list[bool]) -> list[list[str]]:
-    widths = [max(cell_len(row[column]) for row in rows) for column in range(len(right))]
-
-    def pad(cell: str, width: int, flush: bool) -> str:
-        space = " " * (width - cell_len(cell))
-        return space + cell if flush else cell + space
-
-    return [list(map(pad, row, widths, right)) for row in rows]
-
-
-def _cells(table: Table, escape: Any = str) -> tuple[list[list[str]], list[bool]]:
+def _cells(
+    table: Table, names: Sequence[str], escape: Callable[[str], str], bold: str
+) -> tuple[list[list[str]], list[bool]]:
+    """Aligned, so that the source reads well too."""
     rows = list(table.rows)
-    right = flush_right(rows, len(table.columns))
-    return _aligned([[escape(for_reading(value)) for value in row] for row in [table.columns, *rows]], right), right
-
-
-def write_text(table: Table, out: IO[str]) -> None:
-    (header, *rows), _ = _cells(table)
-    for row in [header, ["-" * cell_len(cell) for cell in header], *rows]:
-        out.write("  ".join(row).rstrip() + "\n")
+    right = flush_right(rows, len(names))
+    texts = [
+        [(bold if isinstance(value, Best) else "%s") % escape(for_reading(value)) for value in row]
+        for row in [names, *rows]
+    ]
+    widths = [max(cell_len(row[column]) for row in texts) for column in range(len(right))]
+    return [list(map(padded, row, widths, right)) for row in texts], right
 
 
 def _escape_markdown(text: str) -> str:
@@ -54,7 +50,7 @@ def _escape_markdown(text: str) -> str:
 
 
 def write_markdown(table: Table, out: IO[str]) -> None:
-    (header, *rows), right = _cells(table, _escape_markdown)
+    (header, *rows), right = _cells(table, table.full_names, _escape_markdown, "**%s**")
     rule = ["-" * max(1, cell_len(cell) - flush) + ":" * flush for cell, flush in zip(header, right, strict=True)]
     for row in [header, rule, *rows]:
         out.write(f"| {' | '.join(row)} |\n")
@@ -65,11 +61,27 @@ def _escape_latex(text: str) -> str:
 
 
 def write_latex(table: Table, out: IO[str]) -> None:
-    """Needs the booktabs package."""
-    cells, right = _cells(table, _escape_latex)
+    """Needs the booktabs package. A long table with totals comes in parts, each of which fits a page."""
+    cells, right = _cells(table, table.columns, _escape_latex, r"\textbf{%s}")
     header, *rows = (" & ".join(row) + r" \\" for row in cells)
     begin = rf"\begin{{tabular}}{{{''.join('r' if flush else 'l' for flush in right)}}}"
-    out.write("\n".join([begin, r"\toprule", header, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}", ""]))
+    body, step = len(rows) - table.totals, _ROWS_A_PAGE if table.totals else len(rows) + 1
+    parts = [rows[first : min(first + step, body)] for first in range(0, body or 1, step)]
+    parts[-1] += [r"\midrule", *rows[body:]] if table.totals else []
+    head, foot = (
+        [begin, r"\toprule", *_latex_groups(table.groups), header, r"\midrule"],
+        [r"\bottomrule", r"\end{tabular}", ""],
+    )
+    out.write("\n".join("\n".join([*head, *part, *foot]) for part in parts))
+
+
+def _latex_groups(groups: Sequence[str]) -> list[str]:
+    headings, rules, last = [], [], 0
+    for name, members in groupby(groups):
+        first, last = last + 1, last + len(list(members))
+        headings.append(rf"\multicolumn{{{last - first + 1}}}{{c}}{{{_escape_latex(printable(name))}}}")
+        rules += [rf"\cmidrule(lr){{{first}-{last}}}"] if name else []
+    return [" & ".join(headings) + r" \\", " ".join(rules)] if groups else []
 
 
 def _inert(value: Any) -> Any:

@@ -4,7 +4,7 @@ from collections import Counter
 from fractions import Fraction
 
 from cutbench.output.table import Table
-from cutbench.plans.layouts import bars_by_row
+from cutbench.plans.labelling import bars_by_row
 from cutbench.plans.solution import Solution
 from models.problem.cut_list import Exact, StockRow
 from models.problem.wording import show_amount

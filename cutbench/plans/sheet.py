@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from cutbench.output.charts import house_style, rendered
-from cutbench.plans.layouts import Layout
-from cutbench.plans.worksheet import Section, Worksheet
+from cutbench.plans.labelling import Layout
+from cutbench.plans.worksheet import Portion, Worksheet
 from models.text import printable, shorten
 
 _PAGE_WIDTH, _PAGE_HEIGHT, _MARGIN = 595, 842, 40
@@ -22,6 +22,7 @@ _CHARACTER = 4.8
 _SHADES = ("#d6e6f2", "#f7e6c4")
 _SCRAP, _REMNANT, _INK = "#8a8a8a", "#bfe0b8", "#333333"
 _LIST_COLUMNS = 2
+_GAUGE_LEFT, _GAUGE_WIDTH = 250, 275
 
 
 class _Text(NamedTuple):
@@ -37,8 +38,10 @@ class _Block(NamedTuple):
 
     height: float
     texts: list[_Text]
-    bar: tuple[Section, Layout] | None = None
+    bar: tuple[Portion, Layout] | None = None
     with_next: bool = False
+    gauge: float = 0
+    """The width of a bar of the trade-off chart."""
 
 
 def sheet_svg(sheet: Worksheet, most_layouts: int | None = None) -> str:
@@ -96,16 +99,25 @@ def _blocks(sheet: Worksheet) -> Iterator[_Block]:
                 for n, line in enumerate(lines)
             ]
             yield _Block(_LINE * max(map(len, wrapped)) + 1, texts)
-    for section in sheet.sections:
-        yield _paragraph(section.heading[0], section.heading[1:], 20, 9.5) if section.heading else _Block(8, [])
-        for layout in section.layouts:
+    if sheet.trade_off:
+        yield _paragraph("The fewest patterns found", [], 12, 9.5)
+    for name, patterns in sheet.trade_off:
+        width = _GAUGE_WIDTH * patterns / max(count for _, count in sheet.trade_off)
+        texts = [
+            _Text(_MARGIN, 8, shorten(printable(name), 42), 8.5),
+            _Text(_GAUGE_LEFT + width + 5, 8, str(patterns), 8.5),
+        ]
+        yield _Block(_LINE + 2, texts, gauge=width)
+    for portion in sheet.portions:
+        yield _paragraph(portion.heading[0], portion.heading[1:], 20, 9.5) if portion.heading else _Block(8, [])
+        for layout in portion.layouts:
             words = textwrap.wrap(
-                printable(f"Pattern {layout.pattern}: {section.words(layout)}"), int(_BAR_WIDTH / _CHARACTER)
+                printable(f"Pattern {layout.pattern}: {portion.words(layout)}"), int(_BAR_WIDTH / _CHARACTER)
             )
             texts = [
                 _Text(_BAR_LEFT, _BAR_HEIGHT + _LINE * number - 1, line, 8) for number, line in enumerate(words, 1)
             ]
-            yield _Block(_BAR_HEIGHT + _LINE * len(words) + _GAP, texts, (section, layout))
+            yield _Block(_BAR_HEIGHT + _LINE * len(words) + _GAP, texts, (portion, layout))
 
 
 def _page(blocks: list[_Block], height: float, footer: str) -> Figure:
@@ -115,6 +127,7 @@ def _page(blocks: list[_Block], height: float, footer: str) -> Figure:
     boxes, top = [], float(_MARGIN)
     for block in blocks:
         boxes += _bar(axes, *block.bar, top) if block.bar else []
+        boxes += [_box(_GAUGE_LEFT, top, block.gauge, _SHADES[0], _LINE - 1)] if block.gauge else []
         for text in block.texts:
             axes.text(text.left, top + text.top, text.words, size=text.size, weight=text.weight)
         top += block.height
@@ -124,23 +137,23 @@ def _page(blocks: list[_Block], height: float, footer: str) -> Figure:
     return figure
 
 
-def _box(left: float, top: float, width: float, colour: str) -> Rectangle:
-    return Rectangle((left, top), width, _BAR_HEIGHT, facecolor=colour, edgecolor=_INK, linewidth=0.6)
+def _box(left: float, top: float, width: float, colour: str, height: float = _BAR_HEIGHT) -> Rectangle:
+    return Rectangle((left, top), width, height, facecolor=colour, edgecolor=_INK, linewidth=0.6)
 
 
-def _bar(axes: Any, section: Section, layout: Layout, top: float) -> list[Rectangle]:
-    cut_list, middle = section.cut_list, top + _BAR_HEIGHT / 2
-    points = _BAR_WIDTH / max(each.bar for each in section.layouts)
+def _bar(axes: Any, portion: Portion, layout: Layout, top: float) -> list[Rectangle]:
+    cut_list, middle = portion.cut_list, top + _BAR_HEIGHT / 2
+    points = _BAR_WIDTH / portion.longest_bar
     axes.text(_BAR_LEFT - 7, middle, f"{layout.repeat:,} ×", size=10, weight="bold", ha="right", va="center")
     boxes = [_box(_BAR_LEFT, top, layout.bar * points, _SCRAP)]
-    if section.is_remnant(layout):
-        width, words = layout.offcut * points, f"keep {section.show(layout.offcut)}"
+    if portion.is_remnant(layout):
+        width, words = layout.offcut * points, f"keep {portion.show(layout.offcut)}"
         boxes.append(_box(start := _BAR_LEFT + (layout.bar - cut_list.trim) * points - width, top, width, _REMNANT))
         if (len(words) + 0.5) * _CHARACTER <= width:
             axes.text(start + width / 2, middle, words, size=7.5, ha="center", va="center", style="italic")
     left = _BAR_LEFT + cut_list.trim * points
     for shade, run in enumerate(layout.runs):
-        name, step = section.show(run.length), (run.length + cut_list.kerf) * points
+        name, step = portion.show(run.length), (run.length + cut_list.kerf) * points
         for pieces in [1] * run.count_ if step >= 2 else [run.count_]:  # hairlines would print as a black band
             width = pieces * step - cut_list.kerf * points
             boxes.append(_box(left, top, width, _SHADES[shade % 2]))

@@ -1,15 +1,14 @@
-"""A result in the author's own units, with labels on the pieces."""
+"""A result in the author's own units, with labels on the pieces: its figures, and those in words."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
-from cutbench.output.table import Table, plain
-from cutbench.plans.layouts import Layout, bars_by_row, describe_pieces, lay_out
-from cutbench.plans.worksheet import Section, Worksheet
+from cutbench.plans.labelling import Layout, describe_pieces, lay_out
+from cutbench.plans.worksheet import Portion
 from models.problem.cut_list import CutList, Exact
 from models.problem.instance import NO_PLAN
 from models.problem.outcome import WITH_PLAN, Status
@@ -18,8 +17,6 @@ from models.problem.result import TracePoint
 from models.problem.wording import show_amount, show_length, show_money
 from models.text import count_of, some_of
 
-_LAYOUTS_IN_A_NOTEBOOK = 30
-_OF_A_GROUP = ("status", "bars", "lower_bound", "cost", "cost_bound", "waste", "message")
 _WORST_FIRST = (
     Status.ERROR,
     Status.INVALID,
@@ -33,7 +30,7 @@ _WORST_FIRST = (
 
 
 @dataclass(frozen=True)
-class Solution:
+class Solved:
     name: str
     method: str
     cut_list: CutList
@@ -54,11 +51,13 @@ class Solution:
     material: str = ""
     min_offcut: float | None = field(default=None, repr=False)
     """Scaled, as the cut list's lengths are."""
-    groups: tuple["Solution", ...] = field(default=(), repr=False)
+    groups: tuple[Self, ...] = field(default=(), repr=False)
     """One for each material, where there are several."""
+    tradeoff: tuple[Self, ...] = field(default=(), repr=False)
+    """If it was asked for: this plan, and then dearer ones with ever fewer patterns."""
 
     @classmethod
-    def of_all(cls, groups: Sequence["Solution"]) -> "Solution":
+    def of_all(cls, groups: Sequence[Self]) -> Self:
         first, bounds = groups[0], [group.lower_bound for group in groups]
         if len(groups) == 1:
             return first
@@ -77,14 +76,8 @@ class Solution:
             groups=tuple(groups),
         )
 
-    def _repr_svg_(self) -> str:
-        """Jupyter draws this."""
-        from cutbench.plans.sheet import sheet_svg
-
-        return sheet_svg(self.worksheet(), _LAYOUTS_IN_A_NOTEBOOK)
-
     @property
-    def parts(self) -> tuple["Solution", ...]:
+    def parts(self) -> tuple[Self, ...]:
         return self.groups or (self,)
 
     @property
@@ -128,11 +121,11 @@ class Solution:
     @property
     def cost(self) -> float | None:
         """The price of its bars; with no prices their length, or on one length their number. Set-ups are added."""
-        return _as_number(self._cost)
+        return as_number(self._cost)
 
     @property
     def cost_bound(self) -> float | None:
-        return _as_number(self._cost_bound)
+        return as_number(self._cost_bound)
 
     def _length(self, of: str) -> Exact:
         return sum(Fraction(getattr(part.cut_list, of)(part.plan), part.cut_list.scale) for part in self.parts)
@@ -140,7 +133,7 @@ class Solution:
     @property
     def waste(self) -> float | None:
         """All that does not end up in a piece: offcuts, kerf and trim."""
-        return _as_number(self._length("waste")) if self.bars else None
+        return as_number(self._length("waste")) if self.bars else None
 
     @property
     def yield_pct(self) -> float | None:
@@ -155,7 +148,7 @@ class Solution:
     def remnants(self) -> Counter[int]:
         """The offcuts that are worth keeping, by scaled length."""
         kept: Counter[int] = Counter()
-        for layout in filter(self._section([]).is_remnant, self.layouts):
+        for layout in filter(self.portion().is_remnant, self.layouts):
             kept[layout.offcut] += layout.repeat
         return kept
 
@@ -166,21 +159,22 @@ class Solution:
     def describe(self, layout: Layout) -> str:
         return describe_pieces(self.cut_list, layout)
 
+    def extent(self) -> str:
+        """Its bars and, if they are not the cost, that too."""
+        words, cut_list = count_of(self.bars or 0, "bar"), self.cut_list
+        if self._cost is None or all(part.cut_list.counts_bars for part in self.parts):
+            return words
+        if not cut_list.is_priced and cut_list.has_several_lengths and not cut_list.setup_cost:
+            return f"{words} of {show_amount(self._cost)} {cut_list.unit}".rstrip() + " in all"
+        return f"{words} at a cost of {show_money(self._cost)}"
+
     def headline(self) -> str:
         if not self.bars:
             lacking = [repr(group.material) for group in self.groups if not group.plan]
             which = f" for {some_of(lacking)}" if lacking else ""
             return f"No plan{which} ({self.status}): {self.message or 'no reason was given'}"
-        words, bound = count_of(self.bars, "bar"), self._cost_bound
-        if not (counts_bars := all(part.cut_list.counts_bars for part in self.parts)) and self._cost is not None:
-            is_length = (
-                not self.cut_list.is_priced and self.cut_list.has_several_lengths and not self.cut_list.setup_cost
-            )
-            words += (
-                f" of {show_amount(self._cost)} {self.cut_list.unit}".rstrip() + " in all"
-                if is_length
-                else f" at a cost of {show_money(self._cost)}"
-            )
+        words, bound = self.extent(), self._cost_bound
+        counts_bars = all(part.cut_list.counts_bars for part in self.parts)
         if self.status not in WITH_PLAN:
             return f"{words}, found before the job ended as {self.status}; it does not count"
         if self.status is Status.OPTIMAL:
@@ -203,9 +197,9 @@ class Solution:
         saw += [f"{show_amount(cut_list.setup_cost)} a set-up"] if cut_list.setup_cost else []
         saw += [f"material {self.material}"] if self.material else []
         line = ", ".join(saw)
-        return [*([line[0].upper() + line[1:]] if saw else []), *([self._sizes()] if self.bars else [])]
+        return [*([line[0].upper() + line[1:]] if saw else []), *([self.sizes()] if self.bars else [])]
 
-    def _sizes(self) -> str:
+    def sizes(self) -> str:
         pieces = count_of(sum(demand for part in self.parts for _, demand, _ in part.cut_list.rows), "piece")
         exact = self._length("waste")
         waste = show_length(
@@ -213,136 +207,13 @@ class Solution:
         )
         return f"{pieces} in {count_of(self.patterns_used or 0, 'pattern')}, yield {self.yield_pct:.1f}%, waste {waste}"
 
-    def _section(self, heading: list[str]) -> Section:
-        return Section(heading, self.cut_list, self.layouts, self.min_offcut)
-
-    def worksheet(self) -> Worksheet:
-        lists: dict[str, list[str]] = {"To buy": [], "From the rack": [], "Back to the rack": []}
-        for part in self.parts:
-            material, cut_list = f" {part.material}" if self.groups else "", part.cut_list
-            for row, bars in sorted(
-                bars_by_row(part.layouts).items(), key=lambda each: -cut_list.stock[each[0]].length
-            ):
-                length, price, count, label = cut_list.stock[row]
-                words = f"{bars:,} × {show_length(cut_list, length, with_unit=True)}{material} {label}".rstrip()
-                words += f" at {show_money(price)} = {show_money(bars * price)}" if price else ""
-                lists["From the rack" if count else "To buy"] += [words] if self.groups or cut_list.stock_rows else []
-            for length, count in sorted(part.remnants.items(), reverse=True):
-                lists["Back to the rack"].append(
-                    f"{count:,} × {show_length(cut_list, length, with_unit=True)}{material}"
-                )
-        sections = [
-            part._section([f"{part.material}: {part.headline()}", *([part._sizes()] if part.bars else [])])
-            for part in self.groups
-        ]
-        return Worksheet(
-            self.name,
-            self.headline(),
-            self.facts(),
-            {key: rows for key, rows in lists.items() if rows},
-            sections or [self._section([])],
-        )
-
-    def as_dict(self) -> dict[str, Any]:
-        """What `cutbench solve --format json` prints."""
-        return {
-            "status": self.status.value,
-            "bars": self.bars,
-            "lower_bound": self.lower_bound,
-            "waste": self.waste,
-            "seconds": self.seconds,
-            "instance": self.name,
-            "method": self.method,
-            "message": self.message,
-            "yield_pct": self.yield_pct,
-            "patterns_used": self.patterns_used,
-            "stock_length": max(part.cut_list.in_units(part.cut_list.stock_length) for part in self.parts),
-            **{key: self.cut_list.in_units(getattr(self.cut_list, key)) for key in ("kerf", "trim")},
-            "unit": self.cut_list.unit or None,
-            "cost": self.cost,
-            "cost_bound": self.cost_bound,
-            "plan": self._entries(),
-            "stock_used": [entry for part in self.parts for entry in part._stock_used()],
-            "materials": [
-                {"material": group.material} | {key: getattr(group, key) for key in _OF_A_GROUP}
-                for group in self.groups
-            ],
-            "trace": self.trace,
-            "metrics": {name: plain(value) for name, value in self.metrics.items()},
-        }
-
-    def _numbered_layouts(self) -> list[tuple["Solution", Layout, int]]:
-        """With a pattern number that runs through all the materials."""
-        numbered: list[tuple[Solution, Layout, int]] = []
-        for part in self.parts:
-            before = numbered[-1][2] if numbered else 0
-            numbered += [(part, layout, before + layout.pattern) for layout in part.layouts]
-        return numbered
-
-    def _entries(self) -> list[dict[str, Any]]:
-        return [
-            {
-                "repeat": layout.repeat,
-                "pieces": [part.cut_list.in_units(run.length) for run in layout.runs for _ in range(run.count_)],
-                "labels": [run.label for run in layout.runs for _ in range(run.count_)],
-                "offcut": part.cut_list.in_units(layout.offcut),
-                "pattern": pattern,
-                "stock_length": part.cut_list.in_units(layout.bar),
-                **(
-                    {"stock_cost": _as_number(part.cut_list.stock[layout.stock_row].price)}
-                    if part.cut_list.is_priced
-                    else {}
-                ),
-                **({"material": part.material} if part.material else {}),
-                **({} if part.min_offcut is None else {"remnant": part._section([]).is_remnant(layout)}),
-            }
-            for part, layout, pattern in self._numbered_layouts()
-        ]
-
-    def _stock_used(self) -> list[dict[str, Any]]:
-        rows = [(self.cut_list.stock[row], bars) for row, bars in sorted(bars_by_row(self.layouts).items())]
-        return [
-            {
-                "length": self.cut_list.in_units(row.length),
-                "bars": bars,
-                "cost": _as_number(row.price),
-                "label": row.label,
-            }
-            | {"from_rack": row.count_ is not None}
-            | ({"material": self.material} if self.material else {})
-            for row, bars in rows
-        ]
-
-    def as_table(self) -> Table:
-        """One row for each run of equal pieces in a layout. Stock and material are named where there are several."""
-        more = self.groups or self.cut_list.stock_rows
-        rows = [
-            [
-                *(number, pattern, layout.repeat, part.cut_list.in_units(run.length), run.count_, run.label),
-                part.cut_list.in_units(layout.offcut),
-                *([part.cut_list.in_units(layout.bar), part.material] if more else []),
-            ]
-            for number, (part, layout, pattern) in enumerate(self._numbered_layouts(), 1)
-            for run in layout.runs
-        ]
-        return Table(
-            [
-                "layout",
-                "pattern",
-                "repeat",
-                "length",
-                "count",
-                "label",
-                "offcut",
-                *(["stock_length", "material"] if more else []),
-            ],
-            rows,
-        )
+    def portion(self, *heading: str) -> Portion:
+        return Portion(list(heading), self.cut_list, self.layouts, self.min_offcut)
 
 
 def bound_in_bars(cut_list: CutList, bound: int) -> int | None:
     return bound if cut_list.counts_bars and bound < NO_PLAN else None
 
 
-def _as_number(exact: Exact | None) -> float | None:
+def as_number(exact: Exact | None) -> float | None:
     return None if exact is None else int(exact) if exact.denominator == 1 else float(exact)

@@ -1,14 +1,15 @@
 """All that is drawn of a plan, in a terminal or on paper."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from cutbench.plans.layouts import Layout, describe_pieces
+from cutbench.plans.labelling import Layout, describe_pieces
 from models.problem.cut_list import CutList
 from models.problem.wording import show_length
 
 
 @dataclass(frozen=True)
-class Section:
+class Portion:
     """The plan of one material."""
 
     heading: list[str]
@@ -16,6 +17,10 @@ class Section:
     cut_list: CutList
     layouts: list[Layout]
     min_offcut: float | None = None
+
+    @cached_property
+    def longest_bar(self) -> int:
+        return max(layout.bar for layout in self.layouts)
 
     def show(self, length: int) -> str:
         return show_length(self.cut_list, length)
@@ -38,4 +43,6 @@ class Worksheet:
     facts: list[str]
     lists: dict[str, list[str]]
     """What to buy, what to take from the rack and what to put back, each under its heading."""
-    sections: list[Section]
+    portions: list[Portion]
+    trade_off: list[tuple[str, int]] = field(default_factory=list)
+    """The bars of each plan in words, and its patterns."""

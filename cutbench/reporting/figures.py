@@ -1,17 +1,14 @@
 """The figures that every experiment gets."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from cutbench.analysis.frame import PHASES
-from cutbench.output.charts import house_style, rendered
+from cutbench.reporting.drawing import Chart, line, log_scale
+from cutbench.reporting.set_figures import charts_by_set_and_size
 from cutbench.reporting.study import Study
 from models.problem.outcome import Status
 from models.store.views import gap_pct
@@ -19,76 +16,6 @@ from models.text import count_of, shorten
 
 _CURVE_POINTS = 300
 _SHORTEST_S = 1e-6
-
-
-@dataclass(frozen=True)
-class Chart:
-    key: str
-    title: str
-    caption: str
-    draw: Callable[[Axes, Study], None]
-
-    def render(self, study: Study, formats: Sequence[str] = ("svg",)) -> list[bytes]:
-        with house_style():
-            figure = Figure((5.6, 3.9), layout="constrained")
-            self.draw(axes := figure.add_subplot(), study)
-            # Handed over by hand, because matplotlib would drop a name that begins with an underscore.
-            named = [artist for artist in (*axes.lines, *axes.patches) if artist.get_gid() == "legend"]
-            if named:
-                columns = max(1, min(4, 62 // (6 + max(len(str(artist.get_label())) for artist in named))))
-                figure.set_figheight(3.7 + 0.22 * -(-len(named) // columns))
-                figure.legend(
-                    named, [str(artist.get_label()) for artist in named], loc="outside upper left", ncols=columns
-                )
-            return [rendered(figure, name) for name in formats]
-
-
-def line(axes: Axes, x: Any, y: Any, style: dict[str, Any], **changes: Any) -> None:
-    usual: dict[str, Any] = {"markersize": 5, "linewidth": 1.6, "gid": "legend"}
-    axes.plot(x, y, **(style | usual | changes))
-
-
-def log_scale(axes: Axes, which: str) -> None:
-    axis, (low, high) = getattr(axes, f"{which}axis"), getattr(axes.dataLim, f"interval{which}")
-    if not 0 < high < np.inf:
-        return
-    axes.set(**{f"{which}scale": "log"})
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,), numticks=9))
-    axis.set_major_formatter(
-        FuncFormatter(lambda value, _: np.format_float_positional(value, 3, fractional=False, trim="-"))
-    )
-    axis.set_minor_formatter(NullFormatter())
-
-
-def against_size(axes: Axes, study: Study, table: pd.DataFrame, column: str, label: str) -> None:
-    """`table` has the columns `variant` and `item_types`."""
-    for variant in study.plotted:
-        if (rows := table[table["variant"] == variant])[column].notna().any():
-            line(axes, rows["item_types"], rows[column], study.style(variant))
-    axes.set(xlabel="item types", ylabel=label)
-    if (sizes := table["item_types"].unique()).max() <= 30:
-        axes.set_xticks(sizes)
-
-
-def gap_by_size(axes: Axes, study: Study) -> None:
-    table = study.by_size.table
-    against_size(axes, study, table, "gap_mean_pct", f"mean {study.gap_name} (%)")
-    for variant in study.plotted if len(study.plotted) <= 6 else ():
-        rows, colour = table[table["variant"] == variant], study.style(variant)["color"]
-        band = axes.fill_between if len(rows) > 1 else axes.vlines
-        band(
-            rows["item_types"],
-            rows["gap_low_pct"],
-            rows["gap_high_pct"],
-            color=colour,
-            alpha=0.13 if len(rows) > 1 else 0.5,
-            linewidth=0 if len(rows) > 1 else 2,
-        )
-
-
-def _time_by_size(axes: Axes, study: Study) -> None:
-    against_size(axes, study, study.by_size.table, "sgm_s", "shifted geometric mean time (s)")
-    log_scale(axes, "y")
 
 
 def _time_by_phase(axes: Axes, study: Study) -> None:
@@ -124,7 +51,7 @@ def _cumulative(axes: Axes, study: Study, values: pd.Series, start: float) -> No
             )
         )
         shares = 100 * np.searchsorted(reached, at, side="right") / max(1, len(own))
-        line(axes, at, shares, study.style(variant), drawstyle="steps-post", marker="")
+        line(axes, at, shares, study, variant, drawstyle="steps-post", marker="")
     axes.set_ylim(-2, 102)
 
 
@@ -165,7 +92,15 @@ def _gap_by_time(axes: Axes, study: Study) -> None:
     for variant in study.plotted:
         row, style = study.by_variant.loc[variant], study.style(variant)
         axes.vlines(row["sgm_s"], row["gap_low_pct"], row["gap_high_pct"], color=style["color"], linewidth=1.2)
-        line(axes, [row["sgm_s"]], [row["gap_mean_pct"]], style, linestyle="", markersize=8)
+        line(
+            axes,
+            [row["sgm_s"]],
+            [row["gap_mean_pct"]],
+            study,
+            variant,
+            linestyle="",
+            markersize=7 + 4 * study.thickness(variant),
+        )
     axes.set(xlabel="shifted geometric mean time (s)", ylabel=f"mean {study.gap_name} (%)")
     log_scale(axes, "x")
 
@@ -195,19 +130,39 @@ def _gap_over_time(axes: Axes, study: Study) -> None:
         style = study.style(variant)
         if left_out := int((study.shared & (study.frame["variant"] == variant)).sum() - first.sum()):
             style["label"] += f" (less {count_of(left_out, 'job')})"
-        line(axes, at, np.maximum(means, 0), style, drawstyle="steps-post", markevery=[0])
+        line(
+            axes, at, np.maximum(means, 0), study, variant, label=style["label"], drawstyle="steps-post", markevery=[0]
+        )
     axes.set(xlabel="time (s)", ylabel=f"mean {study.gap_name} (%)")
     log_scale(axes, "x")
 
 
-CHARTS = (
-    Chart(
-        "gap-by-size",
-        "GAP against size",
-        "Bands, for up to six methods, show 95% intervals.",
-        gap_by_size,
-    ),
-    Chart("time-by-size", "Time against size", "Shift 1 s. A failure counts at its time limit.", _time_by_size),
+def _bars_by_patterns(axes: Axes, study: Study) -> None:
+    frame = study.frame[
+        study.shared & study.frame["variant"].isin(study.plotted) & study.frame["patterns_used"].notna()
+    ]
+    frame = frame[frame.groupby("instance_id")["variant_id"].transform("nunique") == frame["variant_id"].nunique()]
+    means = frame.groupby(["variant", "instance_id"], observed=True)[["bars", "patterns_used"]].mean()
+    for variant, row in means.groupby(level=0, observed=True).mean().iterrows():
+        line(
+            axes,
+            [row["bars"]],
+            [row["patterns_used"]],
+            study,
+            variant,
+            linestyle="",
+            markersize=7 + 4 * study.thickness(variant),
+        )
+    axes.set(xlabel="mean bars", ylabel="mean patterns")
+    axes.ticklabel_format(useOffset=False)
+    axes.locator_params(axis="x", nbins=6)
+
+
+def charts_of(study: Study) -> list[Chart]:
+    return [*charts_by_set_and_size(study), *_FOR_ALL]
+
+
+_FOR_ALL = (
     Chart(
         "time-by-phase", "Time by phase", "Imports, compilation and waiting in the queue are left out.", _time_by_phase
     ),
@@ -218,6 +173,12 @@ CHARTS = (
         _gap_over_time,
     ),
     Chart("gap-by-time", "Final GAP against time", "Lower left is better. Lines show 95% intervals.", _gap_by_time),
+    Chart(
+        "bars-by-patterns",
+        "Bars against patterns",
+        "Where all have a plan. Each pattern is a set-up. Lower left is better.",
+        _bars_by_patterns,
+    ),
     Chart(
         "profile-time",
         "Performance profile: time",

@@ -1,11 +1,12 @@
 """The templates, style and script that the report and the dashboard share."""
 
 from base64 import b64encode
+from itertools import groupby
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from cutbench.output.table import Table, flush_right, for_reading
+from cutbench.output.table import Best, Table, flush_right, for_reading
 from models.text import printable
 
 
@@ -16,7 +17,15 @@ def data_url(svg: bytes) -> str:
 
 def _cells(table: Table) -> dict[str, Any]:
     rows = list(table.rows)
-    return {"right": flush_right(rows, len(table.columns)), "rows": [list(map(for_reading, row)) for row in rows]}
+    cells = [[(for_reading(value), isinstance(value, Best)) for value in row] for row in rows]
+    spans = [(name, len(list(members))) for name, members in groupby(table.groups)]
+    body = len(rows) - table.totals
+    return {
+        "right": flush_right(rows, len(table.columns)),
+        "spans": spans,
+        "rows": cells[:body],
+        "totals": cells[body:],
+    }
 
 
 templates = Environment(

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -10,24 +11,31 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from cutbench.analysis.detail import read_sources
+from cutbench.analysis.league import League, Standings
+from cutbench.analysis.league_text import league_tables, league_verdict
+from cutbench.analysis.paper_table import paper_table
 from cutbench.analysis.summary_tables import reading_tables, records
 from cutbench.output.files import opened
 from cutbench.output.table import Figure, Table, seconds
 from cutbench.progress import describe_jobs
 from cutbench.reporting import paper
-from cutbench.reporting.figures import CHARTS, Chart
+from cutbench.reporting.drawing import Chart
+from cutbench.reporting.figures import charts_of
 from cutbench.reporting.html import data_url, templates
+from cutbench.reporting.rank_diagram import CAPTION, rank_diagram
 from cutbench.reporting.study import Study, describe_limits
 from cutbench.reporting.verdict import verdict
 from models.errors import InputError
 from models.problem.outcome import FAILURES
 from models.store.database import Database
 from models.store.tables import InstanceRow
-from models.text import shorten
+from models.text import printable_lines, shorten
 
 _MOST_INSTANCES = 2000
 _MOST_FAILURES = 200
 _MOST_SUMMARY_ROWS = 500
+_METHODS_ACROSS = 4
 _MOST_SPEC = 100_000
 _FORMATS = ("svg", "pdf", "png")
 
@@ -43,11 +51,15 @@ def write_report(
         except OSError as error:
             raise InputError(f"cannot create {figures} ({error.strerror}); name another folder") from None
 
-    def picture(chart: Chart) -> str:
-        images = chart.render(study, _FORMATS if figures else _FORMATS[:1])
+    formats = _FORMATS if figures else _FORMATS[:1]
+
+    def saved(key: str, images: list[bytes]) -> str:
         for suffix, image in zip(_FORMATS, images, strict=False) if figures else ():
-            Path(figures or "", f"{chart.key}.{suffix}").write_bytes(image)
+            Path(figures or "", f"{key}.{suffix}").write_bytes(image)
         return data_url(images[0])
+
+    def picture(chart: Chart) -> str:
+        return saved(chart.key, chart.render(study, formats))
 
     sentences, empty = verdict(study), study.frame.empty
     values = {
@@ -58,12 +70,18 @@ def write_report(
         "at_s": choices.get("at_s"),
         "picture": picture,
         "spec": shorten(database.experiment_spec(experiment_id), _MOST_SPEC),
+        "sources": [
+            (title, shorten(printable_lines(text), _MOST_SPEC)) for title, text in read_sources(database, experiment_id)
+        ],
         "made": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC by cutbench {version('cutbench')}",
         "empty": empty,
     }
     if not empty:
         values |= {
-            "charts": CHARTS,
+            "charts": charts_of(study),
+            "by_set": _by_set(study),
+            "league": study.league
+            and _league(study.league, lambda key, standings: saved(key, rank_diagram([standings], formats))),
             "summary": reading_tables(study.overall),
             "by_size": reading_tables(study.by_size) if len(study.by_size.table) <= _MOST_SUMMARY_ROWS else (),
             "sections": list(paper.sections(study)),
@@ -79,7 +97,50 @@ def write_report(
     return [*sentences, *study.notes]
 
 
-def _instances(database: Database, study: Study) -> Table:
+def _by_set(study: Study) -> tuple[list[Table], list[str]]:
+    frame = study.frame[study.frame["variant"].isin(study.plotted) & ~study.frame["dropped"]]
+    if frame.empty or len(study.sets) > _MOST_SUMMARY_ROWS:
+        return [], []
+    methods = frame["variant"].nunique()
+    table, notes = paper_table(
+        replace(study.results, frame=frame), "set", ["bound-gap" if study.to_bound else "gap", "proved", "time"]
+    )
+    return _in_parts(table, 3 * math.ceil(methods / math.ceil(methods / _METHODS_ACROSS))), [
+        note for note in notes if note not in study.notes
+    ]
+
+
+def _in_parts(table: Table, most: int, keys: int = 2) -> list[Table]:
+    """Of so many columns each, beside the first ones."""
+    parts = [
+        [*range(keys), *range(first, min(first + most, len(table.columns)))]
+        for first in range(keys, len(table.columns), most)
+    ]
+    return [
+        replace(
+            table,
+            columns=[table.columns[at] for at in part],
+            rows=[[row[at] for at in part] for row in table.rows],
+            groups=[table.groups[at] for at in part],
+        )
+        for part in parts
+    ]
+
+
+def _league(league: League, draw: Callable[[str, Standings], str]) -> dict[str, Any]:
+    diagrams = [
+        (each.measure, draw(key, each)) for key, each in (("ranks-cost", league.cost), ("ranks-time", league.time))
+    ]
+    return {
+        "verdict": league_verdict(league),
+        "notes": league.notes,
+        "tables": league_tables(league),
+        "diagrams": diagrams,
+        "caption": CAPTION,
+    }
+
+
+def _instances(database: Database, study: Study) -> list[Table]:
     """Where there are too many to list, those on which some method did worst."""
     frame = study.frame[study.frame["variant"].isin(study.plotted)]
     worst = frame["bound_gap_pct"].fillna(float("inf")).groupby(frame["instance_id"]).max().nlargest(_MOST_INSTANCES)
@@ -109,8 +170,17 @@ def _instances(database: Database, study: Study) -> Table:
                 *(seconds(cell and cell["seconds"]) for cell in found),
             ]
         )
-    columns = [f"{shorten(variant, 30)} {unit}" for unit in (study.measure, "s") for variant in study.plotted]
-    return Table(["instance", "set", "types", "optimum", *columns], rows)
+    groups = ["", "", "", "", *(unit for unit in (study.measure, "seconds") for _ in study.plotted)]
+    table = Table(
+        ["instance", "set", "types", "optimum", *[shorten(variant, 30) for variant in study.plotted] * 2],
+        rows,
+        groups=groups,
+    )
+    return (
+        [table]
+        if len(study.plotted) <= 5
+        else _in_parts(table, -(-len(study.plotted) // (1 + len(study.plotted) // 10)), keys=4)
+    )
 
 
 def _failures(database: Database, study: Study) -> Table:

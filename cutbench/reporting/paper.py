@@ -12,7 +12,8 @@ from cutbench.analysis.measures import half_interval
 from cutbench.analysis.summary import MOST_SIZES, summarise_results
 from cutbench.analysis.summary_tables import interval, records
 from cutbench.output.table import Figure, Table, fixed
-from cutbench.reporting.figures import Chart, against_size, gap_by_size
+from cutbench.reporting.drawing import Chart
+from cutbench.reporting.set_figures import against_size, gap_by_size
 from cutbench.reporting.study import Study
 
 # As published. Table 2 has the GAP in per cent for PROMETHEE II, then for TOPSIS.
@@ -54,7 +55,7 @@ def sections(study: Study) -> Iterator[Section]:
     if exact["patterns_used"].notna().any() and not found:
         found.append(_usage(exact))
     if main_study:
-        found += [_model_size(frame), _main_figures(study, frame)]
+        found += [_model_size(frame), *([_main_figures(study, frame)] if len(study.sets) == 1 else [])]
     for section in found:
         yield section if study.results.experiment.startswith("paper") else _without_published(section)
 

@@ -10,13 +10,15 @@ import pandas as pd
 
 from cutbench.analysis import caveats
 from cutbench.analysis.frame import load
+from cutbench.analysis.league import League, compare_all
 from cutbench.analysis.summary import MOST_SIZES, Summary, summarise_results
 from cutbench.output.charts import PALETTE
 from cutbench.progress import read_progress
+from models.errors import InputError
 from models.store.database import Database
 from models.text import shorten, some_of
 
-_COLUMNS = ("item_types", "bars", "patterns_total", "patterns_kept", "patterns_used")
+_COLUMNS = ("item_types", "instance_set", "bars", "patterns_total", "patterns_kept", "patterns_used")
 _SIZE_BINS = 8
 _MOST_UNKNOWN = 0.1
 _MARKERS = "osD^vP*X<>hp"
@@ -64,20 +66,42 @@ class Study:
         return summary.table.set_index("variant")
 
     @cached_property
+    def sets(self) -> list[str]:
+        return sorted(self.frame["instance_set"].unique())
+
+    @cached_property
+    def by_set(self) -> Summary:
+        return summarise_results(self._gaps, ["instance_set", "variant"], paired=self.paired)
+
+    @cached_property
     def by_size(self) -> Summary:
-        """Too many sizes for one axis are put in bins, each named by its median."""
-        sizes = self.frame["item_types"]
-        if sizes.nunique() > MOST_SIZES:
-            sizes = (
+        """Within each set. Too many sizes for one axis are put in bins, each named by its median."""
+
+        def binned(sizes: pd.Series) -> pd.Series:
+            if sizes.nunique() <= MOST_SIZES:
+                return sizes
+            return (
                 sizes.groupby(pd.qcut(sizes, _SIZE_BINS, labels=False, duplicates="drop"))
                 .transform("median")
                 .astype(int)
             )
-        return summarise_results(
-            replace(self._gaps, frame=self._gaps.frame.assign(item_types=sizes)),
-            ["variant", "item_types"],
-            paired=self.paired,
+
+        several = len(self.sets) > 1
+        sizes = (
+            self.frame["item_types"].groupby(self.frame["instance_set"]).transform(binned)
+            if several
+            else binned(self.frame["item_types"])
         )
+        results = replace(self._gaps, frame=self._gaps.frame.assign(item_types=sizes))
+        return summarise_results(results, [*["instance_set"] * several, "variant", "item_types"], paired=self.paired)
+
+    @cached_property
+    def league(self) -> League | None:
+        """None where `compare` would have nothing to say of all methods."""
+        try:
+            return compare_all(self.results)
+        except InputError:
+            return None
 
     @cached_property
     def best_cost(self) -> pd.Series:
@@ -94,7 +118,7 @@ class Study:
         by_instance = frame[[self.gap_column]].assign(planless=frame["cost"].isna())
         by_instance = by_instance.groupby([frame["variant"], frame["instance_id"]], observed=True).mean()
         order = self.by_variant[["sgm_s"]].join(by_instance.groupby(level=0, observed=True).mean())
-        order["superseded"] = self.results.variants.set_index("variant")["superseded"]
+        order["superseded"] = self.results.variants.set_index("variant")["dropped"]
         return list(order.sort_values(["superseded", "planless", self.gap_column, "sgm_s"], kind="stable").index)
 
     @property
@@ -113,6 +137,10 @@ class Study:
         place = (everyone if len(everyone) <= len(PALETTE) else self.plotted).index(variant)
         look = {"color": PALETTE[place], "marker": _MARKERS[place], "linestyle": _DASHES[place % len(_DASHES)]}
         return look | {"label": shorten(variant, 44)}
+
+    def thickness(self, variant: str) -> float:
+        """From 1 for the first that is drawn to 0 for the last, so that lines which coincide all stay visible."""
+        return 1 - self.plotted.index(variant) / (len(self.plotted) - 1) if len(self.plotted) > 1 else 0.0
 
     def rows_of(self, variant: str) -> np.ndarray:
         return (self.frame["variant"] == variant).to_numpy()

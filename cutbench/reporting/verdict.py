@@ -3,7 +3,8 @@
 import pandas as pd
 
 from cutbench.analysis.comparison import compare_frames
-from cutbench.analysis.comparison_text import p_value
+from cutbench.analysis.comparison_text import show_p
+from cutbench.analysis.league_text import league_verdict
 from cutbench.output.table import fixed, seconds
 from cutbench.reporting.study import Study
 from models.problem.outcome import WITH_PLAN, Status
@@ -23,6 +24,8 @@ def verdict(study: Study) -> list[str]:
     sentences = [_contest(study, first, others[0], "")]
     if len(others) > 1 and study.by_variant.at[first, "at_optimum_pct"] == 100:
         sentences.append(_contest(study, others[0], others[1], "Of the others, "))
+    if study.league and len(study.league.cost.ranks) > 2:
+        sentences.append(league_verdict(study.league)[0])
     return [*sentences, _speed(study), _accounting(study)]
 
 
@@ -43,7 +46,9 @@ def _contest(study: Study, leader: str, second: str, opening: str) -> str:
     """Only these two decide the sample, and the means and the wins come from the same one."""
     frames = [study.frame[study.rows_of(name)] for name in (second, leader)]
     overall = compare_frames([second, leader], frames).bars
-    clear = overall.significant and (overall.effect or 0) > 0
+    among_all = study.league and study.league.cost.pair(leader, second)
+    # These two were picked from several, so their test must also stand Holm's correction.
+    clear = overall.significant and (overall.effect or 0) > 0 and (not among_all or among_all.differs)
     standing = f"{leader} does best" if clear else f"{leader} comes first, but not clearly"
     standing = standing if overall.wins or overall.losses else f"{leader} and {second} tie"
     gaps = pd.concat([_gaps(study, frame) for frame in frames], axis=1, join="inner", keys=["second", "leader"])
@@ -52,7 +57,7 @@ def _contest(study: Study, leader: str, second: str, opening: str) -> str:
         test = compare_frames(
             [second, leader], [frame[frame["instance_id"].isin(sample.index)] for frame in frames]
         ).bars
-        score = f"wins on {test.wins:,} and loses on {test.losses:,} (Wilcoxon, {p_value(test)})"
+        score = f"wins on {test.wins:,} and loses on {test.losses:,} (Wilcoxon, {show_p(test.p_value)})"
         which = "all" if len(sample) == len(gaps) else "the"
         where = "" if len(sample) == len(gaps) else " where both have one"
         words.append(

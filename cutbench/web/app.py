@@ -14,13 +14,14 @@ import waitress
 from flask import Flask, Response, abort, request, url_for
 
 from cutbench.analysis.detail import read_detail
+from cutbench.analysis.failure_groups import grouped_failures
 from cutbench.analysis.summary_tables import reading_tables
 from cutbench.hosts import is_address, is_loopback
 from cutbench.output.table import Table, fixed, seconds
 from cutbench.plans.sheet import sheet_svg
-from cutbench.progress import describe_jobs, read_failures, read_progress, read_workers
+from cutbench.progress import describe_jobs, read_progress, read_workers
 from cutbench.progress_tables import progress_table, workers_table
-from cutbench.reporting.figures import CHARTS
+from cutbench.reporting.figures import charts_of
 from cutbench.reporting.html import data_url, templates
 from cutbench.reporting.study import Study
 from cutbench.reporting.verdict import verdict
@@ -32,7 +33,6 @@ from models.store.database import Database
 from models.store.tables import ExperimentRow, JobRow
 
 _PAGE = 100
-_FAILURES = 20
 _LAYOUTS = 100
 _ID = "<int(max=4611686018427387904):{}>"
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'; connect-src 'self'"
@@ -61,12 +61,15 @@ class _Findings:
             drawn_state, not_before, html = self._drawn.get(experiment_id, (None, 0.0, ""))
             if state != drawn_state and (began >= not_before or not progress.unfinished):
                 study = Study(self._database, experiment_id)
+                failures = grouped_failures(self._database, experiment_id)
                 html = _render(
                     "live_findings.html",
                     study=study,
                     verdict=verdict(study),
                     summary=() if study.frame.empty else reading_tables(study.overall),
-                    charts=CHARTS,
+                    charts=() if study.frame.empty else charts_of(study),
+                    failures=Table.from_dicts(failures),
+                    failure_links=[url_for("result", job_id=row["latest job"]) for row in failures],
                     picture=lambda chart: data_url(chart.render(study)[0]),
                 )
                 self._drawn[experiment_id] = (state, began + 8 * (time.monotonic() - began), html)
@@ -93,7 +96,6 @@ class _Pages:
         database = self._database
         experiments = read_progress(database, experiment_id)
         ids = [database.experiment_id(entry.experiment) for entry in experiments]
-        failures = read_failures(database, experiment_id, _FAILURES) if experiment_id else []
         return _render(
             "live_progress.html",
             experiments=experiments,
@@ -101,8 +103,6 @@ class _Pages:
             links=() if experiment_id else [url_for("experiment", experiment_id=each) for each in ids],
             warnings=[f"{entry.experiment} {warning}." for entry in experiments for warning in entry.warnings],
             workers=workers_table(read_workers(database)),
-            failures=Table.from_dicts(failures),
-            failure_links=_job_links(failures),
         )
 
     def findings(self, experiment_id: int) -> str:

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from models.problem.instance import NO_PLAN
 from models.store.database import Database
-from models.store.tables import BoundsRow, InstanceRow, JobRow, PublishedRow, ResultRow
+from models.store.tables import BoundsRow, EvidenceRow, InstanceRow, JobRow, PublishedRow, ResultRow
 from models.text import count_of
 
 
@@ -61,6 +61,15 @@ def recompute(connection: sa.Connection, bounds_ids: Iterable[int]) -> None:
             upper_bound=results.add_columns(sa.func.min(ResultRow.cost)).scalar_subquery(),
         )
     )
+    tighter = {"bound": BoundsRow.lower_bound, "plan": BoundsRow.upper_bound}
+    for kind, column in tighter.items():
+        cost = (
+            sa.select(EvidenceRow.cost)
+            .where(EvidenceRow.bounds_id == BoundsRow.id, EvidenceRow.kind == kind)
+            .scalar_subquery()
+        )
+        improves = cost > column if kind == "bound" else cost < sa.func.coalesce(column, NO_PLAN)
+        connection.execute(sa.update(BoundsRow).where(chosen, improves).values({column: cost}))
 
 
 _NAMED_ALIKE = sa.and_(

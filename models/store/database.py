@@ -25,6 +25,10 @@ def _as_it_is(insert: Any) -> Any:
     return insert
 
 
+def if_new(insert: Any) -> Any:
+    return insert.on_conflict_do_nothing()
+
+
 def inserted_id(connection: sa.Connection, insert: sa.Insert) -> int:
     key = connection.execute(insert).inserted_primary_key
     assert key
@@ -168,7 +172,7 @@ class Database:
             if self.file.path.is_dir() or not self.file.path.parent.is_dir():
                 raise InputError(f"cannot create {self}; give --db a file name in a folder that exists")
             self.file.create()
-        tables, revision = self._inspect()
+        tables, revision = self.inspect()
         if revision is None:
             if not create:
                 raise missing
@@ -179,7 +183,7 @@ class Database:
         if revision != REVISION:
             self._upgrade(revision)
 
-    def _inspect(self) -> tuple[set[str], str | None]:
+    def inspect(self) -> tuple[set[str], str | None]:
         """The tables, and the format if they are ours."""
         if self.file and not os.access(self.file.path, os.R_OK):
             raise LastingFault(f"{self} cannot be read; check its permissions")

@@ -15,6 +15,7 @@ from sqlalchemy import (
     MetaData,
     Text,
     UniqueConstraint,
+    false,
     text,
     true,
 )
@@ -109,6 +110,20 @@ class PublishedRow(Base):
     """The one fingerprint that the name turned out to mean. A later instance of that name may be another."""
 
 
+class EvidenceRow(Base):
+    """A checked plan or bound that `copy` brought along without its job, so that the instance keeps its optimum."""
+
+    __tablename__ = "evidence"
+
+    bounds_id: Mapped[int] = mapped_column(ForeignKey("bounds.id"), primary_key=True, autoincrement=False)
+    kind: Mapped[str] = mapped_column(primary_key=True)
+    """`plan` or `bound`."""
+    cost: Mapped[int]
+    cut_list: Mapped[str]
+    witness: Mapped[str | None]
+    """The plan, or the bound's certificate if it has one."""
+
+
 class InstanceRow(Base):
     __tablename__ = "instances"
     __table_args__ = (
@@ -153,9 +168,24 @@ class VariantRow(Base):
     threads: Mapped[int]
     grace: Mapped[float | None]
     """None for the default, which goes by the time limit."""
+    dropped: Mapped[bool] = mapped_column(server_default=false())
+    """The experiment's file no longer has it. That is so for every superseded one."""
+
+
+class SourceRow(Base):
+    """A plug-in's file, or the experiment file of another database. It is for people to read, and is never run."""
+
+    __tablename__ = "sources"
+
+    experiment_id: Mapped[int] = mapped_column(ForeignKey("experiments.id"), primary_key=True, autoincrement=False)
+    code_hash: Mapped[str] = mapped_column(primary_key=True)
+    """Of the variants that it belongs to. Empty for an experiment file."""
+    name: Mapped[str] = mapped_column(primary_key=True)
+    text: Mapped[str]
 
 
 _LEASED = text("lease_id IS NOT NULL")
+DROPPED = text("jobs.dropped")
 
 
 class JobRow(Base):
@@ -166,6 +196,7 @@ class JobRow(Base):
         UniqueConstraint("instance_id", "variant_id", "repetition", "seed"),
         Index("ix_jobs_state", "state", "experiment_id", "id"),
         Index("ix_jobs_lease", "lease_id", sqlite_where=_LEASED, postgresql_where=_LEASED),
+        Index("ix_jobs_dropped", "experiment_id", sqlite_where=text("dropped"), postgresql_where=text("dropped")),
     )
 
     id: Mapped[Id]
@@ -185,6 +216,8 @@ class JobRow(Base):
     time_limit: Mapped[float | None]
     """Set by a retry, in place of the variant's. So is `memory_limit`."""
     memory_limit: Mapped[float | None]
+    dropped: Mapped[bool] = mapped_column(server_default=false())
+    """The experiment's file no longer has its instance, its repetition or its seed."""
 
 
 class LeaseRow(Base):
@@ -315,7 +348,7 @@ class AttemptRow(Base):
     job_id: Mapped[int] = mapped_column(ForeignKey("jobs.id"))
     attempt: Mapped[int]
     ending: Mapped[str]
-    """`crashed`, `lost`, or the status of the replaced result."""
+    """`crashed`, `lost`, the status of the replaced result, or from `copy`: `clashed` or `refused`."""
     message: Mapped[str | None]
     result: Mapped[str | None]
     """JSON: the replaced result, whole, with its plan."""

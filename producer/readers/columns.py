@@ -16,7 +16,7 @@ LENGTHS = ("length", "size", "width", "bare unit")
 _ROWS_JUDGED = 2000
 
 
-def find_table(source: Source, lengths: Sequence[str] = LENGTHS) -> "Columns | None":
+def find_table(source: Source, lengths: Sequence[str] = LENGTHS) -> "ColumnPicker | None":
     """The table that has a column of one of those kinds, or the one that the user named."""
     choice = _as_choice(source, "length_column", source.options.length_column)
 
@@ -41,7 +41,7 @@ def find_table(source: Source, lengths: Sequence[str] = LENGTHS) -> "Columns | N
         )
 
     grid = find_grid(source, recognise, choice - 1 if isinstance(choice, int) else None)
-    return Columns(source, grid) if grid else None
+    return ColumnPicker(source, grid) if grid else None
 
 
 def _as_choice(source: Source, key: str, given: int | str | None) -> int | str | None:
@@ -60,7 +60,7 @@ def rough_number(value: Value) -> Exact | None:
     return found and found.amount
 
 
-class Columns:
+class ColumnPicker:
     def __init__(self, source: Source, grid: Grid) -> None:
         self.source, self.grid = source, grid
         self.headers = [classify(name) for name in grid.header]

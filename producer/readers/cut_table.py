@@ -1,6 +1,6 @@
 """Cut lists in tables: a length, a quantity and perhaps a label and a material on each row."""
 
-from producer.readers.columns import Columns, find_table
+from producer.readers.columns import ColumnPicker, find_table
 from producer.readers.drafts import Draft, Row
 from producer.readers.grid import cell_at, text_of
 from producer.readers.length_column import LengthColumn, choose_length
@@ -34,7 +34,7 @@ def read_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:
     return [Draft(max(table.grid.header_line, 1), rows, unit=length.unit)], style
 
 
-def style_of(table: Columns, length: LengthColumn, *others: int | None) -> NumberStyle:
+def style_of(table: ColumnPicker, length: LengthColumn, *others: int | None) -> NumberStyle:
     grid = table.grid
     values = [
         (value, line)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from models.problem.cut_list import CutList
-from models.text import printable, shorten, some_of
+from models.text import MAX_NAME, printable, shorten, some_of
 from producer.readers.cut_table import read_table
 from producer.readers.drafts import Draft, Row
 from producer.readers.finishing import Group, RackRow, finish
@@ -17,8 +17,6 @@ from producer.readers.numbers import NumberStyle, exact_value
 from producer.readers.read_options import ReadOptions
 from producer.readers.source import STANDARD_INPUT, Source, open_source
 from producer.readers.stock_input import stock_from_options
-
-MAX_NAME = 200
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from fractions import Fraction
 
-from producer.readers.columns import Columns
+from producer.readers.columns import ColumnPicker
 from producer.readers.grid import cell_at
 from producer.readers.headers import words_of
 from producer.readers.numbers import MILLIMETRES, NumberStyle, Value, is_number, unit_named, with_unit
@@ -18,7 +18,7 @@ class LengthColumn:
     units: int | None = None
     """A column that gives each row's unit."""
     parts: tuple[tuple[int, Fraction], ...] = ()
-    """Columns that are added to it, each with its size in inches."""
+    """ColumnPicker that are added to it, each with its size in inches."""
 
     def cells(self, cells: list[Value]) -> list[Value]:
         return [cell_at(cells, at) for at in (self.column, *(at for at, _ in self.parts))]
@@ -44,7 +44,7 @@ class LengthColumn:
         return length
 
 
-def choose_length(table: Columns, *also: str) -> LengthColumn:
+def choose_length(table: ColumnPicker, *also: str) -> LengthColumn:
     """`also` are further kinds of header that count as a length."""
     column = table.chosen("length")
     column = table.use(_find(table, also), "the length") if column is None else column
@@ -65,7 +65,7 @@ def choose_length(table: Columns, *also: str) -> LengthColumn:
     return found
 
 
-def _find(table: Columns, also: tuple[str, ...]) -> int:
+def _find(table: ColumnPicker, also: tuple[str, ...]) -> int:
     headers = table.headers
     for kinds in (("length", *also), ("size",), ("width",), ("bare unit",)):
         found = table.free(*kinds)
@@ -92,16 +92,16 @@ def _find(table: Columns, also: tuple[str, ...]) -> int:
     return cutting[0]
 
 
-def _in_millimetres(table: Columns, column: int) -> list[Fraction | None]:
+def _in_millimetres(table: ColumnPicker, column: int) -> list[Fraction | None]:
     size = MILLIMETRES.get(table.headers[column].unit or "", 1)
     return [None if number is None else Fraction(number * size) for number in table.numbers(column)]
 
 
-def _is_same(table: Columns, one: int, other: int) -> bool:
+def _is_same(table: ColumnPicker, one: int, other: int) -> bool:
     return _in_millimetres(table, one) == _in_millimetres(table, other)
 
 
-def _is_multiple(table: Columns, column: int, of: int) -> bool:
+def _is_multiple(table: ColumnPicker, column: int, of: int) -> bool:
     """Each row's length times its quantity, whatever it is called."""
     pairs = list(zip(_in_millimetres(table, column), _in_millimetres(table, of), strict=True))
     for quantity in table.free("quantity", "amount") if not _is_same(table, column, of) else ():
@@ -111,12 +111,12 @@ def _is_multiple(table: Columns, column: int, of: int) -> bool:
     return False
 
 
-def _is_inches_beside_feet(table: Columns, column: int, among: list[int]) -> bool:
+def _is_inches_beside_feet(table: ColumnPicker, column: int, among: list[int]) -> bool:
     in_feet = any(table.headers[other].unit == "ft" for other in among)
     return in_feet and table.headers[column].unit == "in" and all((each or 0) < 12 for each in table.numbers(column))
 
 
-def _require_more_than_a_letter(table: Columns, column: int) -> None:
+def _require_more_than_a_letter(table: ColumnPicker, column: int) -> None:
     """`L` is the length if it has a unit, or if no unexplained column is longer."""
     if not table.headers[column].one_letter or table.headers[column].unit:
         return
@@ -129,7 +129,7 @@ def _require_more_than_a_letter(table: Columns, column: int) -> None:
         raise table.doubt("length", [column, *rivals])
 
 
-def _parts(table: Columns, length: LengthColumn) -> tuple[tuple[int, Fraction], ...]:
+def _parts(table: ColumnPicker, length: LengthColumn) -> tuple[tuple[int, Fraction], ...]:
     parts = []
     for at in table.free("length", "bare unit", "fraction"):
         header = table.headers[at]

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from producer.readers.columns import Columns, rough_number
+from producer.readers.columns import ColumnPicker, rough_number
 from producer.readers.grid import cell_at, text_of
 from producer.readers.headers import LABELS, means, without, words_of
 from producer.readers.numbers import Value, fold, is_number, parse_measure, show
@@ -34,7 +34,7 @@ def is_within(some: tuple[str, ...], others: tuple[str, ...]) -> bool:
 
 
 class MaterialColumns:
-    def __init__(self, table: Columns) -> None:
+    def __init__(self, table: ColumnPicker) -> None:
         self._table, chosen = table, table.source.options.listed("group_by")
         self._names: dict[tuple[str, ...], str] = {}
         self._known: dict[tuple[Value, ...], str] = {}
@@ -60,9 +60,10 @@ class MaterialColumns:
         ):
             twins = [at for at in table.free(header.kind) if table.headers[at].cutting and at != column]
             return self._varies(column) and (header.cutting or not twins)
-        if header.kind or not self._varies(column):
-            return False
-        return all(_PROFILE.fullmatch(text) or _SECTION.fullmatch(text) for text in filled)
+        names_sections = not header.kind and all(
+            _PROFILE.fullmatch(text) or _SECTION.fullmatch(text) for text in filled
+        )
+        return names_sections and self._varies(column)
 
     def refuse_profiles_in_words(self) -> None:
         """Call this before the label is taken."""

@@ -2,13 +2,13 @@
 
 from math import prod
 
-from producer.readers.columns import Columns
+from producer.readers.columns import ColumnPicker
 from producer.readers.numbers import is_count
 
 _USUAL_DIAMETERS = {6, 8, 10, 12, 14, 16, 20, 25, 28, 32, 40}
 
 
-def choose_quantity(table: Columns, without_one: str) -> int | None:
+def choose_quantity(table: ColumnPicker, without_one: str) -> int | None:
     """A list may have none, but not while a column that could be the quantity goes unread."""
     if table.source.options.quantity_column is not None:
         return table.chosen("quantity")
@@ -30,7 +30,7 @@ def choose_quantity(table: Columns, without_one: str) -> int | None:
     return None
 
 
-def _could_count(table: Columns, column: int) -> bool:
+def _could_count(table: ColumnPicker, column: int) -> bool:
     numbers = [number for number in table.numbers(column) if number is not None]
     if table.headers[column].unit or not any(map(is_count, table.cells(column)[:100])):
         return False
@@ -39,7 +39,7 @@ def _could_count(table: Columns, column: int) -> bool:
     )
 
 
-def _among_named(table: Columns, named: list[int]) -> int:
+def _among_named(table: ColumnPicker, named: list[int]) -> int:
     """Several are no doubt if they agree, or if one is the product of the others."""
     telling = [at for at in named if table.headers[at].kind != "multiplier" or set(table.numbers(at)) - {1, None}]
     first, *others = telling

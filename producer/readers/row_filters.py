@@ -5,15 +5,17 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from models.text import shorten
-from producer.readers.columns import Columns
+from producer.readers.columns import ColumnPicker
 from producer.readers.grid import cell_at, text_of
 from producer.readers.headers import begins_with_total, means, says_total, without, words_of
 from producer.readers.length_column import LengthColumn
 from producer.readers.numbers import Line, NumberStyle, Value, is_count, is_number
 
+_MOST_STATES = 20  # of a switch, in all its spellings
+
 
 class RowFilter:
-    def __init__(self, table: Columns, length: LengthColumn, quantity: int | None, label: int | None) -> None:
+    def __init__(self, table: ColumnPicker, length: LengthColumn, quantity: int | None, label: int | None) -> None:
         self._table, self._length, self._quantity, self._label = table, length, quantity, label
         self._switches = {
             at: self._value_of_empty(at) for at in table.free("include", "exclude") if self._is_switch(at)
@@ -36,9 +38,11 @@ class RowFilter:
 
     def _refuse_unknown_switch(self, column: int) -> None:
         table, cells = self._table, set(self._table.cells(column))
+        if len(cells) >= _MOST_STATES:
+            return
         truths = {_truth(cell) for cell in cells if cell != ""}
         is_switch = None not in truths and len(truths) + ("" in cells and not any(map(is_number, cells))) > 1
-        unwanted = [cell for cell in cells if means("not wanted", cell)] if 1 < len(cells) < 10 else []
+        unwanted = [cell for cell in cells if means("not wanted", cell)] if len(cells) > 1 else []
         if is_switch or unwanted:
             holds = (
                 f"says {shorten(text_of(min(unwanted, key=str)))!r} in some rows" if unwanted else "looks like a switch"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from models.problem.cut_list import Length
 from models.text import shorten
-from producer.readers.columns import LENGTHS, Columns, find_table
+from producer.readers.columns import LENGTHS, ColumnPicker, find_table
 from producer.readers.cut_table import style_of
 from producer.readers.drafts import Offered
 from producer.readers.grid import cell_at, text_of
@@ -81,7 +81,7 @@ def read_stock_table(source: Source) -> list[Offered]:
     return offered
 
 
-def _choose_price(table: Columns) -> tuple[int | None, str | None]:
+def _choose_price(table: ColumnPicker) -> tuple[int | None, str | None]:
     """Also the unit of length that it is for, where it is not for a bar."""
     found = [at for at in table.free("price") if any(cell != "" for cell in table.cells(at))]
     for_a_bar = [at for at in found if not table.headers[at].unit]

@@ -49,7 +49,11 @@ def test_verify_finds_what_was_tampered_with(shell):
         execute(database, f"UPDATE plans SET certificate = '[1, 0, 0, 0]' WHERE job_id = {first}")
         execute(database, f"UPDATE plans SET plan = replace(plan, '[[', '[[1') WHERE job_id = {second}")
     found = shell("verify", "e", status=1).stdout
-    assert (f"job {first} " in found, "proof shows a bound" in found, "fails the check" in found) == (True, True, True)
+    assert (f"job {first} " in found, "certificate shows a bound" in found, "fails the check" in found) == (
+        True,
+        True,
+        True,
+    )
 
 
 @pytest.mark.parametrize(

@@ -25,11 +25,16 @@ def known_revisions() -> set[str]:
     return {script.revision for script in ScriptDirectory.from_config(configuration()).walk_revisions()}
 
 
+def create_tables_of(connection: sa.Connection, revision: str) -> None:
+    """As that format has them."""
+    config = configuration()
+    config.attributes["connection"] = connection
+    command.upgrade(config, revision)
+
+
 def upgrade(connection: sa.Connection) -> None:
     """Go to the newest format in the caller's transaction, however many processes try at once."""
     if connection.dialect.name == "postgresql":
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_ADVISORY_LOCK})")
-    config = configuration()
-    config.attributes["connection"] = connection
-    command.upgrade(config, "head")
+    create_tables_of(connection, "head")
     create_views(connection)

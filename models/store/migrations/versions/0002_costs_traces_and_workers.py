@@ -1,4 +1,4 @@
-"""Costs, traces, metrics and logs; a lease for each worker, and the faults of its machine."""
+"""Costs, traces, metrics and logs; a lease for each worker, and the faults of its machine; what a copy needs."""
 
 from typing import Any
 
@@ -54,3 +54,29 @@ def upgrade() -> None:
         "job_metrics", sa.Column("name", sa.Text(), nullable=False), sa.Column("value", sa.Double()), key=("name",)
     )
     _of_a_job("job_logs", sa.Column("output", sa.Text()), sa.Column("traceback", sa.Text()))
+    _for_copies()
+
+
+def _for_copies() -> None:
+    for table in ("variants", "jobs"):
+        op.add_column(table, sa.Column("dropped", sa.Boolean(), server_default=sa.false(), nullable=False))
+    op.execute("UPDATE variants SET dropped = TRUE WHERE superseded OR label LIKE '% (old %)'")
+    dropped = sa.text("dropped")
+    op.create_index("ix_jobs_dropped", "jobs", ["experiment_id"], sqlite_where=dropped, postgresql_where=dropped)
+    op.create_table(
+        "sources",
+        sa.Column("experiment_id", WHOLE, autoincrement=False, nullable=False),
+        *(sa.Column(name, sa.Text(), nullable=False) for name in ("code_hash", "name", "text")),
+        sa.ForeignKeyConstraint(["experiment_id"], ["experiments.id"], name="fk_sources_experiment_id"),
+        sa.PrimaryKeyConstraint("experiment_id", "code_hash", "name", name="pk_sources"),
+    )
+    op.create_table(
+        "evidence",
+        sa.Column("bounds_id", WHOLE, autoincrement=False, nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("cost", WHOLE, nullable=False),
+        sa.Column("cut_list", sa.Text(), nullable=False),
+        sa.Column("witness", sa.Text()),
+        sa.ForeignKeyConstraint(["bounds_id"], ["bounds.id"], name="fk_evidence_bounds_id"),
+        sa.PrimaryKeyConstraint("bounds_id", "kind", name="pk_evidence"),
+    )

@@ -1,0 +1,1 @@
+"""Copying experiments between databases."""

@@ -1,0 +1,110 @@
+"""Figures by set and by size. A line never runs from one set into another."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from cutbench.reporting.drawing import Chart, line, log_scale
+from cutbench.reporting.study import Study
+from models.text import shorten
+
+_MOST_SETS_BY_SIZE = 4
+_WIDE_RANGE = 2
+_MOST_SETS = 24
+_TIME = "shifted geometric mean time (s)"
+_BANDS, _SHIFT = "Bands, for up to six methods, show 95% intervals.", "Shift 1 s. A failure counts at its time limit."
+
+
+def against_size(axes: Axes, study: Study, table: pd.DataFrame, column: str, label: str) -> None:
+    """`table` has the columns `variant` and `item_types`."""
+    for variant in study.plotted:
+        if (rows := table[table["variant"] == variant])[column].notna().any():
+            line(axes, rows["item_types"], rows[column], study, variant)
+    axes.set(xlabel="item types", ylabel=label)
+    if (sizes := table["item_types"].unique()).max() <= 30:
+        axes.set_xticks(sizes)
+
+
+def gap_by_size(axes: Axes, study: Study, of_set: str | None = None) -> None:
+    table = _sizes(study, of_set)
+    against_size(axes, study, table, "gap_mean_pct", f"mean {study.gap_name} (%)")
+    for variant in study.plotted if len(study.plotted) <= 6 else ():
+        rows, colour = table[table["variant"] == variant], study.style(variant)["color"]
+        band = axes.fill_between if len(rows) > 1 else axes.vlines
+        band(
+            rows["item_types"],
+            rows["gap_low_pct"],
+            rows["gap_high_pct"],
+            color=colour,
+            alpha=0.13 if len(rows) > 1 else 0.5,
+            linewidth=0 if len(rows) > 1 else 2,
+        )
+
+
+def _sizes(study: Study, of_set: str | None) -> pd.DataFrame:
+    table = study.by_size.table
+    return table if of_set is None else table[table["instance_set"] == of_set]
+
+
+def _time_by_size(axes: Axes, study: Study, of_set: str | None = None) -> None:
+    against_size(axes, study, _sizes(study, of_set), "sgm_s", _TIME)
+    log_scale(axes, "y")
+
+
+def _by_set(axes: Axes, study: Study, column: str) -> None:
+    """A band for each set, in which the methods stand below each other."""
+    sets, count = study.sets[:_MOST_SETS], len(study.plotted)
+    table = study.by_set.table
+    for place, variant in enumerate(study.plotted):
+        rows = table[table["variant"] == variant].set_index("instance_set").reindex(sets)
+        heights = np.arange(len(sets)) + 0.7 * ((place + 0.5) / count - 0.5)
+        if column == "gap_mean_pct":
+            axes.hlines(
+                heights, rows["gap_low_pct"], rows["gap_high_pct"], color=study.style(variant)["color"], linewidth=1
+            )
+        line(axes, rows[column], heights, study, variant, linestyle="", markersize=5.5)
+    for place in range(0, len(sets), 2):
+        axes.axhspan(place - 0.5, place + 0.5, color="#f3f3f3", linewidth=0, zorder=0)
+    axes.set_yticks(range(len(sets)), [shorten(name, 20) for name in sets])
+    axes.set(ylim=(len(sets) - 0.5, -0.5), xlabel=_TIME if column == "sgm_s" else f"mean {study.gap_name} (%)")
+    axes.grid(axis="y", visible=False)
+    if column == "sgm_s":
+        log_scale(axes, "x")
+
+
+def charts_by_set_and_size(study: Study) -> list[Chart]:
+    if len(study.sets) == 1:
+        return [
+            Chart("gap-by-size", "GAP against size", _BANDS, gap_by_size),
+            Chart("time-by-size", "Time against size", _SHIFT, _time_by_size),
+        ]
+    some = f" The first {_MOST_SETS} sets; --where chooses others." * (len(study.sets) > _MOST_SETS)
+    height = max(3.7, 0.8 + min(len(study.sets), _MOST_SETS) * (0.12 + 0.055 * len(study.plotted)))
+    charts = [
+        Chart(
+            "gap-by-set",
+            "GAP by set",
+            f"Lines show 95% intervals.{some}",
+            partial(_by_set, column="gap_mean_pct"),
+            height,
+        ),
+        Chart("time-by-set", "Time by set", _SHIFT + some, partial(_by_set, column="sgm_s"), height),
+    ]
+    sizes = (
+        study.frame.groupby("instance_set")["item_types"]
+        .agg(["min", "max", "size"])
+        .sort_values("size", ascending=False, kind="stable")
+    )
+    shown = list(sizes.index[sizes["max"] >= _WIDE_RANGE * sizes["min"]][:_MOST_SETS_BY_SIZE]) or list(sizes.index[:1])
+    others = " --where instance_set=NAME gives another set's." * (len(shown) < len(sizes))
+    for number, name in enumerate(shown, 1):
+        suffix = f"-{number}" * (number > 1)
+        charts += [
+            Chart(
+                f"gap-by-size{suffix}", f"GAP against size: {name}", _BANDS + others, partial(gap_by_size, of_set=name)
+            ),
+            Chart(f"time-by-size{suffix}", f"Time against size: {name}", _SHIFT, partial(_time_by_size, of_set=name)),
+        ]
+    return charts

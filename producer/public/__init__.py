@@ -1,0 +1,1 @@
+"""The public sets of instances: which there are, fetching them, and reading them from the cache."""
