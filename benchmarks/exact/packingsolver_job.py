@@ -10,8 +10,12 @@ import packingsolver.onedimensional as peer
 def main() -> None:
     job = json.load(sys.stdin)
     builder = peer.InstanceBuilder()
-    builder.set_objective(peer.Objective.BinPacking)
-    builder.add_bin_type(job["stock_length"], copies=sum(demand for _, demand in job["items"]))
+    builder.set_objective(peer.Objective.VariableSizedBinPacking if job["stocks"] else peer.Objective.BinPacking)
+    pieces = sum(demand for _, demand in job["items"])
+    for length, cost, count in job["stocks"]:
+        builder.add_bin_type(length, cost=cost, copies=min(count or pieces, pieces))
+    if not job["stocks"]:
+        builder.add_bin_type(job["stock_length"], copies=pieces)
     for length, demand in job["items"]:
         builder.add_item_type(length, copies=demand)
     instance = builder.build()
@@ -20,8 +24,9 @@ def main() -> None:
     started = time.perf_counter()
     output = peer.optimize(instance, parameters)
     seconds = time.perf_counter() - started
-    bars = output.solution.number_of_bins() if output.solution.full() else None
-    print(json.dumps({"bars": bars, "lower_bound": output.bin_packing_bound, "seconds": seconds}))
+    cost = output.solution.cost() if job["stocks"] else output.solution.number_of_bins()
+    bound = output.variable_sized_bin_packing_bound if job["stocks"] else output.bin_packing_bound
+    print(json.dumps({"cost": cost if output.solution.full() else None, "lower_bound": bound, "seconds": seconds}))
 
 
 if __name__ == "__main__":

@@ -22,15 +22,19 @@ _GRACE_S = 20
 
 def ask_peer(python: str, path: Path, time_limit: float) -> dict[str, float | None]:
     """Its time covers the call of `optimize` alone, not the interpreter's start or building the instance."""
-    instance = read_instances(path)[0][0].cut_list.to_instance()
-    job = json.dumps({"stock_length": instance.stock_length, "items": instance.items, "time_limit": time_limit})
+    cut_list = read_instances(path)[0][0].cut_list
+    instance = cut_list.to_instance()
+    stocks = [(stock.length, cut_list.in_money(stock.cost), stock.count) for stock in instance.stock_list]
+    job = json.dumps(
+        {"stock_length": instance.stock_length, "stocks": stocks, "items": instance.items, "time_limit": time_limit}
+    )
     command = [python, str(Path(__file__).with_name("packingsolver_job.py"))]
     try:
         done = subprocess.run(
             command, input=job, stdout=subprocess.PIPE, text=True, timeout=time_limit + _GRACE_S, check=True
         )
     except subprocess.TimeoutExpired:
-        return {"bars": None, "lower_bound": None, "seconds": time_limit + _GRACE_S}
+        return {"cost": None, "lower_bound": None, "seconds": time_limit + _GRACE_S}
     return json.loads(done.stdout.splitlines()[-1])
 
 
@@ -42,7 +46,7 @@ def with_peer(results: pd.DataFrame, python: str, store: Path) -> pd.DataFrame:
             answers[row.instance] = ask_peer(python, path, row.time_limit)
             store.write_text(json.dumps(answers))
     results = results.join(pd.DataFrame.from_dict(answers, orient="index").add_prefix("peer_"), on="instance")
-    results["peer_proved"] = (results.peer_bars == results.peer_lower_bound) & (
+    results["peer_proved"] = (results.peer_cost == results.peer_lower_bound) & (
         results.peer_seconds <= results.time_limit
     )
     return results

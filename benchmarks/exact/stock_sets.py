@@ -1,15 +1,19 @@
-"""BP on real stock, at 10 s on one core: python -m benchmarks.exact.stock_sets multistock|knives|racks DATABASE.
+"""BP on real stock, at 10 s on one core.
+
+python -m benchmarks.exact.stock_sets multistock|beside|knives|racks DATABASE [PYTHON]
 
 Prints a table, and ends with 1 if a result contradicts a published value.
 """
 
 import random
 import sys
+from typing import Any
 
 import pandas as pd
 
 import cutbench
 from benchmarks.common import INSTANCES, print_markdown
+from benchmarks.exact.side_by_side import ask_peer
 
 
 def run(name: str, blocks: list[dict[str, object]], database: str) -> pd.DataFrame:
@@ -42,6 +46,19 @@ def multistock(database: str) -> int:
     cheaper, dearer = (known.cost < known.best_known).sum(), (known.cost > known.best_known).sum()
     print(f"\nOf {len(known)} published costs, {cheaper} are beaten and {dearer} not reached.")
     return int((known.cost_bound > known.best_known).sum())
+
+
+def beside(database: str, python: str) -> int:
+    """On the 30 of packingsolver.csv. `python` is an interpreter that has packingsolver."""
+    paths = {path.stem: path for path in (INSTANCES / "multistock").glob("*/*")}
+    names = pd.read_csv(INSTANCES / "multistock/packingsolver.csv").instance
+    results = run("beside", [{"files": [paths[name] for name in names]}], database)
+    peer = pd.DataFrame([ask_peer(python, paths[name], 10) for name in results.instance], dtype=float)
+    proved = (peer.cost - peer.lower_bound < 1 - 1e-6).sum()
+    cheaper, dearer = (results.cost < peer.cost.fillna(float("inf"))).sum(), (results.cost > peer.cost).sum()
+    print(f"Of {len(names)}, BP proves {results.proved.sum()} and packingsolver {proved}.")
+    print(f"BP's plan is cheaper on {cheaper} and dearer on {dearer}.")
+    return int((results.cost_bound > peer.cost).sum())
 
 
 def knives(database: str) -> int:
@@ -77,5 +94,6 @@ def racks(database: str) -> int:
 
 
 if __name__ == "__main__":
-    if contradictions := {"multistock": multistock, "knives": knives, "racks": racks}[sys.argv[1]](sys.argv[2]):
+    part: Any = {"multistock": multistock, "beside": beside, "knives": knives, "racks": racks}[sys.argv[1]]
+    if contradictions := part(*sys.argv[2:]):
         sys.exit(f"{contradictions} results contradict a published value")

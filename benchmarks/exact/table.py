@@ -21,7 +21,10 @@ def shifted_geometric_mean(seconds: pd.Series) -> float:
 
 def read_results(name: str, database: str) -> pd.DataFrame:
     """The experiment's results beside the published `lower`, `upper` and `published_seconds`."""
-    published = pd.read_csv(INSTANCES / "optima.csv").rename(columns={"set": "instance_set", "name": "instance"})
+    triples = pd.read_csv(INSTANCES / "sstriples/optima.csv").assign(set="sstriples")
+    published = pd.concat([pd.read_csv(INSTANCES / "optima.csv"), triples]).rename(
+        columns={"set": "instance_set", "name": "instance"}
+    )
     results = cutbench.results(name, db=database).merge(published, on=["instance_set", "instance"], how="left")
     results["proved"] = (results.status == "optimal") & (results.total_s <= results.time_limit)
     return results
@@ -48,12 +51,32 @@ def _row(label: str, results: pd.DataFrame) -> dict[str, object]:
     }
 
 
+def _print_beside(ours: pd.DataFrame, theirs: pd.DataFrame) -> None:
+    both = ours.merge(theirs, on=["instance_set", "instance", "variant"], suffixes=("", "_other"))
+    rows: list[dict[str, object]] = []
+    for label, part in both.groupby("instance_set"):
+        own, other = (1000 * shifted_geometric_mean(part[column]) for column in ("total_s", "total_s_other"))
+        rows.append(
+            {
+                "Set": label,
+                "Instances": len(part),
+                "ms": f"{own:.2f}",
+                "Other ms": f"{other:.2f}",
+                "Ratio": f"{own / other:.2f}",
+            }
+        )
+    print_markdown(rows)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("name")
     parser.add_argument("database")
+    parser.add_argument("--beside", metavar="DATABASE", help="The same run by another version, to compare times with.")
     arguments = parser.parse_args()
     results = read_results(arguments.name, arguments.database)
+    if arguments.beside:
+        _print_beside(results, read_results(arguments.name, arguments.beside))
     for variant, own in results.groupby("variant"):
         print(f"\n{variant}\n")
         print_markdown([*(_row(str(label), part) for label, part in own.groupby("instance_set")), _row("all", own)])

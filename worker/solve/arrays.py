@@ -151,15 +151,21 @@ def exact_dot(left: Ints, right: Ints) -> int:
 
 def to_plan(instance: Instance, bars: IndexedPlan) -> Plan:
     """The plan that meets demand exactly, from bars that cover it. It names no stock."""
-    lengths, surplus = instance.lengths, [-demand for demand in instance.demands]
+    lengths, missing = instance.lengths, list(instance.demands)
     repeats: dict[tuple[tuple[int, int], ...], int] = {}
     for repeat, pattern in bars:
+        parts: Iterable[tuple[int, IndexedPattern]] = ((repeat, pattern),)
         for item_type, count in pattern:
-            surplus[item_type] += repeat * count
-        by_length = tuple([(lengths[item_type], count) for item_type, count in pattern])
-        repeats[by_length] = repeats.get(by_length, 0) + repeat
-    plan = Plan(tuple([(repeats[pattern], pattern) for pattern in sorted(repeats, reverse=True)]))
-    return plan.without_surplus(instance) if any(surplus) else plan
+            if missing[item_type] < repeat * count:
+                parts = [(times, tuple(counts.items())) for times, counts in hand_out(repeat, pattern, missing)]
+                break
+        else:
+            for item_type, count in pattern:
+                missing[item_type] -= repeat * count
+        for times, part in parts:
+            by_length = tuple([(lengths[item_type], count) for item_type, count in part])
+            repeats[by_length] = repeats.get(by_length, 0) + times
+    return Plan(tuple([(repeats[pattern], pattern) for pattern in sorted(repeats, reverse=True)]))
 
 
 def as_rows(patterns: list[IndexedPattern], item_types: int, dtype: np.dtype | type = np.int64) -> np.ndarray:

@@ -22,6 +22,7 @@ from worker.solve.mcda.promethee import promethee
 from worker.solve.mcda.ranking import Ranking
 from worker.solve.mcda.topsis import topsis
 from worker.solve.methods import METHODS
+from worker.solve.methods.setups import setups
 from worker.solve.patterns.criteria import CRITERIA, price, reduced_cost
 
 _RANKERS = (
@@ -123,9 +124,9 @@ class Registry:
         named: dict[str, Any] = (
             self.methods if isinstance(part, Method) else self.rankers if isinstance(part, Ranker) else self.criteria
         )
-        if named.get(part.name) is price:  # plug-ins had this name before we did
+        if (ours := named.get(part.name)) is price or ours is setups:  # plug-ins had these names before we did
             del named[part.name]
-            self.parts.remove(price)
+            self.parts.remove(ours)
         if named.setdefault(part.name, part).code_hash != part.code_hash:
             raise InputError(f"a plug-in adds {part.name!r}, and that name is taken; rename it")
         self.parts.append(part)

@@ -29,7 +29,9 @@ PROMISED = (
 def test_the_migrations_produce_the_schema(database):
     with database.read() as connection:
         context = MigrationContext.configure(connection, opts={"version_table": VERSION_TABLE})
-        assert compare_metadata(context, Base.metadata) == []
+        differences = [(kind, key.name) for kind, key in compare_metadata(context, Base.metadata)]
+    unchecked = ["fk_job_results_environment_id", "fk_job_results_experiment_id", "fk_jobs_experiment_id"]
+    assert sorted(differences) == [("add_fk", name) for name in unchecked if not database.file]
     assert ScriptDirectory.from_config(configuration()).get_current_head() == REVISION
 
 

@@ -76,7 +76,7 @@ class Pricer:
         """Find patterns that are worth more than their bar. The ceilings hold even if patience ran out first."""
         problem, types = self._problem, self._problem.item_types
         most = problem.most_per_bar(demands)
-        duals = np.clip(np.nan_to_num(duals), 0.0, _LARGEST_DUAL)
+        duals = np.fmin(np.fmax(duals, 0.0), _LARGEST_DUAL)  # NaN becomes 0
         # As fine as a float, unless a sum of prices could then overflow.
         largest = duals[:types] @ most + duals[types:].sum() * most.sum()
         scale = 2 ** min(52, 60 - int(max(largest, bar_values[0])).bit_length())

@@ -10,6 +10,8 @@ from worker.solve.search.listing import Listing
 
 _SWEEPS = 4
 _ROOT_SWEEPS = 10
+_WIDEST_FROM = 0.6  # of the patterns gone. Before that a plan is rarely lost
+_LEANING = 0.1
 _NO_MOVE = Moves(np.array([1]), np.array([-1]), np.zeros(1))
 
 
@@ -41,7 +43,7 @@ class Beam:
         copies, others = np.zeros(len(self.listing.sizes)), np.empty(self.listing.pieces.shape[1])
         (sums, shares, sureness), choices = np.empty((3, self._types)), np.empty(self._types, np.int64)
         seen = np.zeros(16 << states.bit_length(), np.int64)
-        return Scratch(copies, others, sums, shares, sureness, choices, self._salts, seen)
+        return Scratch(copies, others, sums, shares, sureness, np.zeros(self._types), choices, self._salts, seen)
 
     def settle(self) -> Floats:
         """Bring the first messages nearer to rest. Returns how often each pattern is expected."""
@@ -58,25 +60,26 @@ class Beam:
         np.add.at(beliefs, level.taken[: level.facts[1, TAKEN_END]], 1)
         return beliefs
 
-    def search(self, room: int, rng: np.random.Generator, noise: float) -> Generator[int, None, IndexedPlan | None]:
-        """Each level has `room` for the patterns of its states, so the beam widens as they shrink. Yields its work."""
+    def search(self, room: int, rng: np.random.Generator) -> Generator[int, None, IndexedPlan | None]:
+        """Yields its work. A level has up to `room` for its states' patterns, so the beam widens as they shrink."""
         slots, most_states = 2 * room + len(self.listing.sizes), 16 * room // self._types + 2
         levels, following = [self._level(slots, most_states) for _ in range(2)], _moves(slots)
         parents, moves, scratch = self._root, _NO_MOVE, self._scratch(most_states)
         history: list[tuple[np.ndarray, np.ndarray]] = []
-        crowded = False
+        crowded, scratch.leanings[:] = False, _LEANING * rng.random(self._types)
         while len(moves.states):
             level = levels[len(history) % 2]
             scratch.seen[:] = 0
-            states, count, work, full = advance(self.listing, parents, moves, level, following, scratch, _SWEEPS, room)
+            gone = 1 - parents.facts[1, END] / len(self.listing.sizes)
+            now = max(int(room * min(1.0, gone / _WIDEST_FROM) ** 1.5), min(room, 2 * len(self.listing.sizes)))
+            states, count, work, full = advance(self.listing, parents, moves, level, following, scratch, _SWEEPS, now)
             crowded |= full
             facts = level.facts[: states + 1, [PARENT, TAKEN_END]].astype(np.int32)
             history.append((facts, level.taken[: facts[-1, 1]].astype(np.int32)))
             if count < 0:
                 return self._plan(history, states)
             yield work + 1000
-            scores = following.scores[:count] + (noise * rng.gumbel(size=count) if noise else 0)
-            order = np.argsort(-scores, kind="stable")
+            order = np.argsort(-following.scores[:count], kind="stable")
             parents, moves = level, Moves(following.states[order], following.patterns[order], following.scores[order])
         self.is_spent = not crowded
         return None

@@ -25,6 +25,7 @@ _TINY, _HUGE = 1e-14, 1e14
 _LEAN = {"error_model": "numpy", "_nrt": False}  # nothing here allocates, so no array's references are counted
 _ONE = 2**40
 _MOST_THRIFT = 1e3
+_TRUST = 0.55  # beliefs are too sure of themselves
 _LEAST_BELIEF = 1e-4
 
 
@@ -55,6 +56,8 @@ class Scratch(NamedTuple):
     shares: Floats
     """For each item type, 1 over its demand; after `_entropy`, also over its sum."""
     sureness: Floats
+    leanings: Floats
+    """Added to the sureness, so that each search takes the pieces in another order."""
     choices: Ints
     """For each item type, the sum of `_ONE + pattern` over its patterns: a count, and the pattern if that is 1."""
     salts: Ints
@@ -219,7 +222,7 @@ def _entropy(listing: Listing, level: Level, state: int, scratch: Scratch) -> fl
     copies, _, sums, shares, sureness = scratch[:5]
     entropy, factors = thrift * level.facts[state, SPARE], 1.0  # a logarithm costs many products
     for piece in range(len(demands)):
-        sums[piece], sureness[piece] = max(sums[piece], _TINY), 0.0
+        sums[piece], sureness[piece] = max(sums[piece], _TINY), scratch.leanings[piece] * (demands[piece] > 0)
         if demands[piece] == 1 and _TINY < factors < _HUGE:
             factors *= sums[piece]
         elif demands[piece]:
@@ -254,7 +257,11 @@ def _add_moves(
             if pieces[pattern, place] == surest:
                 belief += copies[slot] * messages[slot, place] * shares[surest]
         if belief > _LEAST_BELIEF:
-            moves.states[count], moves.patterns[count], moves.scores[count] = state, pattern, entropy + math.log(belief)
+            moves.states[count], moves.patterns[count], moves.scores[count] = (
+                state,
+                pattern,
+                entropy + _TRUST * math.log(belief),
+            )
             count += 1
     return count
 

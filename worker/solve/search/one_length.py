@@ -7,6 +7,7 @@ import numpy as np
 
 from models.problem.instance import Instance
 from models.problem.outcome import Outcome
+from models.problem.plan import Plan
 from worker.solve.arrays import (
     IndexedPattern,
     IndexedPlan,
@@ -48,12 +49,17 @@ class _NothingMoreToLearn(Exception):
 def branch_and_price(instance: Instance, context: Context) -> Outcome:
     """An optimal plan and its proof or, at the time limit, the best plan and bound so far."""
 
+    plans: dict[int, Plan] = {}  # by their bars, since most news is of the bound
+
     def outcome(incumbent: Incumbent) -> Outcome:
+        if incumbent.upper_bound not in plans:
+            plans.clear()
+            plans[incumbent.upper_bound] = to_plan(instance, incumbent.bars)
         root, refutation = incumbent.root_bound, incumbent.refutation
         certificate = (
             refutation.text if refutation and root.bars < incumbent.lower_bound else tuple(root.prices.tolist())
         )
-        return Outcome(to_plan(instance, incumbent.bars), incumbent.lower_bound, certificate)
+        return Outcome(plans[incumbent.upper_bound], incumbent.lower_bound, certificate)
 
     def report(incumbent: Incumbent) -> None:
         if not incumbent.solved:

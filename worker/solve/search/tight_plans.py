@@ -23,15 +23,17 @@ from worker.solve.search.peeling import scarcest_first
 Found = TypeVar("Found")
 Working = Generator[int, None, Found]
 
-_FLAT, _LITTLE_WASTE = 1e-3, 5e-5  # of a bar
+_FLAT, _MOST_SPARE = 1e-3, 0.03  # of a bar
+_SPARE_A_BAR, _UNITS_A_TYPE = 3, 4
 _EXCHANGE_RATE = 0.4  # of the LP's work into ours
-_WORK_UNTIL_EVEN = 10**7
-_MOST_SHARE, _SHARE_ELSEWHERE = 15.0, 0.15
+_WORK_UNTIL_A_TURN = 10**7
+_MOST_SHARE, _SHARE_ELSEWHERE = 40.0, 0.15
+_WORK_AT_THE_MOST_SHARE = 7 * 10**8
 _TYPES_OF_A_SLOW_LP, _WORK_A_TYPE_FIRST = 350, 200_000
 _MOST_CAPACITY = 2**22
 _MOST_PATTERNS = 2**19
 _MOST_STEPS_LISTING = 10**8
-_FIRST_ROOM, _MOST_ROOM = 2000, 2**21
+_FIRST_ROOM, _MOST_ROOM = 2000, 2**20
 _RARE_SHARE = 0.05
 _SETTLINGS = 4
 _MOST_BARS = 5000
@@ -44,7 +46,7 @@ class TightPlans:
     def __init__(self, problem: Problem, incumbent: Incumbent, context: Context) -> None:
         self._problem, self._incumbent, self._context = problem, incumbent, context
         self._rng = np.random.default_rng(context.seed % 2**64)
-        self._credit, self._others_work, self._bars = 0.0, 0, 0
+        self._credit, self._spent, self._others_work, self._bars = 0.0, 0.0, 0, 0
         self._steps: Iterator[int] = iter(())
         self.master: Master | None = None
         """With its LP solved, once there is one."""
@@ -55,8 +57,10 @@ class TightPlans:
         problem, bars = self._problem, self._incumbent.lower_bound
         spare = problem.spare_length(problem.demands, bars)
         is_flat = (bars - self._incumbent.root_bound.value) * problem.capacity > spare - _FLAT * problem.capacity
-        most_bars = min(bars, problem.item_types)
-        return is_flat and spare <= most_bars * max(0.25, _LITTLE_WASTE * problem.capacity)
+        if problem.capacity < _UNITS_A_TYPE * problem.item_types:  # lengths so close together fit in countless ways
+            return is_flat and not spare
+        little = min(_SPARE_A_BAR * min(bars, problem.item_types), _MOST_SPARE * problem.capacity)
+        return is_flat and spare <= max(little, _FLAT * problem.capacity)
 
     def go_first(self) -> None:
         """For an instance whose LP is slow to begin with."""
@@ -66,12 +70,12 @@ class TightPlans:
     def take_turn(self, work: int) -> None:
         """After the others have done so much. The share grows while they fail, so an easy instance pays nothing."""
         self._others_work += work
-        growth = max(0.0, (self._others_work - work / 2) / _WORK_UNTIL_EVEN - 0.5)
-        self._spend(
-            work
-            * _EXCHANGE_RATE
-            * (min(growth, _MOST_SHARE) if self._is_promising else min(growth / 50, _SHARE_ELSEWHERE))
-        )
+        growth = max(0.0, ((self._others_work - work / 2) / _WORK_UNTIL_A_TURN) ** 2 - 1) / 2
+        if not self._is_promising:
+            share = min(growth / 100, _SHARE_ELSEWHERE)
+        else:  # only the tree can show that there is no such plan, so in the long run it gets half
+            share = min(growth, _MOST_SHARE if self._spent < _WORK_AT_THE_MOST_SHARE else 1.0)
+        self._spend(work * _EXCHANGE_RATE * share)
 
     def _spend(self, work: float) -> None:
         self._credit += work
@@ -81,7 +85,8 @@ class TightPlans:
         while self._credit > 0 and not self._incumbent.solved:
             if self._context.expired():
                 raise OutOfTime
-            self._credit -= next(self._steps, self._credit)
+            step = next(self._steps, self._credit)
+            self._credit, self._spent = self._credit - step, self._spent + step
 
     def _search(self, bars: int) -> Iterator[int]:
         problem = self._problem
@@ -123,14 +128,14 @@ class TightPlans:
         if not names:
             return cut
         search = yield from _Widening.of(rest, bars - count_bars(cut), 4 * most_patterns, rng)
-        for _ in range(2 + attempt.bit_length() // 2):
+        for _ in range(3 + attempt.bit_length() // 2):
             if search and not search.is_spent and (plan := (yield from search.next_round())):
                 return cut + renamed(plan, names)
         return None
 
 
 class _Widening:
-    """Beams that get three times the room after each failure.
+    """Beams that get twice the room after each failure.
 
     The first has the likely patterns only. Messages cannot see that the pieces must add up, so one pattern with a rare
     number of pieces can doom a whole beam. A plan may need such patterns, so a second, smaller beam has them all.
@@ -164,17 +169,16 @@ class _Widening:
     def next_round(self) -> Working[IndexedPlan | None]:
         if not self._likely:
             self._likely = yield from self._settled(self._usual, _RARE_SHARE)
-        self._room = max(3 * self._room, _FIRST_ROOM, 2 * len(self._likely.listing.sizes))
-        noise, self._room = 0.3 * (self._room > 2 * _MOST_ROOM), min(self._room, _MOST_ROOM)
+        self._room = min(_MOST_ROOM, max(2 * self._room, _FIRST_ROOM, 2 * len(self._likely.listing.sizes)))
         self._rounds += 1
-        if not self._likely.is_spent and (plan := (yield from self._likely.search(self._room, self._rng, noise))):
+        if not self._likely.is_spent and (plan := (yield from self._likely.search(self._room, self._rng))):
             return plan
-        if not self._all and (self._likely.is_spent or (self._rounds > 2 and self._room > 8 * len(self._usual.sizes))):
+        if not self._all and (self._likely.is_spent or (self._rounds > 2 and self._room > 16 * len(self._usual.sizes))):
             self._all = yield from self._with_all()
         if not self._all or self._all is self._likely:
             self.is_spent = bool(self._all and self._all.is_spent)
             return None
-        plan = yield from self._all.search(self._room // (1 if self._likely.is_spent else 8), self._rng, noise)
+        plan = yield from self._all.search(self._room // (1 if self._likely.is_spent else 16), self._rng)
         self.is_spent = self._all.is_spent
         return plan
 

@@ -9,6 +9,9 @@ revision = "0002"
 down_revision = "0001"
 
 WHOLE = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+# PostgreSQL checks these row by row, and makes all workers lock the same parent row. Other keys imply the first two,
+# and no environment is ever deleted.
+UNCHECKED = (("jobs", "experiment_id"), ("job_results", "experiment_id"), ("job_results", "environment_id"))
 
 
 def _of_a_job(table: str, *columns: sa.Column[Any], key: tuple[str, ...] = ()) -> None:
@@ -55,6 +58,9 @@ def upgrade() -> None:
     )
     _of_a_job("job_logs", sa.Column("output", sa.Text()), sa.Column("traceback", sa.Text()))
     _for_copies()
+    if op.get_context().dialect.name == "postgresql":
+        for table, column in UNCHECKED:
+            op.drop_constraint(f"fk_{table}_{column}", table, type_="foreignkey")
 
 
 def _for_copies() -> None:

@@ -65,7 +65,7 @@ def test_a_wide_beam_finds_a_plan_exactly_where_there_is_one():
         spare = problem.spare_length(problem.demands, bars)
         beam = Beam(list_patterns(problem, spare, 10**5, 10**7)[0], problem.demands, bars, spare)
         beam.settle()
-        plan = finished(beam.search(10**5, np.random.default_rng(0), 0.0))
+        plan = finished(beam.search(10**5, np.random.default_rng(0)))
         assert bool(plan) == has_plan(instance, bars), instance
         if plan:
             assert (find_flaw(instance, to_plan(instance, plan)), len(plan)) == (None, bars)
