@@ -9,8 +9,8 @@ run: .venv/.installed
 test: .venv/.installed-dev
 	@# Compiles every kernel once, or each test process would do it at the same time.
 	$(BIN)/cutbench solve examples/order.csv --stock 6000 --method MG >/dev/null
-	$(BIN)/cutbench solve examples/order.csv --stock 6000 >/dev/null
-	$(BIN)/pytest -n 4 --dist worksteal
+	$(BIN)/cutbench solve examples/order.csv --stock 6000 --tradeoff >/dev/null
+	$(BIN)/pytest -n 5 --dist worksteal
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -1,15 +1,17 @@
-"""100,000 jobs against 1,000,000: the cost of a job, memory, `status`, and then `summary` and `report`."""
+"""100,000 jobs against 1,000,000: the cost of a job, memory, `status`, then `summary`, `report` and `copy`."""
 
 import sqlite3
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 
 import psutil
 
 from benchmarks.common import CUTBENCH, cutbench, scratch, timed
+from tests.servers import Postgres
 
 SCAN = (
     "SELECT method, item_types, count(*), avg(gap_pct), avg(total_s) FROM results "
@@ -36,16 +38,14 @@ name = "singles"
 def run(folder: Path, db: Path, jobs: int) -> float:
     (folder / "singles.py").write_text(PLUGIN)
     (folder / "many.toml").write_text(EXPERIMENT.format(count=jobs // 8))
-    command = [CUTBENCH, "run", "many.toml", "--workers", "2", "--db", str(db), "--plugin", "singles.py"]
-    began, peak, status_s = time.perf_counter(), 0, [0.0]
-    process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            peak = max(peak, *map(_peak_bytes, [process, *process.children(recursive=True)]))
-        if time.perf_counter() - began > 15 + 60 * (len(status_s) - 1):
+    status_s = [0.0]
+
+    def ask_for_status(seconds: float) -> None:
+        if seconds > 15 + 60 * (len(status_s) - 1):
             status_s.append(timed(lambda: cutbench("status", "--db", db)))
-        time.sleep(0.2)
-    seconds = time.perf_counter() - began
+
+    arguments = ("run", "many.toml", "--workers", 2, "--db", db, "--plugin", "singles.py")
+    seconds, peak = watch(folder, arguments, ask_for_status)
     with closing(sqlite3.connect(db)) as connection:
         assert connection.execute("SELECT count(*) FROM results").fetchone() == (jobs,)
     print(
@@ -53,6 +53,21 @@ def run(folder: Path, db: Path, jobs: int) -> float:
         f"slowest status under load {max(status_s):.1f} s, database {db.stat().st_size / 1e6:.0f} MB"
     )
     return seconds / jobs
+
+
+def watch(
+    folder: Path, arguments: tuple[object, ...], meanwhile: Callable[[float], None] = lambda _: None
+) -> tuple[float, int]:
+    """The seconds that the command takes, and the most bytes that any of its processes holds."""
+    began, peak, command = time.perf_counter(), 0, [CUTBENCH, *map(str, arguments)]
+    process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, *map(_peak_bytes, [process, *process.children(recursive=True)]))
+        meanwhile(time.perf_counter() - began)
+        time.sleep(0.2)
+    assert process.returncode == 0, command
+    return time.perf_counter() - began, peak
 
 
 def _peak_bytes(process: psutil.Process) -> int:
@@ -73,10 +88,22 @@ def analyse(folder: Path, db: Path) -> tuple[float, float]:
     return summary_s, report_s
 
 
+def copy_there_and_back(folder: Path, db: Path) -> None:
+    totals, back = "SELECT count(*), sum(bars), sum(lower_bound) FROM results", folder / "back.db"
+    with Postgres(durable=True) as postgres:
+        server = postgres.new_database()
+        for name, source, target in (("to PostgreSQL", db, server), ("back to SQLite", server, back)):
+            seconds, peak = watch(folder, ("copy", "--db", source, "--to", target))
+            print(f"copy {name}: {seconds:.0f} s, largest process {peak / 1e6:.0f} MB", flush=True)
+    with closing(sqlite3.connect(db)) as first, closing(sqlite3.connect(back)) as last:
+        assert first.execute(totals).fetchall() == last.execute(totals).fetchall()
+
+
 def main(folder: Path) -> None:
     small, large = ((run(folder, folder / f"{n}.db", n), *analyse(folder, folder / f"{n}.db")) for n in (10**5, 10**6))
     for name, before, after in zip(("cost of a job", "summary", "report"), small, large, strict=True):
         print(f"{name}: {after / before:.2f} times")
+    copy_there_and_back(folder, folder / f"{10**6}.db")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from cutbench.plans.solution import Solution
 from cutbench.plans.solved import bound_in_bars
-from cutbench.tidying import tidied
+from cutbench.tidying import compile_tidying, tidied
 from models.errors import InputError, MachineFault, suggest
 from models.job import Limits, Variant
 from models.plugin_file import PluginFile
@@ -82,9 +82,8 @@ def read_min_offcut(order: Order, options: ReadOptions, given: Length | None) ->
 
 
 def _trade_off(instance: Instance, plan: Plan, seconds: float) -> tuple[list[Plan], bool]:
-    from worker.solve.setups.trade_off import prepare, trade_off
+    from worker.solve.setups.trade_off import trade_off
 
-    prepare()
     plans, in_time = trade_off(instance, plan, seconds)
     return [each for each in plans if not find_flaw(instance, each)] or [plan], in_time
 
@@ -122,6 +121,8 @@ class Solver:
         result = self._run(variant, cut_list, instance, request)
         plan, status, seconds = result.plan, result.status, result.total_s or 0.0
         min_offcut = None if request.min_offcut is None else math.ceil(request.min_offcut * cut_list.scale)
+        if plan and (request.tidy or request.tradeoff):
+            compile_tidying(instance, plan, self._tell, for_trade_off=request.tradeoff)
         if plan and request.tidy:
             began, offcuts = time.monotonic(), Offcuts(instance, cut_list.kerf, min_offcut, cut_list.usable(0))
             allowed_s = min(_TIDY_S, max(0.2, request.limits.time_limit - seconds))

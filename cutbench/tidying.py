@@ -1,8 +1,11 @@
 """What `solve` does with a method's plan: at no more cost, less material, better offcuts and fewer patterns."""
 
+import threading
 import time
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
 
 from models.errors import InputError
 from models.problem.counting import fewest_patterns
@@ -13,6 +16,33 @@ from worker.solve.context import CountingContext
 from worker.solve.setups.offcuts import Offcuts
 
 _LOOKS_AT_THE_CLOCK = 3000
+_SLOW_LOAD_S = 4.0
+_loaded: set[str] = set()
+
+
+def compile_tidying(
+    instance: Instance, plan: Plan, tell: Callable[[str], None], *, for_trade_off: bool = False
+) -> None:
+    """Only what this plan will need, and before any clock starts."""
+    if len(instance.stocks) > 1:
+        _load("worker.solve.columns.stock_generation", tell)
+    if for_trade_off or len(instance.stocks) > 1 or len(plan.cuts) > fewest_patterns(instance):
+        _load("worker.solve.setups.walk", tell)
+
+
+def _load(module: str, tell: Callable[[str], None]) -> None:
+    if module in _loaded:
+        return
+    from worker.solve.kernels import compiling
+
+    words = "Loading the search that tidies plans. Only its first use compiles it; --keep-plan does without."
+    (if_slow := threading.Timer(_SLOW_LOAD_S, tell, [words])).start()
+    try:
+        with compiling():
+            import_module(module).warm_up()
+    finally:
+        if_slow.cancel()
+    _loaded.add(module)
 
 
 def tidied(offcuts: Offcuts, plan: Plan, seconds: float, *, is_least: bool) -> Plan:
@@ -39,8 +69,6 @@ def tidied(offcuts: Offcuts, plan: Plan, seconds: float, *, is_least: bool) -> P
 
 def _with_least_material(offcuts: Offcuts, seconds: float) -> Plan | None:
     """BP again, with each bar's length as a small part of its cost."""
-    from worker.solve.columns.stock_generation import warm_up
-    from worker.solve.kernels import compiling
     from worker.solve.search.several_lengths import least_cost
 
     instance = offcuts.instance
@@ -58,16 +86,13 @@ def _with_least_material(offcuts: Offcuts, seconds: float) -> Plan | None:
         both = replace(instance, stock_list=weighted)
     except InputError:
         return None
-    with compiling():
-        warm_up()
     return least_cost(both, CountingContext(_LOOKS_AT_THE_CLOCK, seconds), with_proof=False).plan
 
 
 def _with_fewer_patterns(instance: Instance, plan: Plan, seconds: float) -> Plan:
     """Within each stock type, so that the same bars are cut."""
-    from worker.solve.setups.trade_off import fewer_patterns, prepare
+    from worker.solve.setups.trade_off import fewer_patterns
 
-    prepare()
     cuts = []
     for stock in sorted(set(plan.stocks or [0])):
         own = Plan(tuple(cut[:2] for cut in plan.with_stocks() if cut[2] == stock))

@@ -15,7 +15,7 @@ from models.problem.instance import MAX_ITEM_TYPES, MAX_LENGTH, MAX_PIECES, Inst
 from models.problem.stock import MAX_STOCK_TYPES
 from models.validation import Checked
 
-Pair = Field(min_length=2, max_length=2)
+_TWO = Field(min_length=2, max_length=2)
 
 
 class Recipe(Checked):
@@ -23,16 +23,16 @@ class Recipe(Checked):
     """For each value of `item_types`."""
     item_types: list[Annotated[int, Field(ge=1, le=MAX_ITEM_TYPES)]] = Field(min_length=1)
     stock_length: int = Field(10_000, ge=1, le=MAX_LENGTH)
-    lengths: Annotated[list[float], Pair] = Field([0.1, 0.4])
+    lengths: Annotated[list[float], _TWO] = Field([0.1, 0.4])
     """The shortest and the longest piece, as shares of the bar."""
-    demands: Annotated[list[Annotated[int, Field(ge=1)]], Pair] = Field([10, 50])
+    demands: Annotated[list[Annotated[int, Field(ge=1)]], _TWO] = Field([10, 50])
     seed: int = 0
     stock_types: int = Field(1, ge=1, le=MAX_STOCK_TYPES)
-    stock_lengths: Annotated[list[float], Pair] = Field([0.5, 1.0])
+    stock_lengths: Annotated[list[float], _TWO] = Field([0.5, 1.0])
     """Of the stock types after the first, as shares of it."""
-    stock_counts: Annotated[list[Annotated[int, Field(ge=1, le=MAX_PIECES)]], Pair] | None = None
+    stock_counts: Annotated[list[Annotated[int, Field(ge=1, le=MAX_PIECES)]], _TWO] | None = None
     """Of those too. The first is endless."""
-    stock_costs: Annotated[list[Annotated[float, Field(ge=0, le=1000)]], Pair] | None = None
+    stock_costs: Annotated[list[Annotated[float, Field(ge=0, le=1000)]], _TWO] | None = None
     """For each unit of length."""
 
     @field_validator("item_types", mode="before")

@@ -1,5 +1,7 @@
 """The `cutbench` command: its sub-commands, and how every error ends."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -119,6 +121,9 @@ def _environment_failure(error: Exception) -> str | None:
 
 def main() -> None:
     _hide_passwords_from_process_list(sys.argv[1:])
+    # A quarter of a short command's time is the collector's, walking the libraries as they load and again at the end.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     logging.basicConfig(level=logging.WARNING, format="%(message)s")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

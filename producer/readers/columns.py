@@ -21,6 +21,8 @@ def find_table(source: Source, lengths: Sequence[str] = LENGTHS) -> "ColumnPicke
     choice = _as_choice(source, "length_column", source.options.length_column)
 
     def recognise(cells: list[Value]) -> tuple[int, int] | None:
+        if choice is None and not any(isinstance(cell, str) and cell.strip("0123456789 \t") for cell in cells):
+            return None
         headers, filled = [classify(cell) for cell in cells[:100]], [cell for cell in cells if cell != ""]
         # A title, or a row of pieces, may well have such a word among others.
         plain = not any(map(is_number, filled)) and (len(filled) > 1 or len(words_of(filled[0]).split()) < 4)

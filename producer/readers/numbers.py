@@ -93,6 +93,8 @@ def _number(text: str, mark: str) -> Exact | None:
 
 def parse_measure(text: str, mark: str) -> Measure | None:
     """With `mark` as the decimal mark. None if the text is no length."""
+    if len(text) <= _LONGEST and text.isascii() and text.isdigit():
+        return Measure(Fraction(int(text)), None)
     if len(text) > _LONGEST or re.search(r"(?![0-9])\d", text := _plain(text)):
         return None
     sign = -1 if text.startswith("-") else 1

@@ -44,7 +44,8 @@ def stored(shell):
         yield database
 
 
-def test_holm_agrees_with_statsmodels():
+def test_holm_agrees_with_statsmodels(monkeypatch):
+    monkeypatch.setattr("gc.collect", lambda: 0)  # statsmodels calls it each time, which takes a second
     for _ in range(100):
         p_values = [rng.choice([1.0, 0.01, rng.random() ** 3]) for _ in range(rng.randint(1, 12))]
         assert holm(p_values) == pytest.approx(multipletests(p_values, method="holm")[1])

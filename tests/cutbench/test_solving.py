@@ -11,7 +11,7 @@ import pytest
 
 import cutbench
 from tests.shell import experiment
-from tests.support import HOSTILE, reference
+from tests.support import HOSTILE, ROOT, reference
 
 
 def assert_cuts_exactly(answer, items, stock, kerf=0, trim=0):
@@ -105,3 +105,15 @@ def test_the_api_refuses_bad_input_with_its_own_error():
         with pytest.raises(cutbench.InputError):
             cutbench.solve(items, **options)
     assert all(getattr(cutbench, name) for name in cutbench.__all__)
+
+
+def test_the_trade_off_is_listed_drawn_and_repeatable(shell):
+    order = ("solve", ROOT / "examples/order.csv", "--stock", 6500, "--tradeoff")
+    answer = json.loads(shell(*order, "--format", "json").stdout)
+    points = [(option["bars"], option["patterns_used"]) for option in answer["tradeoff"]]
+    assert points == [(23, 5), (24, 4), (26, 3)]
+    assert answer["plan"] == answer["tradeoff"][0]["plan"]
+    again = cutbench.solve(order[1], stock=6500, tradeoff=True)
+    assert again.as_dict()["tradeoff"] == answer["tradeoff"]
+    assert [option.status for option in again.tradeoff] == ["optimal", "feasible", "feasible"]
+    assert "The fewest patterns found" in again._repr_svg_()

@@ -58,8 +58,8 @@ def test_the_report_opens_offline_and_sorts(shell, page):
         page.click("#instances th:nth-child(4)")
         optima = list(map(int, page.locator("#instances td:nth-child(4)").all_inner_texts()))
         assert (len(optima), optima) == (8, sorted(optima, reverse=descending))
-    assert_fits_and_draws(page, images=14)
-    assert len(list(shell.folder.glob("figures/*.[psp][dvn][fgg]"))) == 3 * 14
+    assert_fits_and_draws(page, images=17)
+    assert len(list(shell.folder.glob("figures/*.[psp][dvn][fgg]"))) == 3 * 17
     assert HOSTILE[-1] in (shell.folder / "figures" / "gap-by-size.svg").read_text()
 
 
@@ -75,8 +75,8 @@ def test_the_dashboard_follows_a_run_and_leads_to_a_plan(shell, page):
     expect(page.locator("#workers tbody tr")).to_have_count(1)
     shell.write("gate", "")
     expect(page.locator("#results tbody tr")).to_have_count(24)
-    expect(page.locator("#failures tbody tr")).to_have_count(8)
     expect(page.locator("#verdict")).to_contain_text("Of 24 finished jobs")
+    expect(page.locator("#failures tbody tr")).to_have_count(1)  # the eight errors are alike
     page.wait_for_function("() => [...document.images].every(image => image.complete)")
     assert_fits_and_draws(page, images=8)
     page.locator("#results tbody tr", has_text=HOSTILE[0]).first.locator("td").nth(1).click()

@@ -1,6 +1,7 @@
 """The context of a real job: it passes each improvement on, with its time, to the process that judges it."""
 
 import os
+import pickle
 import threading
 import time
 from collections.abc import Callable
@@ -23,6 +24,8 @@ from worker.solve.offers import Malformed, as_outcome
 # After this many plans, or bounds, only the first and the last of each tenth more of the time are sent.
 _ALL_SENT = 200
 _SPACING = 1.1
+# A message wakes the runner, which costs a short job much of its time. So its first findings wait on the board.
+_EARLY_S, _MOST_EARLY = 0.1, 16
 _lock = threading.Lock()  # a method's threads may all report
 
 
@@ -54,6 +57,8 @@ class JobContext(Context):
         self._first_flaw, self._over = "", False
         self._sent, self._next_send_s = {topics.PLAN: 0, topics.BOUND: 0}, {topics.PLAN: 0.0, topics.BOUND: 0.0}
         self._held: dict[int, Finding] = {}
+        self._early: list[bytes] = []
+        self._is_early = True
         self._metric_places: dict[str, int] = {}
         super().__init__(limits.time_limit, seed, limits.threads, grace=limits.grace_s)
         self._publish = self._post_notes
@@ -82,7 +87,8 @@ class JobContext(Context):
             self._over = True
         self.progress.take_notes(news)
         self._publish = _nowhere  # or only the collector could free this
-        return [*sorted(self._held.values(), key=lambda finding: finding[0]), _finding(seconds, news)]
+        held = sorted(self._held.values(), key=lambda finding: finding[0])
+        return [*map(pickle.loads, self._early), *held, _finding(seconds, news)]
 
     def _read(self, offer: Any) -> Outcome:
         news = (offer if isinstance(offer, Outcome) else Outcome(offer)) if self._trusted else as_outcome(offer)
@@ -138,7 +144,20 @@ class JobContext(Context):
             best.lower_bound, best.certificate = bound, news.certificate
         return True
 
+    def _keeps_back(self, finding: Finding) -> bool:
+        if finding[0] < _EARLY_S and len(self._early) < _MOST_EARLY:
+            early = [*self._early, pickle.dumps(finding, pickle.HIGHEST_PROTOCOL)]
+            if self._board.post(topics.EARLY, self._number, early):
+                self._early = early
+                return True
+        for each in self._early:
+            self._send(Say.FOUND, pickle.loads(each))
+        self._early, self._is_early = [], False
+        return False
+
     def _pass_on(self, topic: int, finding: Finding) -> None:
+        if self._is_early and self._keeps_back(finding):
+            return
         seconds, counts_until = finding[0], self.time_limit + self.grace
         crowded = self._sent[topic] >= _ALL_SENT and seconds < self._next_send_s[topic]
         if crowded and self._board.post(topic, self._number, finding):

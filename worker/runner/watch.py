@@ -1,5 +1,6 @@
 """Following one job from outside its process, and ending it at its limits."""
 
+import pickle
 import re
 import signal
 import time
@@ -161,6 +162,8 @@ class Watch:
         with suppress(EOFError):
             while (message := child.receive(0)) or child.channel.is_ready():
                 self._hear(message or ("",))
+        for early in child.board.latest(board.EARLY, self._number) or ():  # to hear one twice does no harm
+            self._referee.hear(pickle.loads(early))
         for topic in (board.PLAN, board.BOUND):
             if finding := child.board.latest(topic, self._number):
                 self._referee.hear(finding)

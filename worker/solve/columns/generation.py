@@ -7,6 +7,7 @@ import numpy as np
 
 from models.problem.instance import Instance
 from worker.solve.arrays import Floats, IndexedPattern, IndexedPlan, Ints, OutOfTime, Problem, as_rows
+from worker.solve.columns import lp
 from worker.solve.columns.master import Master
 from worker.solve.columns.price_bounds import Bound, cheap_bound
 from worker.solve.context import Context
@@ -83,4 +84,5 @@ def rounded_down(patterns: list[IndexedPattern], values: Floats) -> IndexedPlan:
 
 def warm_up() -> None:
     """Compile the kernels of column generation, or load them from the cache."""
+    lp.warm_up()
     solve_relaxation(Instance(132, (44, 33, 12), (2, 3, 6)), Context())

@@ -12,6 +12,7 @@ from worker.solve.arrays import Floats, Ints, OutOfTime, PackedPatterns
 from worker.solve.columns import simplex
 from worker.solve.columns.simplex import AT_UPPER, AT_ZERO, BASIC, Basis, Columns
 from worker.solve.context import Context
+from worker.solve.kernels import kernel
 
 MOST_DENSE_ROWS = 900
 """Beyond this, the sparse factors of HiGHS are as quick as a dense inverse, and far smaller."""
@@ -94,11 +95,7 @@ class LinearProgramme:
 
     def entries_of(self, chosen: NDArray[np.bool_], rows: int) -> PackedPatterns:
         """What the chosen columns have in the first `rows` rows."""
-        columns = self.columns
-        entries = np.repeat(chosen, np.diff(columns.starts)) & (columns.rows < rows)
-        sizes = np.add.reduceat(entries, columns.starts[:-1], dtype=np.int64)[chosen]
-        starts = np.concatenate(([0], np.cumsum(sizes)))
-        return PackedPatterns(starts, columns.rows[entries].astype(np.int64), columns.entries[entries].astype(np.int64))
+        return PackedPatterns(*_entries_of(*self.columns[:3], chosen, rows))
 
     def columns_of(self, patterns: PackedPatterns, salts: Floats, add: Callable[[PackedPatterns], None]) -> Ints:
         """Where the patterns are among the columns, going by a checksum. Those that are not go through `add`.
@@ -135,8 +132,7 @@ class LinearProgramme:
         self._basis = None
 
     def column_sums(self, row_weights: Floats) -> Floats:
-        columns = self.columns
-        return np.add.reduceat(row_weights[columns.rows] * columns.entries, columns.starts[:-1])
+        return _column_sums(*self.columns[:3], row_weights.astype(np.float64, copy=False))
 
     def solve(self, rhs: Floats) -> None:
         """Set `values` and `duals` to an optimum."""
@@ -209,3 +205,34 @@ class LinearProgramme:
         self.pivots += highs.getInfo().simplex_iteration_count
         basic = np.array([status == _HIGHS_STATUS[BASIC] for status in highs.getBasis().col_status])
         self.start_from(np.where(basic, BASIC, np.where(self.values > 0.5, AT_UPPER, AT_ZERO)))
+
+
+@kernel
+def _entries_of(starts: NDArray, rows: NDArray, entries: Floats, chosen: NDArray[np.bool_], below: int) -> tuple:
+    new_starts = np.zeros(len(starts), np.int64)
+    types, counts = np.empty(len(rows), np.int64), np.empty(len(rows), np.int64)
+    patterns = size = 0
+    for column in range(len(chosen)):
+        if chosen[column]:
+            for entry in range(starts[column], starts[column + 1]):
+                types[size], counts[size] = rows[entry], entries[entry]
+                size += rows[entry] < below
+            patterns += 1
+            new_starts[patterns] = size
+    return new_starts[: patterns + 1], types[:size].copy(), counts[:size].copy()
+
+
+@kernel
+def _column_sums(starts: NDArray, rows: NDArray, entries: Floats, row_weights: Floats) -> Floats:
+    sums = np.zeros(len(starts) - 1)
+    for column in range(len(sums)):
+        for entry in range(starts[column], starts[column + 1]):
+            sums[column] += row_weights[rows[entry]] * entries[entry]
+    return sums
+
+
+def warm_up() -> None:
+    """The kernels that a first solve may not reach."""
+    one_column = (np.arange(2, dtype=np.uint32), np.zeros(1, np.uint32), np.ones(1))
+    _entries_of(*one_column, np.ones(1, np.bool_), 1)
+    _column_sums(*one_column, np.ones(1))

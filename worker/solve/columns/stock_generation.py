@@ -12,6 +12,7 @@ from models.problem.plan import Plan
 from models.problem.stock import Stock
 from models.text import count_of
 from worker.solve.arrays import Problem
+from worker.solve.columns import lp
 from worker.solve.columns.stock_master import Evidence, Region, StockMaster
 from worker.solve.context import Context
 from worker.solve.heuristics.fullest_bar import BARS_TRIED, fill_stock
@@ -126,6 +127,7 @@ class Root:
 
 
 def warm_up() -> None:
+    lp.warm_up()
     stocks, items = [Stock(132, 7, 2), Stock(100, 5)], [(44, 2), (33, 3), (12, 6)]
     root = Root(Instance.from_stocks(stocks, items, max_pieces=5), Context())
     root.solve()

@@ -18,6 +18,7 @@ from worker.solve.arrays import (
     still_missing,
     to_plan,
 )
+from worker.solve.columns import lp
 from worker.solve.columns.generation import generate, is_close
 from worker.solve.columns.master import Master
 from worker.solve.columns.price_bounds import cheap_bound
@@ -192,3 +193,4 @@ def warm_up() -> None:
     violated_odd_sets(*master.solution(), problem.demands, most=1)
     master.replace_odd_sets(np.array([[1, 1, 1]], np.int64))
     warm_up_tight_plans()
+    lp.warm_up()

@@ -4,6 +4,7 @@ It finds plans and proves nothing. Each generator yields its work, large lumps b
 """
 
 from collections.abc import Generator, Iterator
+from functools import cached_property
 from itertools import count
 from typing import TypeVar
 
@@ -45,11 +46,14 @@ class TightPlans:
 
     def __init__(self, problem: Problem, incumbent: Incumbent, context: Context) -> None:
         self._problem, self._incumbent, self._context = problem, incumbent, context
-        self._rng = np.random.default_rng(context.seed % 2**64)
         self._credit, self._spent, self._others_work, self._bars = 0.0, 0.0, 0, 0
         self._steps: Iterator[int] = iter(())
         self.master: Master | None = None
         """With its LP solved, once there is one."""
+
+    @cached_property
+    def _rng(self) -> np.random.Generator:
+        return np.random.default_rng(self._context.seed % 2**64)
 
     @property
     def _is_promising(self) -> bool:
@@ -71,6 +75,8 @@ class TightPlans:
         """After the others have done so much. The share grows while they fail, so an easy instance pays nothing."""
         self._others_work += work
         growth = max(0.0, ((self._others_work - work / 2) / _WORK_UNTIL_A_TURN) ** 2 - 1) / 2
+        if not growth and self._credit <= 0:
+            return
         if not self._is_promising:
             share = min(growth / 100, _SHARE_ELSEWHERE)
         else:  # only the tree can show that there is no such plan, so in the long run it gets half

@@ -27,7 +27,7 @@ class Shop(NamedTuple):
     state: Ints
 
 
-class Terms(NamedTuple):
+class Tariff(NamedTuple):
     setup_cost: int
     may_add: int
     may_save: int
@@ -82,7 +82,7 @@ _WIDE_RANGE = 30
 _LOGS = np.log(np.maximum(1, np.arange(1024)))
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     """Room to work in, with a column for each item type."""
 
     order: Ints
@@ -135,13 +135,13 @@ def _best_pattern(
     thrift: float,
     manner: Manner,
     beat: float,
-    desk: Desk,
+    space: Workspace,
 ) -> float:
     """The pattern that lifts the most burden, less `thrift` for each unit wasted, by a short depth-first search.
 
-    Returns that merit and fills `desk.found`, if it is above `beat`.
+    Returns that merit and fills `space.found`, if it is above `beat`.
     """
-    order, most, reach, path, found, rates, weights, gains, _ = desk
+    order, most, reach, path, found, rates, weights, gains, _ = space
     types, growth = 0, manner.growth
     for j in range(len(lengths)):
         if demands[j] >= repeat and lengths[j] <= bar:
@@ -211,7 +211,7 @@ def _next_run(
     budget: int,
     runs_left: int,
     manner: Manner,
-    desk: Desk,
+    space: Workspace,
     run: Ints,
 ) -> bool:
     """The best of a few numbers of repeats, each of which nearly uses up the demand of some item type."""
@@ -250,12 +250,12 @@ def _next_run(
                 thrift,
                 manner,
                 best + loss,
-                desk,
+                space,
             )
             if merit > best + loss:
                 best, run[REPEAT], run[STOCK] = merit - loss, repeat, stock
                 for j in range(len(lengths)):
-                    run[COUNTS + j] = desk.found[j]
+                    run[COUNTS + j] = space.found[j]
             tried += 1
             if tried == manner.tries:
                 break
@@ -286,7 +286,7 @@ def _last_run(shop: Shop, lengths: Ints, demands: Ints, left: Ints, budget: int,
 
 
 @kernel
-def _share_out(shop: Shop, lengths: Ints, demands: Ints, one: Ints, other: Ints, desk: Desk) -> bool:
+def _share_out(shop: Shop, lengths: Ints, demands: Ints, one: Ints, other: Ints, space: Workspace) -> bool:
     """Solve `a · one's repeats + b · other's repeats = demand` for every item type, so that both patterns fit."""
     first, second, types = one[REPEAT], other[REPEAT], len(lengths)
     room, other_room, places, other_places = (
@@ -304,8 +304,8 @@ def _share_out(shop: Shop, lengths: Ints, demands: Ints, one: Ints, other: Ints,
         shop.state[WORK] += 3
         if count < lowest:
             return False
-        desk.most[j] = count
-    step, j, count = second // math.gcd(first, second), 0, desk.most[0]
+        space.most[j] = count
+    step, j, count = second // math.gcd(first, second), 0, space.most[0]
     for _ in range(100 + 20 * types):
         shop.state[WORK] += 2
         rest = (demands[j] - count * first) // second
@@ -324,13 +324,13 @@ def _share_out(shop: Shop, lengths: Ints, demands: Ints, one: Ints, other: Ints,
             places, other_places, j = places - count, other_places - rest, j + 1
             if j == types:
                 return places < shop.max_pieces and other_places < shop.max_pieces
-            count = desk.most[j]
+            count = space.most[j]
     return False
 
 
 @kernel
 def _last_two_runs(
-    shop: Shop, lengths: Ints, demands: Ints, left: Ints, budget: int, one: Ints, other: Ints, desk: Desk
+    shop: Shop, lengths: Ints, demands: Ints, left: Ints, budget: int, one: Ints, other: Ints, space: Workspace
 ) -> bool:
     """Tries the pairs of repeats that the budget and the length allow, from a random one on, or many of them."""
     one[STOCK], other[STOCK] = _pick(shop, len(left)), _pick(shop, len(left))
@@ -367,7 +367,7 @@ def _last_two_runs(
                     else fewest + _pick(shop, most - fewest + 1)
                 )
             one[REPEAT], other[REPEAT], tries = first, second, tries + 1
-            if _share_out(shop, lengths, demands, one, other, desk):
+            if _share_out(shop, lengths, demands, one, other, space):
                 return True
             if tries > _PAIRS_OF_REPEATS:
                 return False
@@ -394,7 +394,7 @@ def _cut_afresh(
     budget: int,
     most_runs: int,
     tactic: Tactic,
-    desk: Desk,
+    space: Workspace,
     runs: Ints,
 ) -> int:
     """Fill `runs` within the budget, and count them; 0 if that fails. At a dead end, some last runs are undone."""
@@ -408,7 +408,7 @@ def _cut_afresh(
     for bar in shop.bars:
         longest = max(longest, bar)
     for j in range(len(lengths)):
-        desk.values[j] = lengths[j] * (lengths[j] / lengths[0]) ** (power - 1)
+        space.values[j] = lengths[j] * (lengths[j] / lengths[0]) ** (power - 1)
     for _ in range(int(_STEPS_A_RUN * most_runs) if most_runs > 2 else 1):
         once, halves = 0, 0
         for j in range(len(lengths)):
@@ -421,13 +421,13 @@ def _cut_afresh(
         if needed == 1 and _last_run(shop, lengths, demands, left, budget, runs[depth]):
             return depth + 1
         if needed <= 2 <= runs_left and _last_two_runs(
-            shop, lengths, demands, left, budget, runs[depth], runs[depth + 1], desk
+            shop, lengths, demands, left, budget, runs[depth], runs[depth + 1], space
         ):
             return depth + 2
         if max(needed, 3) <= runs_left:
             for j in range(len(lengths)):
-                desk.weights[j] = desk.values[j] * (1 + noise * _random(shop))
-            if _next_run(shop, lengths, demands, left, budget, runs_left, manner, desk, runs[depth]):
+                space.weights[j] = space.values[j] * (1 + noise * _random(shop))
+            if _next_run(shop, lengths, demands, left, budget, runs_left, manner, space, runs[depth]):
                 budget, depth = budget - _take(shop, runs[depth], demands, left, 1), depth + 1
                 continue
         for _ in range(min(depth, 1 + int(tactic.undoing * _random(shop) ** 2 * depth))):
@@ -470,14 +470,14 @@ def _put_back(shop: Shop, runs: Ints, left: Ints, sign: int) -> int:
 
 
 @kernel
-def improve(shop: Shop, runs: Ints, count: int, left: Ints, terms: Terms, best: Ints, work: int) -> tuple[int, int]:
+def improve(shop: Shop, runs: Ints, count: int, left: Ints, tariff: Tariff, best: Ints, work: int) -> tuple[int, int]:
     """Walk among plans that cost no more, or now and then one set-up more. `left` is the stock that is not cut.
 
     Returns the number of runs at the end, and the number in `best`, which is 0 if no plan was better.
     """
-    (setup_cost, may_add, may_save, above_best, crowding), types, best_count = terms, len(shop.lengths), 0
+    (setup_cost, may_add, may_save, above_best, crowding), types, best_count = tariff, len(shop.lengths), 0
     whole, real, fresh = np.zeros((9, types + 1), np.int64), np.zeros((4, types + 1)), np.zeros(runs.shape, np.int64)
-    desk = Desk(whole[0], whole[1], whole[2], whole[3], whole[4], real[0], real[1], real[2], real[3])
+    space = Workspace(whole[0], whole[1], whole[2], whole[3], whole[4], real[0], real[1], real[2], real[3])
     names, lengths, demands, pooled, stop = whole[5], whole[6], whole[7], whole[8], shop.state[WORK] + work
     while shop.state[WORK] < stop:
         tactic = _MANY_PIECES if _random(shop) < crowding else _FEW_PIECES
@@ -506,7 +506,7 @@ def improve(shop: Shop, runs: Ints, count: int, left: Ints, terms: Terms, best: 
                 cost + allowance,
                 size - saved_runs,
                 tactic,
-                desk,
+                space,
                 fresh,
             )
         )

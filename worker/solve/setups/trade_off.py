@@ -1,24 +1,16 @@
 """Fewer patterns on the same bars, and what extra bars would buy. Effort is counted, so the answers repeat."""
 
 import time
-from functools import cache
 
 from models.problem.counting import fewest_patterns
 from models.problem.instance import Instance
 from models.problem.plan import Plan
-from worker.solve.kernels import compiling
-from worker.solve.setups.walk import PATTERNS_FIRST, WORK_A_STEP, Walk, warm_up
+from worker.solve.setups.walk import PATTERNS_FIRST, WORK_A_STEP, Walk
 
 _WORK_A_CUBE = 400
 _LEAST_WORK, _MOST_WORK = 50_000, 60_000_000
 _WORK_A_POINT = 5_000_000
 _GROWTH = 1.3
-
-
-@cache
-def prepare() -> None:
-    with compiling():
-        warm_up()
 
 
 def fewer_patterns(instance: Instance, plan: Plan, seconds: float) -> Plan:

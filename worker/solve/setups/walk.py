@@ -10,7 +10,7 @@ import numpy as np
 from models.problem.instance import MAX_COST, Instance
 from models.problem.plan import Pattern, Plan
 from worker.solve.arrays import NO_CAP, Ints
-from worker.solve.setups.runs import COUNTS, REPEAT, STOCK, Shop, Terms, improve
+from worker.solve.setups.runs import COUNTS, REPEAT, STOCK, Shop, Tariff, improve
 
 PATTERNS_FIRST = MAX_COST
 """As a set-up cost, it outweighs all bars."""
@@ -53,8 +53,8 @@ class Walk:
         bars, costs = np.array([(self._instance.stocks[stock].length, self._costs[stock]) for stock in stocks]).T.copy()
         shop = Shop(np.array(lengths), self._instance.max_pieces or NO_CAP, bars, costs, gcd(*costs) or 1, self._state)
         above_best = self._cost(self._runs) - self._best_cost
-        terms = Terms(self._setup_cost, self._most - bars_cost, bars_cost - self._least, above_best, self._crowding)
-        count, best_count = improve(shop, runs, len(part), left, terms, best, work)
+        tariff = Tariff(self._setup_cost, self._most - bars_cost, bars_cost - self._least, above_best, self._crowding)
+        count, best_count = improve(shop, runs, len(part), left, tariff, best, work)
         others = {key: repeat for key, repeat in self._runs.items() if key not in part}
         self._runs = _with(others, runs[:count], lengths, stocks)
         if not best_count:
