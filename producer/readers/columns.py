@@ -67,8 +67,8 @@ class ColumnPicker:
         self.source, self.grid = source, grid
         self.headers = [classify(name) for name in grid.header]
         self._uses: dict[int, str] = {}
-        self._ignored = {self.named("ignore_column", each): "" for each in source.options.listed("ignore_column")}
-        self._ignored |= {at: "hidden" for at in grid.sheet.hidden_columns if at < len(grid.header)}
+        self._ignored = {at: "hidden" for at in grid.sheet.hidden_columns if at < len(grid.header)}
+        self._ignored |= {self.named("ignore_column", each): "" for each in source.options.listed("ignore_column")}
 
     @cached_property
     def _judged(self) -> list[list[Value]]:
@@ -96,6 +96,10 @@ class ColumnPicker:
             for at, header in enumerate(self.headers)
             if at not in self._uses and at not in self._ignored and (not kinds or header.kind in kinds)
         ]
+
+    def hidden(self, *kinds: str) -> list[int]:
+        """The columns of these kinds that the sheet hides, and that the user has not named."""
+        return [at for at, why in sorted(self._ignored.items()) if why == "hidden" and self.headers[at].kind in kinds]
 
     def name(self, column: int) -> str:
         return repr(shorten(self.grid.header[column])) if self.grid.header[column] else f"column {column + 1}"

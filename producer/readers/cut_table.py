@@ -19,7 +19,8 @@ def read_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:
     length = choose_length(table)
     quantity = choose_quantity(table, "for one piece a row")
     materials = MaterialColumns(table)
-    materials.refuse_profiles_in_words()
+    materials.refuse_materials_in_words(of_pieces=True)
+    _refuse_additions(table)
     label = table.label() if label is None else label
     row_filter, style = RowFilter(table, length, quantity, label), style_of(table, length, quantity)
     table.tell()
@@ -32,6 +33,14 @@ def read_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:
         rows.append(Row(line, value, demand, text_of(cell_at(cells, label)), materials.of(cells, line)))
     _warn_of_bare_total(source, rows, style)
     return [Draft(max(table.grid.header_line, 1), rows, unit=length.unit)], style
+
+
+def _refuse_additions(table: ColumnPicker) -> None:
+    for column in table.free("addition"):
+        if any(table.numbers(column)):
+            raise table.refusal(
+                f"{table.name(column)} could change the length or the quantity; work it in, or {table.to_ignore()}"
+            )
 
 
 def style_of(table: ColumnPicker, length: LengthColumn, *others: int | None) -> NumberStyle:

@@ -140,7 +140,20 @@ def _filled(source: Source, head: Grid, lines: Iterable[Line], delimiter: str | 
     for reason, numbers in left_out.items():
         source.left_out(numbers, reason, routine=True)
     head.header += [""] * (max((len(cells) for _, cells in head.lines), default=0) - len(head.header))
+    _join_second_header_line(source, head)
     return head
+
+
+def _join_second_header_line(source: Source, grid: Grid) -> None:
+    """`Length` may span `ft` and `in` on the line below it."""
+    if len(grid.lines) < 2 or any(map(is_number, below := grid.lines[0][1])):
+        return
+    upper, first_row = list(grid.header), grid.lines[1][1]
+    if any(at and cell != "" and not upper[at] and is_number(cell_at(first_row, at)) for at, cell in enumerate(below)):
+        for at, cell in enumerate(below):
+            if cell not in ("", upper[at]):
+                grid.header[at] = f"{next(filter(None, upper[at::-1]), '')} {cell}".strip()
+        source.left_out([grid.lines.pop(0)[0]], "a part of the header", routine=True)
 
 
 def _header(source: Source, top: list[Line], recognise: Recognise) -> Grid | None:

@@ -10,16 +10,17 @@ from producer.readers.vocabulary import WORDS
 LABELS = ("label", "name", "description", "code")
 _EXACT = (
     *("length", "size", "width", "dimension", "diameter", "material", "trait", "quantity", "amount", "multiplier"),
-    *(*LABELS, "position", "number", "price", "unit", "fraction", "include", "exclude", "remark"),
+    *(*LABELS, "position", "number", "price", "unit", "fraction", "include", "exclude", "remark", "addition"),
 )
 # Among several words the first of these decides: `Weight per length` is no length, and `Material cost` no material.
 _AMONG_OTHERS = (
     *("remark", "price", "length", "multiplier", "quantity", "diameter", "width", "dimension", "trait", "material"),
-    *("size", "exclude", "include", *LABELS),
+    *("size", "exclude", "include", "addition", *LABELS),
 )
 _LETTERS = {"l": "length", "n": "quantity", "q": "quantity", "d": "d", "w": "width", "t": "dimension", "h": "dimension"}
 _ALSO_WORDS = ("in", "m", "pe", "pes", "pol", "м")  # a unit only at the end, or in brackets
 _JOINERS = ("in", "em", "en", "в", "of", "de", "di", "der")
+_ASCII_WORD = re.compile("[a-z0-9]+")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "⌀": "ø", "∅": "ø"})
 
 
@@ -35,7 +36,9 @@ class Header(NamedTuple):
 
 def words_of(cell: Value) -> str:
     """`Comprimento (mm):` becomes `comprimento mm`."""
-    return " ".join(re.findall(r"[^\W_]+|[∞✓✔☑☐]", fold(str(cell)[:200].casefold().translate(_UMLAUTS))))
+    if (text := str(cell)[:200]).isascii():
+        return " ".join(_ASCII_WORD.findall(text.lower()))
+    return " ".join(re.findall(r"[^\W_]+|[∞✓✔☑☐]", fold(text.casefold().translate(_UMLAUTS))))
 
 
 @cache
@@ -47,6 +50,10 @@ def _phrases(meaning: str) -> re.Pattern[str]:
 
 def means(meaning: str, cell: Value) -> bool:
     return bool(_phrases(meaning).fullmatch(words_of(cell)))
+
+
+def mentions(meaning: str, cell: Value) -> bool:
+    return bool(_phrases(meaning).search(words_of(cell)))
 
 
 def without(words: str, *meanings: str) -> str:

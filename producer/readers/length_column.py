@@ -74,11 +74,7 @@ def _find(table: ColumnPicker, also: tuple[str, ...]) -> int:
         if found := [at for at in found if not any(_is_multiple(table, at, other) for other in found)] or found:
             break
     else:
-        if not (
-            hidden := [
-                at for at in table.grid.sheet.hidden_columns if at < len(headers) and headers[at].kind == "length"
-            ]
-        ):
+        if not (hidden := table.hidden("length")):
             return (table.free("size", "width", "bare unit") or [0])[0]
         raise table.refusal(f"the column {table.name(hidden[0])} is hidden; show it")
     first, *others = found

@@ -1,20 +1,19 @@
 """The columns that set materials apart, and matching a cut list's materials with those of its stock."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Callable
 
+from models.text import shorten
 from producer.readers.columns import ColumnPicker, rough_number
 from producer.readers.grid import cell_at, text_of
-from producer.readers.headers import LABELS, means, without, words_of
+from producer.readers.headers import LABELS, means, mentions, without, words_of
 from producer.readers.numbers import Value, fold, is_number, parse_measure, show
+from producer.readers.profiles import is_profile, profile_in
 
 SEPARATOR = " / "
 _PRIMARY = ("material", "diameter", "d", "size")
-_PROFILE = re.compile(
-    r"(?i)(?<!\w)(?:(?:shs|rhs|chs|ipe|ipn|he[abm]|upn|unp|upe|pfc|ub|uc|hss|flat|round|angle|tube|pipe|rohr|fl|dn)"
-    r" ?\d[\d.,/]*(?: ?[x×*] ?\d[\d.,/]*)*|[ø⌀∅] ?\d+)"
-)
-_SECTION = re.compile(r"(?i)[a-z ]{0,12}\d[\d.,/]*\"?(?: ?[x×*] ?\d[\d.,/]*\"?)+(?: ?mm)?|[thbry#] ?(?:[3-9]|[1-4]\d)")
+_OF_A_SECTION = ("diameter", "d", "size", "width", "dimension")
 
 
 def key_of(material: str) -> tuple[str, ...]:
@@ -43,6 +42,9 @@ class MaterialColumns:
         else:
             columns = [at for at in table.free() if self._sets_apart(at)]
         self.columns = [table.use(at, "the material") for at in columns]
+        for at in () if chosen else table.hidden("material", "diameter", "trait"):
+            if self._mixed(at, str):
+                raise table.refusal(f"{table.name(at)} is hidden, and varies; show it, or {table.to_ignore()}")
         self._needed = [] if chosen else [at for at in columns if table.headers[at].kind in _PRIMARY]
 
     def _varies(self, column: int) -> bool:
@@ -60,30 +62,39 @@ class MaterialColumns:
         ):
             twins = [at for at in table.free(header.kind) if table.headers[at].cutting and at != column]
             return self._varies(column) and (header.cutting or not twins)
-        names_sections = not header.kind and all(
-            _PROFILE.fullmatch(text) or _SECTION.fullmatch(text) for text in filled
-        )
-        return names_sections and self._varies(column)
+        return header.kind in ("", "remark") and all(map(is_profile, filled)) and self._varies(column)
 
-    def refuse_profiles_in_words(self) -> None:
-        """Call this before the label is taken."""
-        table = self._table
-        for column in table.free("", *LABELS) if not self.columns and table.source.options.group_by is None else ():
-            found = {
-                key_of(named[0]): named[0]
-                for cell in set(table.cells(column))
-                if (named := _PROFILE.search(str(cell)[:200]))
-            }
-            if len(found) > 1:
-                spell, (one, other, *_) = table.source.options.spell, sorted(found.values())
-                remedy = (
-                    f"set {spell('group_by', 'NAME')} or {spell('group_by', 'none')}"
-                    if table.source.options.has_columns
-                    else "give them a column called Profile"
-                )
+    def refuse_materials_in_words(self, *, of_pieces: bool) -> None:
+        """Call this before the label is taken. Beside pieces, a stock code is a material; beside bars, a label."""
+        table, options = self._table, self._table.source.options
+        if options.group_by is not None or any(map(self._gives_the_section, self.columns)):
+            return
+        remedy = (
+            f"set {options.spell('group_by', 'NAME')} or {options.spell('group_by', 'none')}"
+            if options.has_columns
+            else "give them a column called Profile"
+        )
+        for column in table.free("", *LABELS):
+            says_stock = of_pieces and mentions("stock", table.grid.header[column])
+            names_stock = says_stock and not all(map(is_number, table.cells(column)))
+            if mixed := self._mixed(column, str if names_stock else profile_in):
+                what = "kinds of stock" if names_stock else "profiles"
                 raise table.refusal(
-                    f"{table.name(column)} names several profiles, such as {one!r} and {other!r}; {remedy}"
+                    f"{table.name(column)} names several {what}, such as {mixed[0]!r} and {mixed[1]!r}; {remedy}"
                 )
+
+    def _gives_the_section(self, column: int) -> bool:
+        texts = map(text_of, set(self._table.cells(column)))
+        return self._table.headers[column].kind in _OF_A_SECTION or all(map(is_profile, texts))
+
+    def _mixed(self, column: int, named_in: Callable[[str], str | None]) -> list[str]:
+        """Different names in rows that would share bars."""
+        table = self._table
+        found = defaultdict[tuple[Value, ...], dict[tuple[str, ...], str]](dict)
+        for cell, *material in dict.fromkeys(zip(*map(table.cells, (column, *self.columns)), strict=True)):
+            if name := named_in(text_of(cell)):
+                found[tuple(material)].setdefault(key_of(name), shorten(name))
+        return next((sorted(names.values()) for names in found.values() if len(names) > 1), [])
 
     def of(self, cells: list[Value], line: int, *, may_be_empty: bool = False) -> str:
         """As it was first written."""
@@ -103,7 +114,7 @@ class MaterialColumns:
     def _part(self, column: int, value: Value) -> str:
         """A bare number gets its header."""
         text, kind = " ".join(text_of(value).split()), self._table.headers[column].kind
-        if kind in ("diameter", "d", "size", "width", "dimension") and is_number(value):
+        if kind in _OF_A_SECTION and is_number(value):
             name = re.sub(r" ?[(\[].*", "", self._table.grid.header[column])
             return f"{name} {show(rough_number(value) or 0) if '/' in text else text}"
         return text

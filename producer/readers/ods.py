@@ -16,7 +16,8 @@ def read_ods(source: Source, raw: bytes) -> dict[str, Sheet]:
     hiding = body.xpath("//style:style[style:table-properties/@table:display='false']/@style:name")
     tables = {table.name: table for table in body.get_elements("table:table")}
     visible = {name: table.get_attribute("table:style-name") not in map(str, hiding) for name, table in tables.items()}
-    return {name: _read(source, tables[name]) for name in chosen_sheets(source, visible)}
+    striking = body.xpath("//style:style[style:text-properties/@style:text-line-through-style!='none']/@style:name")
+    return {name: _read(source, tables[name], set(map(str, striking))) for name in chosen_sheets(source, visible)}
 
 
 def _times(element: Any, attribute: str) -> int:
@@ -27,7 +28,7 @@ def _is_hidden(element: Any) -> bool:
     return element.get_attribute("table:visibility") in ("collapse", "filter")
 
 
-def _read(source: Source, table: Any) -> Sheet:
+def _read(source: Source, table: Any, striking: set[str]) -> Sheet:
     """Equal rows and cells are stored once with a count, which for the empty rest of a sheet is in the millions."""
     sheet, column, line = Sheet(), 0, 1
     for element in table.get_elements(".//table:table-column"):
@@ -40,7 +41,10 @@ def _read(source: Source, table: Any) -> Sheet:
             if (spanned := _times(cell, "rows-spanned")) > 1:
                 sheet.merged.append((line, line + spanned - 1, len(cells)))
             value = "" if "covered" in cell.tag else _value(cell)
-            cells += [value] * min(_times(cell, "columns-repeated"), MAX_COLUMNS - len(cells))
+            times = min(_times(cell, "columns-repeated"), MAX_COLUMNS - len(cells))
+            if striking and cell.get_attribute("table:style-name") in striking:
+                sheet.struck.update((line, len(cells) + at) for at in range(times))
+            cells += [value] * times
         while cells and cells[-1] == "":
             cells.pop()
         end = line + _times(row, "rows-repeated")

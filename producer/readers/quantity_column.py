@@ -3,6 +3,7 @@
 from math import prod
 
 from producer.readers.columns import ColumnPicker
+from producer.readers.headers import mentions
 from producer.readers.numbers import is_count
 
 _USUAL_DIAMETERS = {6, 8, 10, 12, 14, 16, 20, 25, 28, 32, 40}
@@ -12,13 +13,15 @@ def choose_quantity(table: ColumnPicker, without_one: str) -> int | None:
     """A list may have none, but not while a column that could be the quantity goes unread."""
     if table.source.options.quantity_column is not None:
         return table.chosen("quantity")
-    or_else = f", or {table.source.options.spell('quantity_column', 'none')} {without_one}"
+    none = f"{table.source.options.spell('quantity_column', 'none')} {without_one}"
     named = [at for at in table.free("quantity", "total quantity", "multiplier") if not table.headers[at].one_letter]
     named = [at for at in named if table.has_numbers(at)] or named[:1]
     if any(table.headers[at].kind != "multiplier" for at in named):
-        return table.use(_among_named(table, named), "the quantity")
+        return table.use(_unless_multiplied(table, _among_named(table, named)), "the quantity")
     if amounts := [at for at in table.free("amount") if table.has_numbers(at)]:
         return table.use(_among_named(table, amounts + named), "the quantity")
+    if hidden := [at for at in table.hidden("quantity", "total quantity") if table.has_numbers(at)]:
+        raise table.refusal(f"the column {table.name(hidden[0])} is hidden; show it, or set {none}")
     candidates = [at for at in table.free("", "quantity", "d", "number", "multiplier") if _could_count(table, at)]
     letters = [at for at in candidates if table.headers[at].one_letter]
     diameters = [at for at in letters if table.headers[at].kind == "d" and set(table.numbers(at)) <= _USUAL_DIAMETERS]
@@ -26,8 +29,19 @@ def choose_quantity(table: ColumnPicker, without_one: str) -> int | None:
     if len(rest := [at for at in candidates if at not in diameters]) == 1 and rest[0] in letters:
         return table.use(rest[0], "the quantity")
     if candidates:
-        raise table.doubt("quantity", candidates, "no header names the quantity, and ", or_else)
+        raise table.doubt("quantity", candidates, "no header names the quantity, and ", f", or {none}")
     return None
+
+
+def _unless_multiplied(table: ColumnPicker, column: int) -> int:
+    """`Qty per frame` is not the quantity while another column may count the frames."""
+    for other in table.free("", "amount") if mentions("per", table.grid.header[column]) else ():
+        if _could_count(table, other) and set(table.numbers(other)) - {1, None}:
+            raise table.refusal(
+                f"{table.name(other)} could multiply {table.name(column)}; write the whole quantity, "
+                f"or {table.to_ignore()}"
+            )
+    return column
 
 
 def _could_count(table: ColumnPicker, column: int) -> bool:

@@ -95,6 +95,8 @@ class RowFilter:
                 raise table.source.error(line, f"{found}; write yes or no, or {table.to_ignore()}")
             if truth == (table.headers[column].kind == "exclude"):
                 return f"switched off by {table.name(column)}"
+        if (line, self._length.column) in table.grid.sheet.struck:
+            raise table.source.error(line, "this length is struck through; remove or hide the row, or clear its format")
         return ""
 
     def _is_total(self, row: Line, style: NumberStyle, sums: set[int]) -> bool:

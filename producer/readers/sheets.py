@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from models.errors import suggest
+from models.text import shorten, some_of
 from producer.readers.numbers import Line, Value, exact_value, unit_named, with_unit
 from producer.readers.source import Source
 
@@ -22,6 +23,8 @@ class Sheet:
     rows: dict[int, list[Value]] = field(default_factory=dict)
     hidden_lines: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    """The line and the column of each cell that is struck through."""
     merged: list[tuple[int, int, int]] = field(default_factory=list)
     """A first line, a last line, and the column that holds the value."""
     continued: dict[int, set[int]] = field(default_factory=dict)
@@ -47,6 +50,8 @@ class Sheet:
 
 def chosen_sheets(source: Source, visible: dict[str, bool]) -> list[str]:
     if not (wanted := source.options.sheet):
+        if hidden := [repr(shorten(name)) for name, shown in visible.items() if not shown]:
+            source.note(f"left out the hidden sheet{'s' * (len(hidden) > 1)} {some_of(hidden, 6)}")
         return [name for name, shown in visible.items() if shown]
     if wanted not in visible:
         raise source.error(None, f"has no sheet {wanted!r}; {suggest(wanted, visible)}")

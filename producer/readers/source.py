@@ -26,6 +26,7 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman", "cp932", "cp949", "gb18030"]
 _MOST_RUNS_NAMED = 200
+_FENCED = re.compile(r"(?s)(\s*```\w*\n)(.*\n)```\s*")
 _BINARY = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
@@ -91,6 +92,8 @@ def _tidy(source: Source, text: str) -> str:
     if found := _BINARY.search(text):
         line = text.count("\n", 0, found.start()) + 1
         raise source.error(line, "holds binary data, not text; save it as CSV, xlsx or plain text")
+    if fenced := _FENCED.fullmatch(text):  # as pasted from Markdown; its lines keep their numbers
+        text = "\n" * fenced[1].count("\n") + fenced[2]
     if not text.strip():
         raise source.error(1, "is empty; check that it was saved")
     if text.count("\n") > MAX_LINES:

@@ -56,7 +56,7 @@ def read_stock_table(source: Source) -> list[Offered]:
     price, per_unit = _choose_price(table)
     count = choose_quantity(table, "for no limit")
     materials = MaterialColumns(table)
-    materials.refuse_profiles_in_words()
+    materials.refuse_materials_in_words(of_pieces=False)
     label = table.label()
     row_filter, style = RowFilter(table, length, count, label), style_of(table, length, count, price)
     table.tell()

@@ -43,7 +43,7 @@ WORDS: dict[str, dict[str, str]] = {
         "ru": "толщина, высота",
     },
     "diameter": {
-        "en": "diameter, dia, diam, od, ø, φ, bar size",
+        "en": "diameter, dia, diam, od, ø, φ, bar size, nps, dn, nominal size",
         "pt": "diâmetro, bitola",
         "de": "*durchmesser",
         "fr": "diamètre",
@@ -59,7 +59,7 @@ WORDS: dict[str, dict[str, str]] = {
         "ru": "материал, профиль, сечение, сортамент, порода",
     },
     "trait": {  # sets materials apart, and may be left empty
-        "en": "grade, alloy, colour, color, finish, coating, ral",
+        "en": "grade, alloy, colour, color, finish, coating, ral, sch",
         "pt": "cor, acabamento, liga",
         "de": "*güte, farbe, oberfläche",
         "es": "calidad, acabado",
@@ -77,7 +77,7 @@ WORDS: dict[str, dict[str, str]] = {
         "ru": "количество, кол во, кол, шт",
     },
     "amount": {  # the quantity where nothing is called one
-        "en": "amount, units, needed, required, available, on hand, in stock",
+        "en": "amount, units, needed, required, available, on hand, in stock, nos",
         "pt": "unidades, estoque",
         "de": "bestand",
         "es": "existencias",
@@ -93,6 +93,15 @@ WORDS: dict[str, dict[str, str]] = {
         "fr": "multiplicateur",
         "it": "moltiplicatore",
         "ru": "комплектов",
+    },
+    "addition": {  # to the length, or to the quantity
+        "en": "allowance, extra, oversize, overlength, deduction, spare, spares",
+        "pt": "sobremetal, acréscimo",
+        "de": "*zugabe, aufmaß, reserve",
+        "es": "demasía, repuesto",
+        "fr": "surlongueur, surcote",
+        "it": "sovrametallo, scorta",
+        "ru": "припуск, запас",
     },
     "label": {"en": "label, labels", "pt": "rótulo, etiqueta", "fr": "étiquette, repère", "it": "etichetta"},
     "name": {
@@ -177,6 +186,7 @@ WORDS: dict[str, dict[str, str]] = {
         "it": "taglio, grezza",
         "ru": "реза, резки, заготовки, развертки",
     },
+    "per": {"en": "per, each", "de": "je, pro", "es": "por", "fr": "par", "ru": "на"},
     "stock": {
         "en": "stock, purchase, standard",
         "de": "lager*, stangen*, liefer*, handels*",
@@ -199,6 +209,16 @@ WORDS: dict[str, dict[str, str]] = {
         "it": "generale, complessivo",
     },
     # Cells
+    "shape": {  # before a size, it names a profile
+        "en": "tube, tubing, pipe, angle, channel, flat, round, square, rectangular, rod, rebar, shs, rhs, chs, hss, "
+        "pfc, ub, uc, dn",
+        "pt": "cantoneira",
+        "de": "*rohr, *stahl, winkel, fl, ipe, ipn, hea, heb, hem, upn, unp, upe",
+        "es": "tubo, pletina, redondo",
+        "fr": "cornière, plat, rond",
+        "it": "angolare, piatto, tondo",
+        "ru": "труба, уголок, швеллер, двутавр, полоса, круг, арматура",
+    },
     "yes": {
         "en": "true, yes, y, x, on, 1, ✓, ✔, ☑",
         "pt": "sim, s, verdadeiro",

@@ -23,7 +23,10 @@ def _read(book: Any, theirs: Any) -> Sheet:
         merged=[(top + 1, bottom, left) for top, bottom, left, _ in theirs.merged_cells],
     )
     for row in range(theirs.nrows):
-        sheet.add(row + 1, [_value(book, cell) for cell in theirs.row(row)[:MAX_COLUMNS]])
+        cells = theirs.row(row)[:MAX_COLUMNS]
+        sheet.add(row + 1, [_value(book, cell) for cell in cells])
+        fonts = [book.font_list[book.xf_list[cell.xf_index].font_index] for cell in cells]
+        sheet.struck.update((row + 1, at) for at, font in enumerate(fonts) if font.struck_out)
     return sheet
 
 

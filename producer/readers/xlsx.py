@@ -39,6 +39,8 @@ def _read(values: Any, typed: Any) -> Sheet:
                 for cell, formula in zip(cells[:MAX_COLUMNS], formulas, strict=False)
             ],
         )
+        filled = [(at, cell) for at, cell in enumerate(cells[:MAX_COLUMNS]) if cell.value is not None]
+        sheet.struck.update((line, at) for at, cell in filled if cell.has_style and cell.font.strike)
     _read_looks(values, sheet)
     return sheet
 

@@ -99,6 +99,12 @@ def test_headers_and_totals_in_other_languages_and_with_more_words(read, header,
         ("Length,Qty,Skip\n500,3,\n400,7,x\n", [(500, 3)]),
         ("Länge,Anzahl,Aktiv\n500,3,ja\n400,7,nein\nSumme,10,\n", [(500, 3)]),
         ("Length,Qty,Grain,Type\n500,3,yes,leg\n400,7,no,rail\n", [(500, 3), (400, 7)]),
+        ("Part,Length,Nos,Spare\nRod 1,500,3,0\nRod 2,400,7,\n", [(500, 3), (400, 7)]),
+        ("Part,Length,Qty\nWindow 1200x900,500,3\nWindow 600x900,400,7\n", [(500, 3), (400, 7)]),
+        ("Part,Length,Qty,Notes\na,500,3,drill Ø8\nb,400,7,drill Ø10\n", [(500, 3), (400, 7)]),
+        ("```csv\nLength,Qty\n500,3\n```\n", [(500, 3)]),
+        ("Part,Length,,Qty\n,ft,in,\na,5,6,2\n", [(66, 2)]),
+        ("Part,Length,,Qty\n,Finished,Cut,\na,500,510,2\n", [(510, 2)]),
         ("Length,Qty\n333.333333333333,3\n", [(Fraction(1000, 3), 3)]),
         ("# Frame\n\nLength | Qty\n:-|-:\n500 | **3**\n\nCut square.\n", [(500, 3)]),
     ],
@@ -123,6 +129,13 @@ def test_a_column_is_used_where_the_table_leaves_no_doubt(read, text, pieces):
         ("Length,Qty,Enabled\n500,3,yes\n400,7,later\n", "write yes or no"),
         ("Length,Qty,Material\n500,3,oak\n400,7,\n", ":3: 'Material' is empty here"),
         ("Description,Length,Qty\nIPE 100 beam,500,3\nSHS 40x40 post,400,7\n", "names several profiles"),
+        ("DESCRIPTION,LENGTH,Material\nTUBE SQUARE 40 X 40 X 3,500,Steel\nL ANGLE 30 X 30,400,Steel\n", "profiles"),
+        ("Family and Type,Length\nW-Wide Flange: W12X26,500\nW-Wide Flange: W10X12,400\n", "'W10X12' and 'W12X26'"),
+        ("Part,Length\n2x4 stud,500\n2x6 header,400\n", "'2x4' and '2x6'"),
+        ("Наименование;Длина\nТруба 40х20;500\nШвеллер 12;400\n", "names several profiles"),
+        ("Stock code,Length\nAL-1020,500\nAL-2040,400\n", "names several kinds of stock"),
+        ("Length,Qty per frame,Frames\n500,3,10\n", "'Frames' could multiply 'Qty per frame'"),
+        ("Länge;Anzahl;Sägezugabe\n500;3;10\n", "'Sägezugabe' could change the length or the quantity"),
         ("Length,Qty\n500,3\nGrand total: 4,\n", "says 4 pieces"),
         ("Nummer;Pituus;Määrä\n1;500;3\n", "among 'Nummer', 'Pituus' and 'Määrä'"),
         ("1200\n800\n600\n450\n", "no known layout"),
@@ -150,6 +163,8 @@ def test_materials_are_told_apart_by_all_that_varies_and_not_by_spelling(read, t
         "Oak / Width 70": [(500, 3)],
         "Ash / Width 45": [(500, 4)],
     }
+    assert list(read("Shape,Length\nW12x26,500\nIPE 160,500\n")[0]) == ["W12x26", "IPE 160"]
+    assert list(read("NPS,Length\n2,500\n3,500\n")[0]) == ["NPS 2", "NPS 3"]
     assert list(read("Type,Length,Qty\nT12,500,1\nT16,500,1\n")[0]) == ["T12", "T16"]
     instances, _ = read_instances(tmp_path / "order.txt", ReadOptions(stock=6000))
     assert [named.name for named in instances] == ["order/T12", "order/T16"]
@@ -164,18 +179,19 @@ SHOWN = [
 ]
 
 
-def as_xlsx():
+def as_xlsx(strike=False):
     sheet = (book := openpyxl.Workbook()).active
     for row in SHOWN:
         sheet.append(row)
     sheet.merge_cells("B2:B3")
+    sheet["B5"].font = openpyxl.styles.Font(strike=strike)
     sheet["B2"].number_format, sheet["B5"].number_format = '0.0" m"', "0\\ \\m\\m"
     sheet.row_dimensions[4].hidden = sheet.column_dimensions["D"].hidden = True
     book.save(out := io.BytesIO())
     return out.getvalue()
 
 
-def as_xls():
+def as_xls(strike=False):
     sheet = (book := xlwt.Workbook()).add_sheet("list", cell_overwrite_ok=True)
     for line, row in enumerate(SHOWN):
         for column, value in enumerate(row):
@@ -183,16 +199,21 @@ def as_xls():
                 line, column, value, xlwt.easyxf(num_format_str='0" mm"' if (line, column) == (4, 1) else "General")
             )
     sheet.write_merge(1, 2, 1, 1, 2.4, xlwt.easyxf(num_format_str='0.0" m"'))
+    if strike:
+        sheet.write(4, 1, "600 mm", xlwt.easyxf("font: struck_out on"))
     sheet.row(3).hidden = sheet.col(3).hidden = True
     book.save(out := io.BytesIO())
     return out.getvalue()
 
 
-def as_ods():
+def as_ods(strike=False):
     document, table = odfdo.Document("spreadsheet"), odfdo.Table("list")
     table.set_values(SHOWN)
     table.set_cell("B2", odfdo.Cell(2.4, text="2,4 m"))
-    table.set_cell("B5", odfdo.Cell(SHOWN[4][1], text="600 mm"))
+    style = odfdo.Style("table-cell", name="struck")
+    style.set_properties({"style:text-line-through-style": "solid" if strike else "none"}, area="text")
+    document.insert_style(style, automatic=True)
+    table.set_cell("B5", odfdo.Cell(SHOWN[4][1], text="600 mm", style="struck"))
     table.set_span("B2:B3")
     table.get_elements("table:table-row")[3].set_attribute("table:visibility", "filter")
     (hidden := odfdo.Column()).set_attribute("table:visibility", "collapse")
@@ -212,3 +233,17 @@ def test_a_spreadsheet_means_what_it_shows(read, save):
     assert "'Old length' (hidden)" in notes
     with pytest.raises(InputError, match="cut off"):
         read(save()[:700])
+    with pytest.raises(InputError, match=":5: this length is struck through"):
+        read(save(strike=True), stock="6m")
+
+
+@pytest.mark.parametrize("column, remedy", [("A", {"ignore_column": "Profile"}), ("C", {"quantity_column": "none"})])
+def test_a_hidden_column_that_would_change_the_plan_is_asked_about(read, column, remedy):
+    sheet = (book := openpyxl.Workbook()).active
+    for row in (["Profile", "Length", "Qty"], ["A", 500, 3], ["B", 400, 7]):
+        sheet.append(row)
+    sheet.column_dimensions[column].hidden, book.create_sheet("old").sheet_state = True, "hidden"
+    book.save(out := io.BytesIO())
+    with pytest.raises(InputError, match="is hidden"):
+        read(out.getvalue())
+    assert "left out the hidden sheet 'old'" in read(out.getvalue(), **remedy)[1]
