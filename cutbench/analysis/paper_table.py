@@ -26,6 +26,8 @@ class Quantity(NamedTuple):
     """Of the summary."""
     style: Callable[[Any], Figure]
     best: Callable[..., Any] | None = min
+    sample: str = "instances"
+    """The column that counts the instances behind it."""
 
 
 def _count(value: float | None) -> Figure:
@@ -37,17 +39,17 @@ def _amount(value: float | None) -> Figure:
 
 
 MEASURES = {
-    "gap": Quantity("GAP %", "gap_mean_pct", fixed),
-    "worst-gap": Quantity("worst %", "gap_worst_pct", fixed),
-    "bound-gap": Quantity("to bound %", "paired_bound_gap_pct", fixed),
+    "gap": Quantity("GAP %", "gap_mean_pct", fixed, sample="gap_instances"),
+    "worst-gap": Quantity("worst %", "gap_worst_pct", fixed, sample="gap_instances"),
+    "bound-gap": Quantity("to bound %", "paired_bound_gap_pct", fixed, sample="complete"),
     "at-optimum": Quantity("at opt. %", "at_optimum_pct", lambda value: fixed(value, 1), max),
     "proved": Quantity("proved", "proved", _count, max),
     "plans": Quantity("plans", "plans", _count, max),
-    "cost": Quantity("", "cost_sum", _amount),
-    "patterns": Quantity("patterns", "patterns_sum", _amount),
+    "cost": Quantity("", "cost_sum", _amount, sample="complete"),
+    "patterns": Quantity("patterns", "patterns_sum", _amount, sample="complete"),
     "time": Quantity("time s", "sgm_s", seconds),
     "mean-time": Quantity("mean s", "charged_s", seconds),
-    "time-to-best": Quantity("to best s", "paired_time_to_best_s", seconds),
+    "time-to-best": Quantity("to best s", "paired_time_to_best_s", seconds, sample="complete"),
     "primal-integral": Quantity("primal int. s", "primal_integral_s", seconds),
 }
 MEASURES["bars"] = MEASURES["cost"]
@@ -69,17 +71,25 @@ def paper_table(results: Results, rows: str, measures: Sequence[str], *, raw: bo
         )
     if not methods:
         raise InputError(f"{results.experiment!r} has no results to put in a table; wait for some, or widen --where")
-    by_row, notes = _figures(results, keys)
+    by_row, by_row_notes = _figures(results, keys)
     overall, overall_notes = _figures(results, [])
     lines = [_line(str(key[rows == "instance"]), own, methods, chosen, raw) for key, own in by_row.items()]
     lines.append(_line("all", overall[()], methods, chosen, raw))
     single = len(chosen) == 1 and not raw
     columns = methods if single else [each.heading for _ in methods for each in chosen]
-    groups = ["", "", *([chosen[0].heading] * len(methods) if single else [name for name in methods for _ in chosen])]
-    table = Table([rows, "n", *columns], lines, groups=groups, totals=1)
-    if rows == "instance":
-        table = Table([rows, *columns], [[line[0], *line[2:]] for line in lines], groups=groups[1:], totals=1)
-    notes = overall_notes + ["The rows leave out other jobs than the last row does."] * (notes != overall_notes)
+    groups = [chosen[0].heading] * len(methods) if single else [name for name in methods for _ in chosen]
+    is_short = rows != "instance" and any(line[1] != line[2] for line in lines)
+    shown = [0] if rows == "instance" else [0, 1, 2] if is_short else [0, 1]
+    table = Table(
+        [*([rows, "n", "paired"][at] for at in shown), *columns],
+        [[*(line[at] for at in shown), *line[3:]] for line in lines],
+        keys=len(shown),
+        groups=[""] * len(shown) + groups,
+        totals=1,
+    )
+    notes = overall_notes + ["'paired' counts the instances behind the gaps and sums."] * is_short
+    if by_row_notes != overall_notes:
+        notes.append("The last row pairs the methods over all instances, so it may rest on fewer than the others do.")
     notes += [f"Left out as superseded: {count_of(int(dropped.sum()), 'result')}."] if dropped.any() else []
     return Table(table.full_names, table.rows) if raw else table, notes
 
@@ -104,6 +114,7 @@ def _figures(results: Results, keys: list[str]) -> tuple[dict[tuple[Any, ...], d
     cells = values.groupby([frame[key] for key in dict.fromkeys([*by, "instance_id"])], observed=True)
     means, counts = cells.mean().groupby(level=by, observed=True), cells[["proved", "plans"]].sum()
     more = means[["paired_bound_gap_pct", "paired_time_to_best_s", "charged_s"]].mean()
+    more["complete"] = means["cost_sum"].count()
     more = more.join(means[["cost_sum", "patterns_sum"]].sum(min_count=1)).join(
         counts.groupby(level=by, observed=True).sum()
     )
@@ -125,9 +136,11 @@ def _line(
         known, shown = [value for value in values if value is not None], list(map(quantity.style, values))
         best = quantity.style(quantity.best(known)) if quantity.best and known and len(methods) > 1 else None
         columns.append(values if raw else [Best(text) if text == best else text for text in shown])
-    instances = max(row["instances"] for row in by_method.values())
+    instances, *samples = (
+        max(row[column] for row in by_method.values()) for column in ("instances", *(each.sample for each in chosen))
+    )
     return [
         name,
-        instances if raw else _count(instances),
+        *(count if raw else _count(count) for count in (instances, min(samples))),
         *(cell for cells in zip(*columns, strict=True) for cell in cells),
     ]

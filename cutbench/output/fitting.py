@@ -3,6 +3,7 @@
 import shutil
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby, zip_longest
 from typing import IO
 
@@ -30,8 +31,8 @@ def _wrapped(text: str, width: int) -> list[str]:
 
 
 class _Grid:
-    def __init__(self, table: Table, room: int) -> None:
-        rows = list(table.rows)
+    def __init__(self, table: Table, room: int, *, wraps: bool = True) -> None:
+        rows, self._wraps = list(table.rows), wraps
         self._table, self._room, self._right = table, room, flush_right(rows, len(table.columns))
         marked = [any(isinstance(row[at], Best) for row in rows) for at in range(len(table.columns))]
         self._rows = [
@@ -48,6 +49,12 @@ class _Grid:
     def _widths(self, columns: Sequence[int]) -> tuple[dict[int, int], bool]:
         """Narrowed no more than is needed, and whether that is enough."""
         widths = {at: max(self._contents[at], cell_len(self._names[at])) for at in columns}
+        if not self._wraps:
+            spans = [
+                max(cell_len(name) + len(_GAP), sum(widths[at] + len(_GAP) for at in members))
+                for name, members in groupby(columns, self._groups.__getitem__)
+            ]
+            return widths, sum(spans) - len(_GAP) <= self._room
         words = {at: min(_NARROWEST_TEXT, max(map(cell_len, self._names[at].split() or [""]))) for at in columns}
         for _, members in groupby(columns, self._groups.__getitem__):
             *others, last = members
@@ -112,6 +119,20 @@ class _Grid:
         for number, row in enumerate(self._rows):
             lines += [rule] * (number == len(self._rows) - self._table.totals) + row_of(cells_of(row))
         return lines
+
+
+def in_parts(table: Table, room: int, *, wraps: bool = True) -> list[Table]:
+    """Each is at most so many characters wide, and begins with the columns that name a row."""
+    rows = list(table.rows)
+    return [
+        replace(
+            table,
+            columns=[table.columns[at] for at in block],
+            rows=[[row[at] for at in block] for row in rows],
+            groups=table.groups and [table.groups[at] for at in block],
+        )
+        for block in _Grid(replace(table, rows=rows), room, wraps=wraps).blocks()
+    ]
 
 
 def write_text(table: Table, out: IO[str]) -> None:

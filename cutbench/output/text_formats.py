@@ -9,11 +9,12 @@ from typing import IO, Any
 
 from rich.cells import cell_len
 
-from cutbench.output.fitting import padded
+from cutbench.output.fitting import in_parts, padded
 from cutbench.output.table import Best, Table, flush_right, for_reading, plain
 from models.text import printable
 
-_ROWS_A_PAGE = 38
+_ROWS_A_PAGE, _CHARACTERS_A_LINE = 38, 80
+_BETWEEN_PARTS = "\n\\medskip\n"
 _LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -61,7 +62,12 @@ def _escape_latex(text: str) -> str:
 
 
 def write_latex(table: Table, out: IO[str]) -> None:
-    """Needs the booktabs package. A long table with totals comes in parts, each of which fits a page."""
+    """Needs the booktabs package. A long or wide table with totals comes in parts, each of which fits a page."""
+    parts = in_parts(table, _CHARACTERS_A_LINE, wraps=False) if table.totals else [table]
+    out.write(_BETWEEN_PARTS.join(map(_latex, parts)))
+
+
+def _latex(table: Table) -> str:
     cells, right = _cells(table, table.columns, _escape_latex, r"\textbf{%s}")
     header, *rows = (" & ".join(row) + r" \\" for row in cells)
     begin = rf"\begin{{tabular}}{{{''.join('r' if flush else 'l' for flush in right)}}}"
@@ -72,7 +78,7 @@ def write_latex(table: Table, out: IO[str]) -> None:
         [begin, r"\toprule", *_latex_groups(table.groups), header, r"\midrule"],
         [r"\bottomrule", r"\end{tabular}", ""],
     )
-    out.write("\n".join("\n".join([*head, *part, *foot]) for part in parts))
+    return _BETWEEN_PARTS.join("\n".join([*head, *part, *foot]) for part in parts)
 
 
 def _latex_groups(groups: Sequence[str]) -> list[str]:

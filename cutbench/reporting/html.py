@@ -1,13 +1,17 @@
 """The templates, style and script that the report and the dashboard share."""
 
 from base64 import b64encode
+from functools import partial
 from itertools import groupby
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from cutbench.output.fitting import in_parts
 from cutbench.output.table import Best, Table, flush_right, for_reading
 from models.text import printable
+
+_CHARACTERS_ACROSS = 130  # of the page, in the widest of the usual fonts
 
 
 def data_url(svg: bytes) -> str:
@@ -35,4 +39,4 @@ templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-templates.filters |= {"cells": _cells, "printable": printable}
+templates.filters |= {"in_parts": partial(in_parts, room=_CHARACTERS_ACROSS), "cells": _cells, "printable": printable}

@@ -35,7 +35,6 @@ from models.text import printable_lines, shorten
 _MOST_INSTANCES = 2000
 _MOST_FAILURES = 200
 _MOST_SUMMARY_ROWS = 500
-_METHODS_ACROSS = 4
 _MOST_SPEC = 100_000
 _FORMATS = ("svg", "pdf", "png")
 
@@ -101,30 +100,10 @@ def _by_set(study: Study) -> tuple[list[Table], list[str]]:
     frame = study.frame[study.frame["variant"].isin(study.plotted) & ~study.frame["dropped"]]
     if frame.empty or len(study.sets) > _MOST_SUMMARY_ROWS:
         return [], []
-    methods = frame["variant"].nunique()
     table, notes = paper_table(
         replace(study.results, frame=frame), "set", ["bound-gap" if study.to_bound else "gap", "proved", "time"]
     )
-    return _in_parts(table, 3 * math.ceil(methods / math.ceil(methods / _METHODS_ACROSS))), [
-        note for note in notes if note not in study.notes
-    ]
-
-
-def _in_parts(table: Table, most: int, keys: int = 2) -> list[Table]:
-    """Of so many columns each, beside the first ones."""
-    parts = [
-        [*range(keys), *range(first, min(first + most, len(table.columns)))]
-        for first in range(keys, len(table.columns), most)
-    ]
-    return [
-        replace(
-            table,
-            columns=[table.columns[at] for at in part],
-            rows=[[row[at] for at in part] for row in table.rows],
-            groups=[table.groups[at] for at in part],
-        )
-        for part in parts
-    ]
+    return [table], [note for note in notes if note not in study.notes]
 
 
 def _league(league: League, draw: Callable[[str, Standings], str]) -> dict[str, Any]:
@@ -140,7 +119,7 @@ def _league(league: League, draw: Callable[[str, Standings], str]) -> dict[str, 
     }
 
 
-def _instances(database: Database, study: Study) -> list[Table]:
+def _instances(database: Database, study: Study) -> Table:
     """Where there are too many to list, those on which some method did worst."""
     frame = study.frame[study.frame["variant"].isin(study.plotted)]
     worst = frame["bound_gap_pct"].fillna(float("inf")).groupby(frame["instance_id"]).max().nlargest(_MOST_INSTANCES)
@@ -171,16 +150,8 @@ def _instances(database: Database, study: Study) -> list[Table]:
             ]
         )
     groups = ["", "", "", "", *(unit for unit in (study.measure, "seconds") for _ in study.plotted)]
-    table = Table(
-        ["instance", "set", "types", "optimum", *[shorten(variant, 30) for variant in study.plotted] * 2],
-        rows,
-        groups=groups,
-    )
-    return (
-        [table]
-        if len(study.plotted) <= 5
-        else _in_parts(table, -(-len(study.plotted) // (1 + len(study.plotted) // 10)), keys=4)
-    )
+    columns = ["instance", "set", "types", "optimum", *[shorten(variant, 30) for variant in study.plotted] * 2]
+    return Table(columns, rows, keys=4, groups=groups)
 
 
 def _failures(database: Database, study: Study) -> Table:

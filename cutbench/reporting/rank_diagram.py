@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 
 from cutbench.analysis.league import Standings
 from cutbench.output.charts import PALETTE, house_style, rendered
-from models.text import shorten
 
 CAPTION = (
     "Left is better. A thick bar joins methods that the Holm-corrected tests cannot tell apart. "
@@ -26,9 +25,14 @@ def rank_diagram(all_standings: Sequence[Standings], formats: Sequence[str]) -> 
         return [rendered(figure, name) for name in formats]
 
 
+def _by_its_ends(name: str) -> str:
+    """Variants differ in their last parameter."""
+    return name if len(name) <= 20 else f"{name[:9]}…{name[-10:]}"
+
+
 def _draw(axes: Axes, standings: Standings) -> None:
     count, groups, ink = len(standings.ranks), standings.groups, {"color": "#333333", "linewidth": 1}
-    labels = {name: f"{shorten(name, 20)} {rank:.2f}" for name, rank in standings.ranks.items()}
+    labels = {name: f"{_by_its_ends(name)} {rank:.2f}" for name, rank in standings.ranks.items()}
     side = 0.25 + _CHARACTER * max(map(len, labels.values()))
     an_inch = (count - 1) / (_WIDTH - 2 * side)
     axes.set_xlim(1 - side * an_inch, count + side * an_inch)

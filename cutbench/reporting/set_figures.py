@@ -67,7 +67,10 @@ def _by_set(axes: Axes, study: Study, column: str) -> None:
         line(axes, rows[column], heights, study, variant, linestyle="", markersize=5.5)
     for place in range(0, len(sets), 2):
         axes.axhspan(place - 0.5, place + 0.5, color="#f3f3f3", linewidth=0, zorder=0)
-    axes.set_yticks(range(len(sets)), [shorten(name, 20) for name in sets])
+    counts = table.groupby("instance_set", observed=True)[["gap_instances", "instances"]].max()
+    fewer = {name: f"\n({own:,} of {whole:,})" for name, own, whole in counts.itertuples() if own < whole}
+    samples = {} if column == "sgm_s" else fewer
+    axes.set_yticks(range(len(sets)), [shorten(name, 20) + samples.get(name, "") for name in sets])
     axes.set(ylim=(len(sets) - 0.5, -0.5), xlabel=_TIME if column == "sgm_s" else f"mean {study.gap_name} (%)")
     axes.grid(axis="y", visible=False)
     if column == "sgm_s":

@@ -50,6 +50,7 @@ def _contest(study: Study, leader: str, second: str, opening: str) -> str:
     # These two were picked from several, so their test must also stand Holm's correction.
     clear = overall.significant and (overall.effect or 0) > 0 and (not among_all or among_all.differs)
     standing = f"{leader} does best" if clear else f"{leader} comes first, but not clearly"
+    standing += " after Holm's correction" * bool(overall.significant and among_all and not among_all.differs)
     standing = standing if overall.wins or overall.losses else f"{leader} and {second} tie"
     gaps = pd.concat([_gaps(study, frame) for frame in frames], axis=1, join="inner", keys=["second", "leader"])
     sample, words = gaps.dropna(), [f"{opening}{standing}."]

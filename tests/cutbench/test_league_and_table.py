@@ -19,7 +19,7 @@ from cutbench.analysis.frame import load
 from cutbench.analysis.league import compare_all, holm
 from cutbench.analysis.league_text import league_verdict
 from cutbench.analysis.paper_table import NEEDED, ROW_COLUMNS, paper_table
-from cutbench.output.fitting import write_text
+from cutbench.output.fitting import in_parts, write_text
 from cutbench.output.table import Best, Figure, Table
 from cutbench.output.text_formats import write_latex
 from models.store.database import Database
@@ -91,8 +91,8 @@ def test_a_sum_never_gains_by_a_missing_plan(database):
         database, store_results(database, experiment("BP", "FFD", count=2), results), [*ROW_COLUMNS["set"], *NEEDED]
     )
     table, notes = paper_table(loaded, "set", ["cost", "plans"])
-    assert table.rows[-1] == ["all", "2", "5", "2", "6", "1"]
-    assert "leave out 1 plan" in notes[-1]
+    assert table.rows[-1] == ["all", "2", "1", "5", "2", "6", "1"]
+    assert (table.columns[2], "leave out 1 plan" in notes[-2]) == ("paired", True)
 
 
 def test_the_commands_fit_80_columns(stored, shell):
@@ -146,3 +146,12 @@ def test_like_failures_stand_together(database):
         result.message = message
     groups = grouped_failures(database, store_results(database, experiment("FFD", count=4), results))
     assert [(group["jobs"], group["its message"][:8]) for group in groups] == [(3, "KeyError"), (1, "no such ")]
+
+
+def test_a_wide_table_comes_in_parts_that_keep_every_column_and_each_rows_name():
+    groups = ["", *(f"method number {at // 2}" for at in range(16))]
+    table = Table(["set", *["GAP %", "time s"] * 8], [["one", *range(16)]], groups=groups, totals=1)
+    parts = in_parts(table, 80, wraps=False)
+    assert [part.rows[0] for part in parts] == [["one", *range(8)], ["one", *range(8, 16)]]
+    write_latex(table, out := io.StringIO())
+    assert out.getvalue().count("begin{tabular}") == 2

@@ -7,9 +7,10 @@ import numpy as np
 
 from models.problem.instance import Instance
 from models.problem.plan import hand_out
-from worker.solve.arrays import IndexedPlan, count_bars
+from worker.solve.arrays import IndexedPlan, Problem, count_bars
 from worker.solve.columns.generation import Relaxation, solve_relaxation
 from worker.solve.context import Context
+from worker.solve.heuristics.fullest_bar import fill_bars
 
 IN_USE = 1e-6
 """An LP uses the patterns whose values are above this."""
@@ -36,15 +37,15 @@ def _round(
     plan: IndexedPlan = []
     while True:
         wholes = np.floor(relaxation.values + IN_USE).astype(np.int64)
-        if context.expired():
-            wholes = np.ceil(relaxation.values + IN_USE * (relaxation.values > 0)).astype(np.int64)
-        elif not wholes.any():
+        if not wholes.any():
             wholes[choose(relaxation.values)] = 1
         for row in np.flatnonzero(wholes):
             pattern = [entry for entry in zip(kinds, relaxation.patterns[row].tolist(), strict=True) if entry[1]]
             plan += [(times, tuple(counts.items())) for times, counts in hand_out(int(wholes[row]), pattern, left)]
         if not (kinds := [kind for kind, demand in enumerate(left) if demand]):
             return plan
+        if context.expired():
+            return plan + fill_bars(Problem.of(instance), np.array(left, np.int64), effort=0)
         rest = replace(
             instance, lengths=tuple(instance.lengths[kind] for kind in kinds), demands=tuple(filter(None, left))
         )
