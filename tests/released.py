@@ -19,6 +19,11 @@ def restore(db, revision):
     else:
         with closing(sqlite3.connect(db)) as old:
             old.executescript((REFERENCE / f"release-{revision}.sql").read_text())
+    return read_view(db, "results")
+
+
+def read_view(db, view):
+    """With no cutbench, which would migrate it."""
     with closing((psycopg.connect if "://" in db else sqlite3.connect)(db)) as old:
-        cursor = old.execute("SELECT * FROM results ORDER BY job_id")
+        cursor = old.execute(f"SELECT * FROM {view} ORDER BY job_id{', 2' * (view != 'results')}")
         return [column[0] for column in cursor.description], cursor.fetchall()

@@ -72,9 +72,11 @@ def content(database, where="true"):
         f"SELECT instance, variant, {columns} FROM results JOIN {table} USING (job_id)"
         for table, columns in parts.items()
     ]
+    # The view rounds this to milliseconds on SQLite, and cuts it off on PostgreSQL.
+    columns = CONTENT.replace("finished_at", "(SELECT finished_at FROM job_results WHERE job_id = results.job_id)")
     return [
         sorted(select(database, f"{query} WHERE {where}"), key=repr)
-        for query in (f"SELECT {CONTENT} FROM results", *joined)
+        for query in (f"SELECT {columns} FROM results", *joined)
     ]
 
 

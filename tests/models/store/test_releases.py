@@ -4,15 +4,19 @@ import pytest
 
 from cutbench.analysis.verification import verify_experiment
 from models.store.database import Database
-from tests.released import FORMATS, restore
+from tests.released import FORMATS, read_view, restore
 from tests.stored import select, store_experiment
 
 
 @pytest.mark.parametrize("revision", FORMATS)
 def test_a_released_database_opens_whole_and_resumes(db, revision):
     columns, rows = restore(db, revision)
+    later_views = {view: read_view(db, view) for view in ("traces", "metrics") if revision > "0001"}
     with Database.open(db) as database:
+        for view, (names, held) in later_views.items():
+            assert select(database, f"SELECT {', '.join(names)} FROM {view} ORDER BY 1, 2") == held != []
         assert select(database, f"SELECT {', '.join(columns)} FROM results ORDER BY job_id") == rows
-        audit = verify_experiment(database, 1, pytest.fail)
-        assert audit.plans == len(rows) > 0
+        experiments = select(database, "SELECT id FROM experiments")
+        audits = [verify_experiment(database, each, pytest.fail) for (each,) in experiments]
+        assert sum(audit.plans for audit in audits) >= sum(audit.results for audit in audits) == len(rows) > 0
         assert store_experiment(database, database.experiment_spec(1), "first").added == 0
