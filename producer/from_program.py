@@ -32,6 +32,8 @@ class DictFile(TomlFile):
         return InputError(f"experiment{''.join(f'[{step!r}]' for step in place)}: {message}")
 
     def _plain(self, value: Any, place: tuple[str | int, ...]) -> Any:
+        if isinstance(value, Mapping) and place[:1] == ("instances",) and place[2:] == ("items",):
+            return self._plain(list(value.items()), place)  # {length: demand}, as `solve` takes it
         if isinstance(value, Mapping):
             return {str(key): self._plain(each, (*place, key)) for key, each in value.items() if each is not None}
         if isinstance(value, bool | str | os.PathLike):

@@ -1,11 +1,13 @@
 """The text of `cutbench methods`."""
 
 import json
+from textwrap import wrap
 from typing import Any
 
 import click
 from pydantic_core import to_jsonable_python
 
+from cutbench.output.fitting import terminal_width
 from models.text import printable
 from worker.solve.registry import Registry
 
@@ -35,18 +37,25 @@ def print_catalogue(methods: list[dict[str, Any]], registry: Registry | None) ->
     """With a `registry`, its rankers and criteria follow."""
     lines = []
     for method in methods:
-        lines.append(f"{method['name']:<9} {method['summary']}")
+        lines += _entry(method["name"], method["summary"], 10)
         for entry in method["parameters"]:
-            setting = (
-                f"{entry['name']} (required)"
-                if entry["required"]
-                else f"{entry['name']} = {json.dumps(entry['default'])}"
-            )
-            lines.append(f"    {setting:<37}  {entry['help']}".rstrip())
+            value = "(required)" if entry["required"] else f"= {json.dumps(entry['default'])}"
+            lines += _entry(f"    {entry['name']} {value}", entry["help"], 28)
         lines += [""] if method["parameters"] else []
     if registry:
         lines += ["", "Rankers, for MCDA and MG"] if lines[-1] else ["Rankers, for MCDA and MG"]
-        lines += [f"    {part.name:<19} {part.summary}" for part in registry.rankers.values()]
+        for ranker in registry.rankers.values():
+            lines += _entry(f"    {ranker.name}", ranker.summary, 24)
         lines += ["", "Criteria"]
-        lines += [f"    {f'{part.name} ({part.sense})':<19} {part.summary}" for part in registry.criteria.values()]
-    click.echo("\n".join(map(printable, lines)).rstrip())
+        for criterion in registry.criteria.values():
+            lines += _entry(f"    {criterion.name} ({criterion.sense})", criterion.summary, 24)
+    click.echo("\n".join(lines).rstrip())
+
+
+def _entry(term: str, meaning: str, column: int) -> list[str]:
+    """The meaning stands beside a short term, and below a long one."""
+    width, indent, term = terminal_width(), " " * column, printable(term)
+    if len(term) < column:
+        return wrap(term.ljust(column) + printable(meaning), width, subsequent_indent=indent)
+    below = wrap(printable(meaning), width, initial_indent=indent, subsequent_indent=indent)
+    return [*wrap(term, width, subsequent_indent=" " * 8), *below]

@@ -184,7 +184,7 @@ class Solved:
             if bound is None
             else f": at least {int(bound):,} are needed"
             if counts_bars
-            else f": the bound is {show_amount(bound)}"
+            else f": the bound is {show_money(bound)}"
         )
         return f"{words}, not proved least{least}"
 

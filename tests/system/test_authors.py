@@ -149,3 +149,10 @@ def test_editing_what_a_function_uses_changes_its_identity(edit):
         return as_plugin(names["mine"])[0].code_hash
 
     assert identity(NOTEBOOK) == identity(NOTEBOOK) != identity(NOTEBOOK.replace(*edit))
+
+
+def test_the_examples_of_the_api_run(shell):
+    first, second = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
+    printed = shell(shell.write("notebook.py", first + second), program="python").stdout
+    assert printed.startswith("optimal 16")
+    assert re.search(r"BP +0.0+\none_a_bar +\d+", printed)
