@@ -33,18 +33,23 @@ class Histories:
         traced = np.sort(as_numbers(firsts["id"])).astype(np.int64)
         columns = {"id": point.job_id, "number": point.number, "ns": in_nanoseconds(point.seconds)}
         columns |= {"cost": point.cost, "bound": point.cost_bound}
-        alone = frame[frame["cost"].notna() & ~np.isin(frame["job_id"], traced)]
+        alone = frame["cost"].notna().to_numpy() & ~np.isin(frame["job_id"], traced)
         # A result from before traces were kept is known to have had its plan by its end.
-        found_s = alone["time_to_best_s"].fillna(alone["total_s"])
-        blocks = [(alone["job_id"], np.zeros(len(alone)), found_s, alone["cost"], alone["cost_bound"])]
+        found_s = frame["time_to_best_s"].fillna(frame["total_s"])
+        single = (frame["job_id"], np.zeros(len(frame), np.int8), found_s, frame["cost"], frame["cost_bound"])
+        blocks = [[np.asarray(column)[alone] for column in single]]
         for first in range(0, len(traced), _JOBS_A_FETCH):
             ids = traced[first : first + _JOBS_A_FETCH].tolist()
             texts = fetch_columns(connection, mine.where(point.job_id.between(ids[0], ids[-1])), columns)
             job_ids, numbers, nanoseconds, costs, bounds = map(as_numbers, texts.values())
-            blocks.append((job_ids, numbers, nanoseconds / 1e9, costs, bounds))
-        job_ids, numbers, *values = (np.concatenate(parts, dtype=float) for parts in zip(*blocks, strict=True))
-        order = np.lexsort((numbers, job_ids))
-        return cls(job_ids[order].astype(np.int64), *(each[order] for each in values))
+            blocks.append([job_ids.astype(np.int64), numbers, nanoseconds / 1e9, costs, bounds])
+
+        def next_column() -> np.ndarray:  # one at a time, to stay small
+            return np.concatenate([block.pop(0) for block in blocks])
+
+        job_ids = next_column()
+        order = np.lexsort((next_column(), job_ids))
+        return cls(job_ids[order].astype(np.int64), *(next_column()[order].astype(float, copy=False) for _ in range(3)))
 
     def only(self, kept: np.ndarray) -> Self:
         return type(self)(self.job_ids[kept], self.seconds[kept], self.costs[kept], self.bounds[kept])
@@ -86,9 +91,10 @@ class Histories:
     def primal_integrals(self, frame: pd.DataFrame, references: np.ndarray) -> np.ndarray:
         """Berthold's: the primal gap, which is 1 before the first plan, summed up to each job's time limit."""
         rows = self.rows_in(frame)
-        limits, costs, references = frame["time_limit"].to_numpy(), self.costs, references[rows]
-        starts = np.minimum(self.seconds, limits[rows])
-        ends = np.where(self._is_last(), limits[rows], np.roll(starts, -1))
+        limits, costs = frame["time_limit"].to_numpy(), self.costs
         with np.errstate(invalid="ignore", divide="ignore"):
-            closed = np.where(np.isnan(costs), 0.0, np.where(costs <= references, 1.0, references / costs))
-        return np.maximum(0.0, limits - np.bincount(rows, closed * (ends - starts), len(frame)))
+            closed = references[rows] / costs
+        closed[costs <= references[rows]], closed[np.isnan(costs)] = 1.0, 0.0
+        starts = np.minimum(self.seconds, limits[rows])
+        closed *= np.where(self._is_last(), limits[rows], np.roll(starts, -1)) - starts
+        return np.maximum(0.0, limits - np.bincount(rows, closed, len(frame)))
