@@ -32,7 +32,7 @@ def _by_its_ends(name: str) -> str:
 
 def _draw(axes: Axes, standings: Standings) -> None:
     count, groups, ink = len(standings.ranks), standings.groups, {"color": "#333333", "linewidth": 1}
-    labels = {name: f"{_by_its_ends(name)} {rank:.2f}" for name, rank in standings.ranks.items()}
+    labels = {name: f"{_by_its_ends(name)} ({rank:.2f})" for name, rank in standings.ranks.items()}
     side = 0.25 + _CHARACTER * max(map(len, labels.values()))
     an_inch = (count - 1) / (_WIDTH - 2 * side)
     axes.set_xlim(1 - side * an_inch, count + side * an_inch)
