@@ -14,6 +14,11 @@ settings.register_profile("long", max_examples=20_000, deadline=None, database=N
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
+def pytest_collection_modifyitems(items):
+    """The longest first, or the run ends with one process at work and the others idle."""
+    items.sort(key=lambda item: item.path.name not in ("test_faults.py", "test_browser.py"))
+
+
 def pytest_collection_finish():
     gc.freeze()  # or each full collection walks through every library that the tests import
 
