@@ -57,9 +57,7 @@ class MaterialColumns:
             return bool(filled)
         if header.kind == "trait":
             return len(set(table.cells(column))) > 1
-        if header.kind in ("size", "width", "dimension", "d") and not any(
-            means("no", text) for text in filled if not is_number(text)
-        ):
+        if header.kind in _OF_A_SECTION and not any(means("no", text) for text in filled if not is_number(text)):
             twins = [at for at in table.free(header.kind) if table.headers[at].cutting and at != column]
             return self._varies(column) and (header.cutting or not twins)
         return header.kind in ("", "remark") and all(map(is_profile, filled)) and self._varies(column)

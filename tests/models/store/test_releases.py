@@ -18,5 +18,6 @@ def test_a_released_database_opens_whole_and_resumes(db, revision):
         assert select(database, f"SELECT {', '.join(columns)} FROM results ORDER BY job_id") == rows
         experiments = select(database, "SELECT id FROM experiments")
         audits = [verify_experiment(database, each, pytest.fail) for (each,) in experiments]
-        assert sum(audit.plans for audit in audits) >= sum(audit.results for audit in audits) == len(rows) > 0
+        copied_plans = select(database, "SELECT 1 FROM evidence JOIN instances USING (bounds_id) WHERE kind = 'plan'")
+        assert sum(audit.plans for audit in audits) - len(copied_plans) == len(rows) > 0
         assert store_experiment(database, database.experiment_spec(1), "first").added == 0
