@@ -58,7 +58,8 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
-        return import_module("importlib.metadata").version("cutbench")
+        _claim_sibling_packages()
+        return import_module("models.version").VERSION
     for module, names in _HOMES.items():
         if name in names:
             _claim_sibling_packages()

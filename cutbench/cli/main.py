@@ -23,6 +23,7 @@ from cutbench.cli import (
 from cutbench.cli.options import tell
 from models.errors import CutbenchError, InputError
 from models.text import without_passwords
+from models.version import VERSION
 
 _SECTIONS: dict[str, list[click.Command]] = {
     "Run experiments": [
@@ -80,7 +81,7 @@ class _Sections(click.Group):
     commands=[command for commands in _SECTIONS.values() for command in commands],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-@click.version_option(package_name="cutbench", message="cutbench %(version)s")
+@click.version_option(VERSION, message="cutbench %(version)s")
 def cli() -> None:
     """Run and compare one-dimensional cutting stock methods. Start with: cutbench run demo"""
 

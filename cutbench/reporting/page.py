@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +30,7 @@ from models.problem.outcome import FAILURES
 from models.store.database import Database
 from models.store.tables import InstanceRow
 from models.text import printable_lines, shorten
+from models.version import VERSION
 
 _MOST_INSTANCES = 2000
 _MOST_FAILURES = 200
@@ -72,7 +72,7 @@ def write_report(
         "sources": [
             (title, shorten(printable_lines(text), _MOST_SPEC)) for title, text in read_sources(database, experiment_id)
         ],
-        "made": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC by cutbench {version('cutbench')}",
+        "made": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC by cutbench {VERSION}",
         "empty": empty,
     }
     if not empty:

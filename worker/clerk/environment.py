@@ -1,5 +1,6 @@
-"""What a result's timing depends on: the machine and the versions."""
+"""What a result depends on besides its job: the machine and the versions."""
 
+import hashlib
 import json
 import platform
 import re
@@ -15,15 +16,27 @@ import sqlalchemy as sa
 from models.store.database import Database
 from models.store.tables import EnvironmentRow
 from models.text import printable, shorten
+from models.version import VERSION
 
-_LIBRARIES = ("cutbench", "numpy", "numba", "pulp", "highspy")
+_LIBRARIES = ("numpy", "numba", "pulp", "highspy")
+_ROOT = Path(__file__).parents[2]
+_SOLVERS = ("models/problem", "worker/solve")
 
 
 @cache
 def _this_machine() -> dict[str, str]:
     versions = {"system": platform.platform(), "python": platform.python_version()}
+    versions |= {"cutbench": VERSION, "solvers": _source_digest()}
     versions |= {library: version(library) for library in _LIBRARIES}
     return {"host": socket.gethostname(), "cpu": _cpu_model(), "versions": json.dumps(versions)}
+
+
+def _source_digest() -> str:
+    """A checkout can be edited while its version stays the same."""
+    digest = hashlib.sha256()
+    for path in sorted(path for folder in _SOLVERS for path in (_ROOT / folder).rglob("[!.]*.py")):
+        digest.update(path.read_text(encoding="utf-8").encode())  # as text, so that line endings do not count
+    return digest.hexdigest()[:12]
 
 
 def _cpu_model() -> str:
