@@ -21,7 +21,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
-REVISION = "0002"
+REVISION = "0003"
 VERSION_TABLE = "cutbench_version"
 
 # Only a column declared INTEGER is SQLite's 64-bit row id.
@@ -57,6 +57,7 @@ class ExperimentRow(Base):
     priority: Mapped[int]
     fully_submitted: Mapped[bool]
     created_at: Mapped[Timestamp]
+    problem: Mapped[str] = mapped_column(server_default="bars")
 
 
 _REFUTED = "upper_bound < lower_bound"
@@ -259,7 +260,7 @@ class EnvironmentRow(Base):
     host: Mapped[str]
     cpu: Mapped[str]
     versions: Mapped[str]
-    """JSON: the system, Python, cutbench and its libraries."""
+    """JSON: the system, Python, cutbench, a digest of its solvers' source, and its libraries."""
     solver: Mapped[str]
 
 
@@ -294,6 +295,8 @@ class ResultRow(Base):
     cost: Mapped[int | None]
     time_to_best_s: Mapped[float | None]
     grace: Mapped[float | None]
+    """None in results of format 0001."""
+    wait_s: Mapped[float | None]
 
 
 class PlanRow(Base):

@@ -26,6 +26,12 @@ _ISO_TIME = {
     "postgresql": """to_char(to_timestamp(job_results.finished_at) AT TIME ZONE 'UTC', """
     """'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')""",
 }
+_VERSION_OF = {
+    "sqlite": "json_extract(environments.versions, '$.{}')",
+    "postgresql": "CAST(environments.versions AS JSON) ->> '{}'",
+}
+SUPERSEDED = _v.dropped | _j.dropped
+"""The experiment's file no longer describes the job."""
 
 
 def gap_pct(cost: Any, reference: Any, choose: Callable[[Any, Any, Any], Any], unknown: Any) -> Any:
@@ -70,6 +76,7 @@ RESULT_TABLES = (
     .outerjoin(BoundsRow, _b.id == _i.bounds_id)
     .outerjoin(EnvironmentRow, _n.id == _r.environment_id)
 )
+_BY_DIALECT = sa.literal_column("", sa.Text)
 RESULT_COLUMNS: dict[str, Any] = {
     "experiment": ExperimentRow.name,
     "instance": _i.name,
@@ -79,7 +86,7 @@ RESULT_COLUMNS: dict[str, Any] = {
     "gap_pct": _gap(_b.optimum),
     **_named(_r.patterns_total, _r.patterns_kept, _r.patterns_used, _r.enumerate_s, _r.rank_s, _r.solve_s),
     **_named(_r.total_s, _r.cpu_s, _r.peak_mb, _n.host, _j.attempts),
-    "finished_at": sa.literal_column("finished_at", sa.Text),  # each dialect has its own words for it
+    "finished_at": _BY_DIALECT,
     **_named(_r.message, _r.job_id),
     "variant": _v.label,
     **_named(_j.seed, _i.pieces, _i.stock_length, _b.fingerprint),
@@ -100,6 +107,11 @@ RESULT_COLUMNS: dict[str, Any] = {
     "cost_claimed_bound": _in_money(_r.claimed_bound),
     "cost_published_lower": _in_money(_b.published_lower),
     "cost_published_upper": _in_money(_b.published_upper),
+    "superseded": sa.case((SUPERSEDED, 1), else_=0),
+    "wait_s": _r.wait_s,
+    "cutbench_version": _BY_DIALECT,
+    "problem": ExperimentRow.problem,
+    "solvers_digest": _BY_DIALECT,
 }
 COLUMN_TYPES: dict[str, type] = {name: column.type.python_type for name, column in RESULT_COLUMNS.items()}
 
@@ -109,7 +121,14 @@ metrics = sa.table("metrics", *map(sa.column, ("job_id", "name", "value")))
 
 
 def result_columns(dialect: str) -> dict[str, Any]:
-    return RESULT_COLUMNS | {"finished_at": sa.literal_column(_ISO_TIME[dialect], sa.Text)}
+    version, digest = (sa.literal_column(_VERSION_OF[dialect].format(key), sa.Text) for key in ("cutbench", "solvers"))
+    # Two releases had no digest and shared a version. Only the later one stored the grace.
+    release = sa.case((_r.grace.is_(None), "format 0001"), else_="format 0002")
+    return RESULT_COLUMNS | {
+        "finished_at": sa.literal_column(_ISO_TIME[dialect], sa.Text),
+        "cutbench_version": version,
+        "solvers_digest": sa.func.coalesce(digest, release),
+    }
 
 
 def _traces() -> Any:
@@ -126,8 +145,10 @@ def _traces() -> Any:
 
 def create_views(connection: sa.Connection) -> None:
     columns = result_columns(connection.dialect.name)
+    every_result = sa.select(*map(sa.label, columns, columns.values())).select_from(RESULT_TABLES)
     queries = {
-        "results": sa.select(*map(sa.label, columns, columns.values())).select_from(RESULT_TABLES),
+        "results": every_result,
+        "current_results": every_result.where(~SUPERSEDED),
         "traces": _traces(),
         "metrics": sa.select(MetricRow.job_id, MetricRow.name, MetricRow.value),
     }
