@@ -74,6 +74,7 @@ class Finished(NamedTuple):
             "total_s": result.total_s,
             "time_to_best_s": result.time_to_best_s,
             "cpu_s": result.cpu_s,
+            "wait_s": result.wait_s,
             "peak_mb": result.peak_mb,
             "time_limit": limits.time_limit,
             "grace": limits.grace_s,

@@ -37,6 +37,8 @@ class Result:
     solve_s: float | None = None
     total_s: float | None = None
     cpu_s: float | None = None
+    wait_s: float | None = None
+    """Ready to run, with no core."""
     peak_mb: float | None = None
     cost: int | None = None
     time_to_best_s: float | None = None

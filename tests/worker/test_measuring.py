@@ -1,6 +1,9 @@
 """What counts for a job, and what is recorded about it. The example needs 6 bars, and has 18 pieces."""
 
+import os
 import re
+import subprocess
+from contextlib import ExitStack
 
 import pytest
 
@@ -166,3 +169,35 @@ def test_our_solvers_report_a_plan_before_they_end(params):
         result = runner.run(instance, runner.prepare(REGISTRY.variant("ME", params)), Limits(8), 0)
     assert result.trace[0].seconds < result.total_s
     assert costs(result)[-1] == result.plan.bars
+
+
+SPIN = "import time; end = time.process_time() + %g\nwhile time.process_time() < end: pass"
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        f"exec({SPIN % 0.2!r})",
+        f"for _ in range(20): subprocess.run([sys.executable, '-IS', '-c', {SPIN % 0.005!r}])",
+        f"from threading import Thread; (own := Thread(target=exec, args=[{SPIN % 0.6!r}, {{}}])).start(); own.join()",
+        "while True: pass",
+    ],
+    ids=["itself", "short children", "a thread", "killed"],
+)
+def test_the_wait_for_a_core_is_recorded(work):
+    """Three others spin on its one core, so it can have run for a quarter of its time at most."""
+    core = {min(os.sched_getaffinity(0))}
+    with ExitStack() as stack, Runner(PLUGINS) as runner:
+        script = f"os.sched_setaffinity(0, {core})\n{work}\nanswer = plan(6)"
+        prepared = runner.prepare(REGISTRY.variant("scripted", {"script": script}))
+        for _ in range(3):
+            rival = stack.enter_context(subprocess.Popen(["sh", "-c", "while :; do :; done"], start_new_session=True))
+            stack.callback(rival.kill)
+            os.sched_setaffinity(rival.pid, core)
+        result = runner.run(EXAMPLE, prepared, Limits(0.5 if work.startswith("while") else 60), 0)
+    assert result.total_s / 3 < result.wait_s <= result.total_s
+
+
+def test_sleeping_is_no_wait_for_a_core(run):
+    result = run("time.sleep(1); answer = plan(6)")
+    assert 0 <= result.wait_s <= result.total_s - 0.99

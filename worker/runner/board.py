@@ -12,6 +12,7 @@ from models.problem.result import MAX_METRICS
 
 NOTES, PLAN, BOUND, EARLY = _TOPICS = range(4)
 _HEAD = struct.Struct("<QQI")
+_NUMBERS = MAX_METRICS + 3
 _ROOM = 1 << 28  # for each entry; what is not written takes no memory
 
 
@@ -22,7 +23,7 @@ def new_board_file() -> int:
         fd, name = tempfile.mkstemp()
         os.unlink(name)  # noqa: PTH108
     try:
-        os.write(fd, bytes(8 * MAX_METRICS))
+        os.write(fd, bytes(8 * _NUMBERS))
     except OSError:
         os.close(fd)
         raise
@@ -34,7 +35,8 @@ class Board:
 
     def __init__(self, fd: int) -> None:
         self._fd, self._writes = fd, [0] * len(_TOPICS)
-        self.metrics = memoryview(mmap.mmap(fd, 8 * MAX_METRICS)).cast("d")
+        numbers = memoryview(mmap.mmap(fd, 8 * _NUMBERS)).cast("d")
+        self.metrics, self.waits = numbers[:MAX_METRICS], numbers[MAX_METRICS:]
 
     def post(self, topic: int, job_number: int, entry: Any) -> bool:
         """False if there is no room for it."""

@@ -44,6 +44,7 @@ class Child:
         self.pid = 0
         self.inherited: Collection[tuple[str, str]] | None = None
         """If it was forked, the methods that it has from the template, by name and code hash."""
+        self.threads_waited_s: dict[int, float] = {}
         self._spawned: subprocess.Popen[bytes] | None = None
         self._template: Channel | None = None
         with ExitStack() as undo, ExitStack() as theirs:

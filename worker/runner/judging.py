@@ -35,7 +35,7 @@ def too_little_stock(instance: Instance, cut_list: CutList | None) -> Result | N
         return None
     words = show_shortage(cut_list or _as_cut_list(instance), shortage)
     result = failure(instance, Status.INFEASIBLE, f"proved: too little stock; {words}")
-    result.enumerate_s = result.rank_s = result.solve_s = result.total_s = result.cpu_s = 0.0
+    result.enumerate_s = result.rank_s = result.solve_s = result.total_s = result.cpu_s = result.wait_s = 0.0
     return result
 
 

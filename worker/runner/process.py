@@ -25,6 +25,7 @@ from worker.runner.job_context import JobContext
 from worker.runner.loading import Loaded
 from worker.runner.protocol import FAULT_LOG, Say, flatten
 from worker.runner.usage import OwnUsage
+from worker.runner.waiting import OwnWaits
 from worker.solve.offers import worked_out
 from worker.solve.registry import Configured
 
@@ -36,7 +37,7 @@ _libc = ctypes.CDLL(None)
 class _Server:
     def __init__(self, channel: Channel, board: Board, temp: Path, loaded: Loaded | None) -> None:
         self._channel, self._board, self._temp, self._loaded = channel, board, temp, loaded
-        self._usage = OwnUsage()
+        self._usage, self._waits = OwnUsage(), OwnWaits(board)
         self._prepared: list[Configured] = []
 
     def plug_in(self, plugins: list[PluginFile]) -> None:
@@ -65,6 +66,7 @@ class _Server:
         context = JobContext(
             instance, Limits(*limits), seed, self._channel.send, self._board, number, method=configured.method
         )
+        self._waits.start()
         try:
             returned = worked_out(configured.method.run(instance, context, configured.parameters))
             seconds = context.elapsed()
@@ -73,6 +75,7 @@ class _Server:
             if fault := machine_fault_behind(error):
                 raise fault from None
             returned, traceback = failed_by(error), describe_traceback(error)
+        self._waits.stop()
         findings = context.finish(returned, seconds)
         standing = context.progress
         if standing.outcome.status in _FAILED and (fault := disk_fault(self._temp)):

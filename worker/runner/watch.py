@@ -20,6 +20,7 @@ from worker.runner.child import Child
 from worker.runner.judging import Referee
 from worker.runner.output import safe_end
 from worker.runner.protocol import FAULT_LOG, Say, Usage, unflatten
+from worker.runner.waiting import SampledWaits
 from worker.solve.context import Standing
 
 # Longer than most graces, so that the result can say what came late and the process need not start again.
@@ -60,6 +61,7 @@ class Watch:
         self._started = self._last_look = time.monotonic()
         self._peak_mb = self._paused_s = 0.0
         self._metric_names: list[str] = []
+        self._waits = SampledWaits(child.pid, child.board, child.threads_waited_s)
         self.after = before
         self.can_go_on = False
         """Whether the process is fit for another job."""
@@ -115,6 +117,7 @@ class Watch:
 
     def _broken_limit(self, out_of_time: bool) -> Status | None:
         members = usage.family(self._child.pid)
+        self._waits.look(members)
         megabytes = usage.resident_mb(members)
         if len(members) > 1 and self._over_memory(megabytes):
             megabytes = usage.resident_mb(members, careful=True)
@@ -144,6 +147,7 @@ class Watch:
         return self._result(standing, seconds, ignored, None)
 
     def _crash(self) -> Exception:
+        self._waits.look(usage.family(self._child.pid))
         cause, traceback, code = cause_of_death(self._child)
         if code == -signal.SIGILL:
             return MachineFault(f"{cause}, as when code was built for another CPU")
@@ -187,6 +191,7 @@ class Watch:
         result.solve_s = phases.get("solve", 0.0) if phases.keys() & {"enumerate", "rank", "solve"} else seconds
         result.total_s = seconds
         result.cpu_s = max(0.0, self.after.cpu_s - self._before.cpu_s)
+        result.wait_s = self._waits.total(seconds, self._limits.threads)
         result.peak_mb = round(max(self._peak_mb, self.after.peak_mb), 1)
         result.metrics, result.output = standing.metrics, self._child.output.take()
         result.traceback = traceback and safe_end(traceback)
