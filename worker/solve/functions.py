@@ -9,21 +9,23 @@ import sysconfig
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any, get_args
 
 import cloudpickle
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo, ModelPrivateAttr
 
 from models.errors import InputError
 from models.plugin_file import PluginFunction
-from worker.solve.declaring import Method, Part, method
+from worker.solve.declaring import Method, Parameters, Part, method
 from worker.solve.siblings import files_of, imported_siblings
 
 _NOT_THE_USERS = (
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
     *(str(Path(__file__).parents[2] / package) + "/" for package in ("cutbench", "models", "producer", "worker")),
 )
+_BOOKKEEPING = ("_abc_impl", "_is_protocol", "_fields", "_field_defaults", "_make")
 
 
 def as_plugin(given: Any) -> tuple[PluginFunction, str]:
@@ -64,13 +66,17 @@ def load_function(plugin: PluginFunction) -> list[Part]:
 
 
 class _Identity:
-    """A hash of a function with the values, functions and modules of the user's that it uses, wherever they stand."""
+    """A hash of a function with the values, functions and modules of the user's that it uses, wherever they stand.
+
+    What a value lacks adds nothing, not even an empty list. So an upgrade that covers more reruns little.
+    """
 
     def __init__(self) -> None:
         self.digest = hashlib.sha256()
         self.functions: list[FunctionType] = []
         self.files: list[Path] = []
         self._seen: dict[int, object] = {}
+        self._parameters: type | None = None
 
     def add(self, value: Any) -> None:
         if value is None or type(value) in (bool, int, float, complex, str, bytes):
@@ -94,6 +100,7 @@ class _Identity:
                 warm_up = (
                     [value.warm_up, value.parameters] if isinstance(value, Method) else getattr(value, "sense", None)
                 )
+                self._parameters = value.parameters if isinstance(value, Method) else None
                 return [value.name, value.function, warm_up]
             case CodeType():
                 return [value.co_code, value.co_names, *value.co_consts]
@@ -104,24 +111,40 @@ class _Identity:
                 module = sys.modules.get(value.__module__)
                 if value.__module__ != "__main__" and module and not self._add_module(module):
                     return [value.__module__, value.__qualname__, *_closure(value)]
-                return self._inside_function(value) if isinstance(value, FunctionType) else _inside_class(value)
+                return self._inside_function(value) if isinstance(value, FunctionType) else self._inside_class(value)
             case functools.partial():
                 return [value.func, value.args, value.keywords]
             case property() | staticmethod() | classmethod():
-                return [getattr(value, "fget", None), getattr(value, "__func__", None)]
+                setters = filter(None, (getattr(value, name, None) for name in ("fset", "fdel")))
+                return [getattr(value, "fget", None), getattr(value, "__func__", None), *setters]
+            case functools.cached_property():
+                return [value.func]
+            case MethodType() if _is_users(type(value.__self__)) or _is_users(value.__self__):
+                return [value.__func__, value.__self__]
+            case FieldInfo():
+                return [
+                    value.default,
+                    value.default_factory,
+                    *_classes_in(value.annotation),
+                    *map(repr, value.metadata),
+                ]
+            case ModelPrivateAttr():
+                return [value.default, value.default_factory]
             case list() | tuple():
-                return [len(value), *value]
+                return [len(value), *value, *_users_class_of(value)]
             case dict():
-                return [len(value), *value, *value.values()]
+                factory = filter(None, [getattr(value, "default_factory", None)])
+                return [len(value), *value, *value.values(), *factory, *_users_class_of(value)]
             case set() | frozenset():  # their order differs from one process to the next
                 return sorted(value, key=repr)
         if wrapped := getattr(value, "py_func", None) or getattr(value, "__wrapped__", None):
             return [wrapped]
         if type(value).__module__ == "__main__" and hasattr(value, "__dict__"):
-            return [type(value), vars(value)]
+            private = filter(None, [getattr(value, "__pydantic_private__", None)])
+            return [type(value), vars(value), *private]
         with suppress(Exception):
-            return [pickle.dumps(value, 5)]
-        return []
+            return [pickle.dumps(value, 5), *_users_class_of(value)]
+        return _users_class_of(value)
 
     def _inside_function(self, function: FunctionType) -> list[Any]:
         self.functions.append(function)
@@ -131,15 +154,35 @@ class _Identity:
             names.update(code.co_names)
             codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
         used = {name: function.__globals__[name] for name in sorted(names) if name in function.__globals__}
-        return [function.__code__, function.__defaults__, function.__kwdefaults__, used, *_closure(function)]
+        parts = [function.__code__, function.__defaults__, function.__kwdefaults__, used, *_closure(function)]
+        return [*parts, *filter(None, [{name: each for name, each in vars(function).items() if name[0] != "_"}])]
+
+    def _inside_class(self, cls: type) -> list[Any]:
+        own = vars(cls)
+        if issubclass(cls, BaseModel):
+            functions = [each for each in own.values() if isinstance(each, FunctionType | classmethod | property)]
+            # The values of a method's own parameters are part of its variant already.
+            fields = {} if cls is self._parameters and not self._names(cls) else cls.model_fields
+            rest = [
+                fields,
+                {name: own[name] for name in sorted(cls.__class_vars__ & own.keys())},
+                cls.__private_attributes__,
+                {key: each for key, each in cls.model_config.items() if Parameters.model_config.get(key) != each},
+                [base for base in cls.__bases__ if _is_users(base)],
+                [each for each in own.values() if isinstance(each, staticmethod | functools.cached_property | type)],
+            ]
+            return [cls.__name__, functions, *filter(None, rest)]
+        members = {name: each for name, each in own.items() if callable(each) or not _is_pythons(name)}
+        return [cls.__name__, cls.__bases__, members]
+
+    def _names(self, cls: type) -> bool:
+        return any(cls.__name__ in function.__code__.co_names for function in self.functions)
 
     def _add_module(self, module: ModuleType) -> bool:
         """Returns whether it is the user's own."""
-        file = getattr(module, "__file__", None)
-        if not file or file.startswith(_NOT_THE_USERS) or "site-packages" in file or not Path(file).is_file():
-            return False
-        self._add_file(Path(file).parent if Path(file).stem == "__init__" else Path(file), follow_imports=True)
-        return True
+        if file := _users_file(module):
+            self._add_file(file.parent if file.stem == "__init__" else file, follow_imports=True)
+        return bool(file)
 
     def _add_file(self, path: Path, *, follow_imports: bool) -> None:
         for file in files_of(path):
@@ -166,11 +209,29 @@ def _closure(value: Any) -> list[Any]:
     return found
 
 
-def _inside_class(cls: type) -> list[Any]:
-    if issubclass(cls, BaseModel):
-        return [
-            cls.__name__,
-            [each for each in vars(cls).values() if isinstance(each, FunctionType | classmethod | property)],
-        ]
-    members = {name: each for name, each in vars(cls).items() if callable(each) or not name.startswith("_")}
-    return [cls.__name__, cls.__bases__, members]
+def _is_users(value: Any) -> bool:
+    """Whether it is a class that the running program or a module of the user's defined."""
+    if not isinstance(value, type):
+        return False
+    module = sys.modules.get(value.__module__)
+    return value.__module__ == "__main__" or bool(module and _users_file(module))
+
+
+def _classes_in(annotation: Any) -> list[Any]:
+    return [annotation if _is_users(annotation) else repr(annotation), *map(_classes_in, get_args(annotation))]
+
+
+def _users_class_of(value: Any) -> list[type]:
+    return [type(value)] if _is_users(type(value)) else []
+
+
+def _users_file(module: ModuleType) -> Path | None:
+    file = getattr(module, "__file__", None)
+    if not file or file.startswith(_NOT_THE_USERS) or "site-packages" in file or not Path(file).is_file():
+        return None
+    return Path(file)
+
+
+def _is_pythons(name: str) -> bool:
+    """Whether a member of a class is Python's own, such as `__doc__` or an enum's `_member_map_`."""
+    return name.startswith("_") and (name.endswith("_") or name in _BOOKKEEPING)
