@@ -12,6 +12,8 @@ from models.problem.outcome import Status
 from models.store.tables import ResultRow, TracePointRow
 
 _JOBS_A_FETCH = 5000
+_FORFEIT = (Status.ERROR, Status.INVALID)
+"""What such a job found before it ended counts in no figure, at any time."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Histories:
         mine = mine.where(ResultRow.experiment_id == experiment_id)
         firsts = fetch_columns(connection, mine.where(point.number == 0), {"id": point.job_id})
         traced = np.sort(as_numbers(firsts["id"])).astype(np.int64)
+        forfeited = frame["job_id"][frame["status"].isin(_FORFEIT)]
         columns = {"id": point.job_id, "number": point.number, "ns": in_nanoseconds(point.seconds)}
         columns |= {"cost": point.cost, "bound": point.cost_bound}
         alone = frame["cost"].notna().to_numpy() & ~np.isin(frame["job_id"], traced)
@@ -42,7 +45,9 @@ class Histories:
             ids = traced[first : first + _JOBS_A_FETCH].tolist()
             texts = fetch_columns(connection, mine.where(point.job_id.between(ids[0], ids[-1])), columns)
             job_ids, numbers, nanoseconds, costs, bounds = map(as_numbers, texts.values())
-            blocks.append([job_ids.astype(np.int64), numbers, nanoseconds / 1e9, costs, bounds])
+            counts = ~np.isin(job_ids, forfeited)
+            block = [job_ids.astype(np.int64), numbers, nanoseconds / 1e9, costs, bounds]
+            blocks.append([column[counts] for column in block])
 
         def next_column() -> np.ndarray:  # one at a time, to stay small
             return np.concatenate([block.pop(0) for block in blocks])
@@ -72,6 +77,7 @@ class Histories:
         reached = np.flatnonzero(past.costs == cost[rows])[::-1]  # backwards, so that the earliest is written last
         found_s[rows[reached]] = past.seconds[reached]
         status = np.where(np.isnan(cost), Status.TIMEOUT, np.where(cost == bound, Status.OPTIMAL, Status.FEASIBLE))
+        status = np.where(frame["status"].isin(_FORFEIT), frame["status"], status)
         enumerate_s = frame["enumerate_s"].clip(upper=at_s)
         rank_s = np.minimum(frame["rank_s"], at_s - enumerate_s)
         then = {
@@ -80,6 +86,7 @@ class Histories:
             "time_to_best_s": found_s,
             "status": pd.Categorical(status, frame["status"].cat.categories),
             "total_s": at_s,
+            "core_wait_s": frame["core_wait_s"] * at_s / frame["total_s"],
             "enumerate_s": enumerate_s,
             "rank_s": rank_s,
             "solve_s": np.minimum(frame["solve_s"], at_s - enumerate_s - rank_s),
