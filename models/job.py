@@ -1,7 +1,9 @@
 """The parts of a job besides its instance, and the states that it passes through."""
 
+import json
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 from models.errors import InputError
 
@@ -32,6 +34,15 @@ class Variant:
     code_hash: str
     """Of the plug-in code that takes part. Empty if there is none."""
     label: str
+
+
+def show_parameter(value: Any) -> str:
+    """As it stands in a label."""
+    if isinstance(value, list):
+        return f"[{','.join(map(show_parameter, value))}]"
+    if isinstance(value, dict):
+        return f"{{{','.join(f'{key}:{show_parameter(entry)}' for key, entry in value.items())}}}"
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from models.errors import InputError, suggest
-from models.job import ParameterError, Variant
+from models.job import ParameterError, Variant, show_parameter
 from models.plugin_file import PluginFile
 from models.problem.instance import Instance
 from models.validation import explain, most_telling
@@ -153,13 +153,5 @@ class Registry:
         filled = configured.parameters.model_dump(mode="json", exclude_none=not configured.method.code_hash)
         fields = configured.method.parameters.model_fields
         changed = [key for key in fields if key in params and filled.get(key) != fields[key].default]
-        label = " ".join([name, *(f"{key}={_brief(filled.get(key))}" for key in changed)])
+        label = " ".join([name, *(f"{key}={show_parameter(filled.get(key))}" for key in changed)])
         return Variant(name, json.dumps(filled, sort_keys=True), configured.code_hash, label)
-
-
-def _brief(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{','.join(map(_brief, value))}]"
-    if isinstance(value, dict):
-        return f"{{{','.join(f'{key}:{_brief(entry)}' for key, entry in value.items())}}}"
-    return value if isinstance(value, str) else json.dumps(value)
