@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from cutbench.progress import Progress, has_unfinished, read_progress, why_stuck
 from cutbench.stack.broker import EmbeddedBroker
-from cutbench.stack.local import LocalStack, usable_cores
+from cutbench.stack.local import LocalStack, crowding_warnings, usable_cores
 from models.broker_address import broker_url, external_broker
 from models.errors import CutbenchError
 from models.plugin_file import PluginFile
@@ -102,6 +102,8 @@ def run_experiment(
     concurrency = workers or usable_cores()
     if isinstance(experiment, Experiment):
         concurrency = min(concurrency, experiment.job_count)
+    for warning in crowding_warnings(concurrency, experiment.threads if isinstance(experiment, Experiment) else 1):
+        watcher.warn(warning)
     try:
         with LocalStack(database, broker, concurrency, plugins, focus=name) as stack:
             if isinstance(experiment, Experiment):

@@ -13,7 +13,7 @@ from cutbench.analysis.comparison import compare_frames
 from cutbench.analysis.comparison_text import bars_verdict
 from cutbench.analysis.frame import load
 from cutbench.running import Watcher, require_broker, submit_experiment, work_until_done
-from cutbench.stack.local import LocalStack, usable_cores
+from cutbench.stack.local import LocalStack, crowding_warnings, usable_cores
 from models.errors import CutbenchError, InputError
 from models.job import Variant
 from models.plugin_file import PluginFile
@@ -77,6 +77,8 @@ class Tuner:
     ) -> str:
         """The block for an experiment file. Run again, it reuses the stored results."""
         require_broker(broker)
+        for warning in crowding_warnings(workers or usable_cores(), self._experiment.threads):
+            tell(warning)
         with LocalStack(database, broker, workers or usable_cores(), plugins, self._name("search")) as stack:
             best = self._find_best(lambda variants: self._results(database, stack, "search", variants), tell)
         with LocalStack(database, broker, workers or usable_cores(), plugins, self._name("holdout")) as stack:

@@ -106,6 +106,11 @@ class Experiment:
         return self.instance_count * len(self.variants) * self.spec.repetitions
 
     @property
+    def threads(self) -> int:
+        """The most that any job takes."""
+        return max(limits.threads for limits in self.variants.values())
+
+    @property
     def worst_case_s(self) -> float:
         """On one worker, if every job reached its time limit."""
         return self.instance_count * self.spec.repetitions * sum(limits.time_limit for limits in self.variants.values())

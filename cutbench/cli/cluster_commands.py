@@ -46,7 +46,7 @@ def worker(
     stop_at = time.monotonic() + (stop_after or math.inf)
 
     from cutbench.running import leave_whole
-    from cutbench.stack.local import LocalStack, usable_cores
+    from cutbench.stack.local import LocalStack, crowding_warnings, usable_cores
     from models.broker_address import external_broker
     from models.store.database import Database
     from models.store.outages import persist
@@ -56,6 +56,7 @@ def worker(
     Registry(plugins, on_failure=_tolerate_what_this_machine_lacks)
     external_broker(broker)
     slots = concurrency or usable_cores()
+    tell(*crowding_warnings(slots))
     with suppress(KeyboardInterrupt), Database(db) as database:
         persist(lambda: database.ensure_schema(create=True), stop_at - time.monotonic())
         database.engine.dispose()  # the clerk has the one connection that a worker needs
