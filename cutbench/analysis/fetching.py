@@ -20,6 +20,9 @@ def in_nanoseconds(seconds: Any) -> Any:
 
 
 def as_numbers(text: str | None) -> np.ndarray:
+    if text and text != "[]" and not any(mark in text for mark in '.-eE"'):  # whole numbers, which parse twice as fast
+        whole = np.fromstring(text[1:-1].replace("null", "-1"), np.int64, sep=",")
+        return np.where(whole < 0, np.nan, whole)
     values = from_json(text or "[]")
     return np.fromiter(values, float, len(values))
 
