@@ -100,7 +100,7 @@ def run(
     priority: int | None = None,
     plugins: Iterable[Plugin] = (),
 ) -> "pd.DataFrame":
-    """Run an experiment to its end, and return its results. It is a file, a built-in, or a dict of a file's keys."""
+    """Run a file, a built-in, or a dict of a file's keys, and return the results of the jobs that it describes."""
     from cutbench.running import Watcher, require_broker, run_experiment
     from models.store.database import Database
 
@@ -109,7 +109,7 @@ def run(
     with _load(experiment, files) as loaded, Database.open(db, create=True) as database:
         _warn(loaded.notes)
         run_experiment(database, loaded, Watcher(), broker, workers, files, priority)
-    return results(loaded.name, db=db)
+    return results(loaded.name, db=db, current=True)
 
 
 def submit(
@@ -138,29 +138,39 @@ def submit(
     return submission
 
 
-def results(name: str, *, db: PathLike | None = None) -> "pd.DataFrame":
-    """An experiment's rows of the `results` view, and a column `metric_NAME` for each metric."""
-    import pandas as pd
+def results(name: str, *, db: PathLike | None = None, current: bool = False) -> "pd.DataFrame":
+    """An experiment's rows of the `results` view, and a column `metric_NAME` for each metric.
 
+    With `current`, superseded rows are left out. Without, a warning says if there are any.
+    """
     from cutbench.analysis.rows import experiment_rows
-    from models.store.database import Database
 
-    with Database.open(db) as database, experiment_rows(database, name) as table:
-        frame = pd.DataFrame(list(map(tuple, table.rows)), columns=list(table.columns))
-    kinds = zip(table.columns, table.types or (), strict=True)
-    return frame.astype({column: "Int64" if kind is int else float for column, kind in kinds if kind is not str})
+    return _frame_of(experiment_rows, name, db, current)
 
 
-def traces(name: str, *, db: PathLike | None = None) -> "pd.DataFrame":
-    """An experiment's rows of the `traces` view, each with its `instance`, `variant` and `repetition`."""
+def traces(name: str, *, db: PathLike | None = None, current: bool = False) -> "pd.DataFrame":
+    """An experiment's rows of the `traces` view, each with its job's `instance`, `variant`, `status` and so on."""
+    from cutbench.analysis.rows import trace_rows
+
+    return _frame_of(trace_rows, name, db, current).astype({"job_id": int, "repetition": int, "superseded": int})
+
+
+def _frame_of(rows: Callable[..., Any], name: str, db: PathLike | None, current: bool) -> "pd.DataFrame":
     import pandas as pd
 
-    from cutbench.analysis.rows import trace_rows
     from models.store.database import Database
 
-    with Database.open(db) as database, trace_rows(database, name) as table:
+    notes: list[str] = []
+    with (
+        Database.open(db) as database,
+        rows(database, name, lambda *more: notes.extend(more), current=current) as table,
+    ):
         frame = pd.DataFrame(list(map(tuple, table.rows)), columns=list(table.columns))
-    return frame.astype(dict.fromkeys(("seconds", "cost", "cost_bound"), float))
+    kinds = zip(table.columns, table.types, strict=True)
+    frame = frame.astype({column: "Int64" if kind is int else float for column, kind in kinds if kind is not str})
+    frame.attrs["notes"] = notes
+    _warn(notes, depth=4)
+    return frame
 
 
 def summary(
@@ -175,14 +185,15 @@ def summary(
     db: PathLike | None = None,
 ) -> "pd.DataFrame":
     """The table of `cutbench summary --format csv`. Its notes are in `.attrs["notes"]`."""
+    from cutbench.analysis.sample import Pairing
     from cutbench.analysis.summary import summarise
     from models.store.database import Database
 
     by, where = ([given] if isinstance(given, str) else given for given in (by, where))
     with Database.open(db) as database:
-        found = summarise(
-            database, database.experiment_id(name), by, where, baseline=baseline, shift_s=shift, paired=paired, at_s=at
-        )
+        choices: dict[str, Any] = {"baseline": baseline, "shift_s": shift, "at_s": at, "for_reading": False}
+        pairing = Pairing.FOR_PROGRAMS if paired else Pairing.OWN
+        found = summarise(database, database.experiment_id(name), by, where, pairing=pairing, **choices)
     found.table.attrs["notes"] = found.notes
     return found.table
 
@@ -224,9 +235,9 @@ def _load(experiment: PathLike | Mapping[str, Any], plugins: list[PluginFile]) -
     return loaded
 
 
-def _warn(notes: Iterable[str]) -> None:
+def _warn(notes: Iterable[str], depth: int = 3) -> None:
     from producer.readers.source import Routine
 
     for note in notes:
         if not isinstance(note, Routine):
-            warnings.warn(note, stacklevel=3)
+            warnings.warn(note, stacklevel=depth)

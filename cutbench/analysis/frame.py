@@ -1,7 +1,7 @@
 """An experiment's results as a DataFrame that stays small at a million rows."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,20 +12,35 @@ import sqlalchemy as sa
 from cutbench.analysis.fetching import as_numbers, as_objects, fetch_columns, in_nanoseconds
 from cutbench.analysis.filters import Filter
 from cutbench.analysis.histories import Histories
+from cutbench.analysis.labels import telling_names
 from cutbench.analysis.rows import METRIC_PREFIX, metric_names
 from models.errors import InputError, suggest
+from models.job import Variant
 from models.problem.instance import NO_PLAN
 from models.problem.outcome import Status
 from models.store.database import Database
-from models.store.tables import BoundsRow, EnvironmentRow, ExperimentRow, InstanceRow, MetricRow, ResultRow, VariantRow
+from models.store.tables import (
+    DROPPED,
+    BoundsRow,
+    EnvironmentRow,
+    ExperimentRow,
+    InstanceRow,
+    JobRow,
+    MetricRow,
+    ResultRow,
+    VariantRow,
+)
 from models.store.views import COLUMN_TYPES, RESULT_TABLES, gap_pct, result_columns
+from models.text import count_of
 
 PHASES = ("enumerate_s", "rank_s", "solve_s")
 INSTANCE_COLUMNS = (
     *("instance", "instance_set", "item_types", "pieces", "stock_length", "stock_types"),
     *("fingerprint", "optimum", "cost_optimum"),
 )
-_SECONDS = ("time_limit", "total_s", "time_to_best_s", *PHASES)
+_OF_THE_JOB = ("job_id", "instance_id", "variant_id", "repetition", "seed", "superseded")
+_SECONDS = ("time_limit", "total_s", "time_to_best_s", "core_wait_s", *PHASES)
+_IN_NANOSECONDS = (*_SECONDS, "cpu_s")
 # Fetched as whole cost units, in which the GAP is exact.
 _COSTS = {
     "cost": ResultRow.cost,
@@ -35,16 +50,21 @@ _COSTS = {
 }
 _ALWAYS = ("job_id", "instance_id", "variant_id", "environment_id", "status", *_COSTS, *_SECONDS)
 _GAPS = {"gap_pct": "cost_optimum", "bound_gap_pct": "cost_best_bound"}
-_DERIVED = (*_GAPS, "primal_integral_s")
+_DERIVED = (*_GAPS, "primal_integral_s", "cost_best_known", "core_wait_s")
 _ONLY_AT_THE_END = ("waste", "patterns_used", "cpu_s", "peak_mb", "message", "proof")
-_OF_VARIANT = ("method", "variant", "params", "code_hash", "superseded", "dropped")
+_OF_VARIANT = ("method", "variant", "params", "code_hash", "dropped")
+# A plug-in's parameter had such a name before the view did, and keeps it.
+_LATER_COLUMNS = {"wait_s", "cutbench_version", "problem", "solvers_digest"}
 
 
 @dataclass
 class Results:
     experiment: str
     frame: pd.DataFrame
-    """One row for each result. Whole numbers that may be missing are floats."""
+    """One row for each result. Whole numbers that may be missing are floats.
+
+    A result is `superseded` if the file no longer has its variant (`dropped`) or the rest of its job (`job_dropped`).
+    """
     variants: pd.DataFrame
     """By id, in the order of the file, with a column for each parameter."""
     environments: pd.DataFrame
@@ -55,11 +75,15 @@ class Results:
     metrics: list[str] = field(default_factory=list)
     """The frame's columns that hold methods' own counters."""
     notes: list[str] = field(default_factory=list)
+    asked_for: Sequence[int] = ()
+    """The variants that the user has named."""
+    names: Mapping[int, tuple[str, str]] = field(default_factory=dict)
+    """For each variant, its stored label and what people see."""
 
     def variant_named(self, name: str) -> int:
         """The id for a variant's label, or for the name of a method with only one."""
-        for column in ("variant", "method"):
-            matches = self.variants[self.variants[column] == name]
+        labelled = self.variants.loc[[variant_id for variant_id, own in self.names.items() if name in own]]
+        for matches in (labelled, self.variants[self.variants["method"] == name]):
             matches = matches if matches["dropped"].all() else matches[~matches["dropped"]]
             if len(matches) == 1:
                 return int(matches.index[0])
@@ -77,19 +101,20 @@ def load(
     columns: Iterable[str] = (),
     where: Sequence[str] = (),
     at_s: float | None = None,
+    *,
+    for_reading: bool = False,
 ) -> Results:
     """`columns` are those of the view, or parameters, that are wanted besides the ones that every statistic needs.
 
-    With `at_s`, each result is as it stood after so many seconds.
+    With `at_s`, each result is as it stood after so many seconds. `for_reading` calls variants what people see.
     """
     filters = [Filter.parse(text) for text in where]
-    wanted = list(
-        dict.fromkeys([*_ALWAYS, "variant", "superseded", "dropped", *columns, *(entry.column for entry in filters)])
-    )
+    wanted = list(dict.fromkeys([*_ALWAYS, "variant", "dropped", *columns, *(entry.column for entry in filters)]))
     with database.read() as connection:
         name = connection.execute(sa.select(ExperimentRow.name).where(ExperimentRow.id == experiment_id)).scalar_one()
-        variants, (names, notes) = _variants(connection, experiment_id), metric_names(connection, experiment_id)
-        metrics = [METRIC_PREFIX + metric for metric in names]
+        variants, names = _variants(connection, experiment_id, for_reading=for_reading)
+        counters, notes = metric_names(connection, experiment_id)
+        metrics = [METRIC_PREFIX + metric for metric in counters]
         known = [*COLUMN_TYPES, *_DERIVED, *variants, *metrics]
         for column in wanted:
             if column not in known:
@@ -97,13 +122,17 @@ def load(
         priced = connection.scalar(
             sa.select(sa.exists().where(InstanceRow.experiment_id == experiment_id, ~InstanceRow.counts_bars))
         )
-        stored = [column for column in wanted if column in COLUMN_TYPES and column not in (*variants, *_GAPS)]
+        worked_out = (*variants, *_GAPS, "superseded")
+        stored = [column for column in wanted if column in (*_ALWAYS, *COLUMN_TYPES) and column not in worked_out]
         frame = _fetch(connection, experiment_id, stored, priced=bool(priced))
-        _add_metrics(connection, experiment_id, frame, names)
+        _add_metrics(connection, experiment_id, frame, counters)
+        dropped = connection.scalars(sa.select(JobRow.id).where(JobRow.experiment_id == experiment_id, DROPPED)).all()
         histories = Histories.read(connection, experiment_id, frame)
         environments = pd.DataFrame(
             connection.execute(sa.select(EnvironmentRow)).all(), columns=_columns(EnvironmentRow)
         )
+    if "cost_best_known" in wanted:  # before any filter, so that it does not depend on the methods that are listed
+        frame["cost_best_known"] = frame["cost_optimum"].fillna(frame.groupby("instance_id")["cost"].transform("min"))
     if at_s is not None:
         frame, histories = _rewound(frame, histories, at_s, metrics, notes)
     frame, histories = _measured(frame, histories)
@@ -111,10 +140,33 @@ def load(
     for column in wanted:
         if column in variants:
             frame[column] = variants[column].array.take(positions)
-    for entry in filters:
-        frame = frame[entry.passes(frame[entry.column])]
+    frame["job_dropped"] = frame["job_id"].isin(dropped)
+    frame["superseded"] = (frame["dropped"] | frame["job_dropped"]).astype(np.int8)
     measure = "cost" if priced else "bars"
-    return Results(name, frame, variants, environments.set_index("id"), histories, measure, metrics, notes)
+    results = Results(
+        name, frame, variants, environments.set_index("id"), histories, measure, metrics, notes, (), names
+    )
+    _narrow(results, filters)
+    return results
+
+
+def _narrow(results: Results, filters: list[Filter]) -> None:
+    """Filters on what a job found come last, so that we can say what they hide."""
+    of_the_job = (*INSTANCE_COLUMNS, *results.variants, *_OF_THE_JOB)
+    hidden = 0
+    for entry in sorted(filters, key=lambda entry: entry.column not in of_the_job):
+        frame = results.frame
+        if entry.column == "variant":
+            by_name = pd.DataFrame.from_dict(dict(results.names), orient="index").apply(entry.passes)
+            chosen = by_name.index[by_name.any(axis=1) if entry.comparison == "=" else by_name.all(axis=1)]
+            passes = frame["variant_id"].isin(chosen)
+            results.asked_for = list(chosen) if entry.comparison == "=" else results.asked_for
+        else:
+            passes = entry.passes(frame[entry.column])
+        hidden += 0 if entry.column in of_the_job else int((frame["cost"].isna() & ~passes).sum())
+        results.frame = frame[passes]
+    if hidden:
+        results.notes.append(f"The filters hide {count_of(hidden, 'job')} with no plan.")
 
 
 def _rewound(
@@ -151,7 +203,7 @@ def _measured(frame: pd.DataFrame, histories: Histories) -> tuple[pd.DataFrame, 
     frame["primal_integral_s"] = np.where(np.isnan(references), np.nan, histories.primal_integrals(frame, references))
     if "counts_bars" in frame:
         top, bottom = frame.pop("cost_numerator").to_numpy(), frame.pop("cost_denominator").to_numpy()
-        for column in _COSTS:
+        for column in frame.columns.intersection([*_COSTS, "cost_best_known"]):
             frame[column] = frame[column] * top / bottom
         rows = histories.rows_in(frame)
         costs, bounds = (values * top[rows] / bottom[rows] for values in (histories.costs, histories.bounds))
@@ -163,27 +215,31 @@ def _columns(table: Any) -> list[str]:
     return [column.name for column in table.__table__.columns]
 
 
-def _variants(connection: sa.Connection, experiment_id: int) -> pd.DataFrame:
-    columns = (
-        VariantRow.method,
-        VariantRow.label,
-        VariantRow.params,
-        VariantRow.code_hash,
-        VariantRow.superseded,
-        VariantRow.dropped,
-    )
+def _variants(
+    connection: sa.Connection, experiment_id: int, *, for_reading: bool
+) -> tuple[pd.DataFrame, dict[int, tuple[str, str]]]:
+    columns = (VariantRow.method, VariantRow.label, VariantRow.params, VariantRow.code_hash, VariantRow.dropped)
     query = sa.select(VariantRow.id, *columns)
     rows = connection.execute(query.where(VariantRow.experiment_id == experiment_id).order_by(VariantRow.id)).all()
-    table = pd.DataFrame(rows, columns=["id", *_OF_VARIANT]).set_index("id")
+    table = pd.DataFrame(rows, columns=["id", *_OF_VARIANT]).set_index("id").astype({"dropped": bool})
+    labels = {row.label for row in rows}
+    telling = telling_names(
+        Variant(row.method, row.params, row.code_hash, row.label) for row in rows if not row.dropped
+    )
+    telling = {label: name for label, name in telling.items() if name not in labels}
+    names = {row.id: (row.label, row.label if row.dropped else telling.get(row.label, row.label)) for row in rows}
+    table["variant"] = [own[for_reading] for own in names.values()]
     parameters = [json.loads(row.params) for row in rows]
-    for key in sorted({key for given in parameters for key in given} - set(COLUMN_TYPES)):
+    for key in sorted(
+        {key for given in parameters for key in given} - {*COLUMN_TYPES.keys() - _LATER_COLUMNS, *_OF_VARIANT}
+    ):
         values = [given.get(key) for given in parameters]
         numeric = all(value is None or type(value) in (int, float) for value in values)
         table[key] = np.array(values, float) if numeric else list(map(_as_text, values))
     for column in table:
         if not pd.api.types.is_numeric_dtype(table[column]):
             table[column] = pd.Categorical(table[column], categories=table[column].dropna().unique())
-    return table
+    return table, names
 
 
 def _as_text(value: Any) -> str | None:
@@ -191,8 +247,8 @@ def _as_text(value: Any) -> str | None:
 
 
 def _fetch(connection: sa.Connection, experiment_id: int, columns: list[str], *, priced: bool) -> pd.DataFrame:
-    sql = result_columns(connection.dialect.name) | _COSTS
-    sql |= {name: in_nanoseconds(sql[name]) for name in _SECONDS}
+    sql = result_columns(connection.dialect.name) | _COSTS | {"core_wait_s": ResultRow.wait_s}
+    sql |= {name: in_nanoseconds(sql[name]) for name in _IN_NANOSECONDS}
     sql["status"] = sa.case({status.value: code for code, status in enumerate(Status)}, value=ResultRow.status)
     chosen = {name: sql[name] for name in columns}
     if priced:
@@ -209,7 +265,7 @@ def _column(name: str, text: str) -> Any:
     numbers = as_numbers(text)
     if name == "status":
         return pd.Categorical.from_codes(numbers.astype(np.int8), [status.value for status in Status])
-    if name in _SECONDS:
+    if name in _IN_NANOSECONDS:
         return numbers / 1e9
     if name in _COSTS:
         return np.where(numbers < NO_PLAN, numbers, np.nan)

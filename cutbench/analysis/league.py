@@ -1,7 +1,7 @@
 """All methods at once: mean ranks, Friedman's test, and Wilcoxon tests with Holm's correction (Demšar, 2006)."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial, reduce
 from itertools import combinations
@@ -9,19 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from cutbench.analysis.comparison import ALPHA, Test, by_instance, judge_costs, judge_times
+from cutbench.analysis import sample
+from cutbench.analysis.comparison import Test, judge_costs, judge_times
 from cutbench.analysis.frame import Results
-from cutbench.analysis.measures import SHIFT_S
+from cutbench.analysis.measures import SHIFT_S, by_instance
+from cutbench.analysis.rank_tests import ALPHA, Friedman, critical_difference, friedman, holm, midranks
 from models.errors import InputError
-from models.text import count_of, some_of
+from models.text import count_of
 
 MOST_METHODS = 30
+Sides = dict[str, pd.DataFrame]
+"""For each method, what `by_instance` gives."""
+Judge = Callable[[pd.DataFrame, pd.DataFrame], Test]
 
 
 class Pair(NamedTuple):
-    """`first` has the better mean rank, and the wins of the test are its own."""
+    """On all the instances that these two have finished. The wins of the test are those of `first`."""
 
     first: str
     second: str
@@ -30,7 +34,7 @@ class Pair(NamedTuple):
 
     @property
     def differs(self) -> bool:
-        return self.holm_p < ALPHA
+        return self.holm_p < ALPHA and not self.test.due_to_waiting
 
 
 @dataclass(frozen=True)
@@ -38,12 +42,15 @@ class Standings:
     measure: str
     ranks: dict[str, float]
     """The mean over instances, best first. 1 is the best, and ties share their places."""
-    statistic: float | None
-    p_value: float | None
-    """Friedman's. None with two methods, or where all tie everywhere."""
-    critical_difference: float
-    """Nemenyi's, in mean ranks."""
+    instances: int
+    friedman: Friedman | None
+    """None with two methods, or where all tie everywhere."""
     pairs: list[Pair]
+    """The first of each has the better mean rank."""
+
+    @property
+    def critical_difference(self) -> float:
+        return critical_difference(self.instances, len(self.ranks))
 
     @property
     def groups(self) -> list[list[str]]:
@@ -59,9 +66,6 @@ class Standings:
             reached = max(reached, end)
         return groups
 
-    def pair(self, one: str, other: str) -> Pair | None:
-        return next((pair for pair in self.pairs if {pair.first, pair.second} == {one, other}), None)
-
 
 @dataclass(frozen=True)
 class League:
@@ -71,18 +75,25 @@ class League:
     notes: list[str]
 
 
-def holm(p_values: Sequence[float]) -> list[float]:
-    order = np.argsort(p_values, kind="stable")
-    adjusted = np.maximum.accumulate(np.minimum(1, np.array(p_values)[order] * np.arange(len(order), 0, -1)))
-    return list(adjusted[np.argsort(order)].tolist())
+def sides_of(frame: pd.DataFrame, shift_s: float = SHIFT_S, clock: str = "wall") -> Sides:
+    """In the order of the file."""
+    width, names = int(frame["instance_id"].max()) + 1, frame["variant"].cat
+    means = by_instance(frame, names.codes.astype(np.int64) * width + frame["instance_id"], shift_s, clock)
+    ends = means.index.searchsorted(np.arange(len(names.categories) + 1) * width)
+    sides = {str(name): means.iloc[ends[code] : ends[code + 1]] for code, name in enumerate(names.categories)}
+    return {name: side.set_axis(side.index % width) for name, side in sides.items() if len(side)}
 
 
-def compare_all(results: Results, shift_s: float = SHIFT_S) -> League:
-    """On the instances that every method has finished. Raises InputError where there is nothing to compare."""
-    dropped = results.frame["dropped"].to_numpy(bool)
-    frame, notes = results.frame[~dropped], []
-    if dropped.any():
-        notes.append(f"Left out as superseded: {some_of(list(results.frame['variant'][dropped].unique()))}.")
+def all_pairs(sides: Sides, judge: Judge) -> list[Pair]:
+    named = list(combinations(sides, 2))
+    tests = [judge(*sample.both_finished(sides[second], sides[first])) for first, second in named]
+    adjusted = holm([1.0 if test.p_value is None else test.p_value for test in tests])
+    return [Pair(*names, test, p) for names, test, p in zip(named, tests, adjusted, strict=True)]
+
+
+def compare_all(results: Results, shift_s: float = SHIFT_S, clock: str = "wall") -> League:
+    """Ranks need the instances that every method has finished. Raises InputError where there is nothing to compare."""
+    frame, notes = results.frame, []
     if (count := frame["variant_id"].nunique()) < 2:
         raise InputError(
             f"{results.experiment!r} has results of {count_of(count, 'method')}; a comparison needs two, "
@@ -92,42 +103,33 @@ def compare_all(results: Results, shift_s: float = SHIFT_S) -> League:
         raise InputError(
             f"{count:,} methods are past the limit of {MOST_METHODS} for one comparison; choose some with --where"
         )
-    sides = {
-        str(name): by_instance(own, "instance_id", shift_s) for name, own in frame.groupby("variant", observed=True)
-    }
+    sides = sides_of(frame, shift_s, clock)
     shared = reduce(pd.Index.intersection, (side.index for side in sides.values()))
     if not len(shared):
         raise InputError("no instance has been finished by every method; wait, or choose methods with --where")
     if left_out := frame["instance_id"].nunique() - len(shared):
-        notes.append(f"Left out: {count_of(left_out, 'instance')} that not every method has finished.")
-    sides = {name: side.loc[shared] for name, side in sides.items()}
-    planless, costs, times = (
-        np.column_stack([side[key] for side in sides.values()]) for key in ("planless", "bars", "seconds")
+        notes.append(
+            f"The ranks leave out {count_of(left_out, 'instance')} that not every method has finished. "
+            "Each pair is tested on all that its two have."
+        )
+    if frame["cost"].isna().any():
+        notes.append(f"A job with no plan ranks behind every plan, in {results.measure} and in time.")
+    cost = _standings(results.measure, "cost", sides, shared, partial(judge_costs, measure=results.measure))
+    time = _standings(
+        "time" if clock == "wall" else "CPU time", "seconds", sides, shared, partial(judge_times, shift_s=shift_s)
     )
-    if planless.any():
-        notes.append(f"A job with no plan ranks behind every plan in {results.measure}.")
-    by_plans, by_cost = (stats.rankdata(values, axis=1) for values in (planless, np.nan_to_num(costs, nan=math.inf)))
-    cost = _standings(
-        results.measure, by_plans * (count + 1) + by_cost, sides, partial(judge_costs, measure=results.measure)
-    )
-    return League(len(shared), cost, _standings("time", times, sides, partial(judge_times, shift_s=shift_s)), notes)
+    if excused := sum(pair.test.due_to_waiting for pair in (*cost.pairs, *time.pairs)):
+        notes.append(
+            f"Waiting for a core could account for {count_of(excused, 'difference')}; such a one is not called clear."
+        )
+    return League(len(shared), cost, time, notes)
 
 
-def _standings(
-    measure: str,
-    values: np.ndarray,
-    sides: dict[str, pd.DataFrame],
-    judge: Callable[[pd.DataFrame, pd.DataFrame], Test],
-) -> Standings:
-    (instances, methods), places = values.shape, stats.rankdata(values, axis=1)
+def _standings(measure: str, column: str, sides: Sides, shared: pd.Index, judge: Judge) -> Standings:
+    planless, values = (
+        np.column_stack([side[key].loc[shared] for side in sides.values()]) for key in ("planless", column)
+    )
+    places = midranks(midranks(planless) * 2 * len(sides) + midranks(np.nan_to_num(values, nan=math.inf)))
     ranks = dict(sorted(zip(sides, places.mean(axis=0).tolist(), strict=True), key=lambda entry: entry[1]))
-    statistic = p_value = None
-    if methods > 2 and np.ptp(places):
-        statistic, p_value = map(float, stats.friedmanchisquare(*places.T))
-    named = list(combinations(ranks, 2))
-    tests = [judge(sides[second], sides[first]) for first, second in named]
-    adjusted = holm([1.0 if test.p_value is None else test.p_value for test in tests])
-    spread = math.sqrt(methods * (methods + 1) / (12 * instances))
-    critical = float(stats.studentized_range.ppf(1 - ALPHA, methods, math.inf)) * spread
-    pairs = [Pair(*names, test, p) for names, test, p in zip(named, tests, adjusted, strict=True)]
-    return Standings(measure, ranks, statistic, p_value, critical, pairs)
+    pairs = all_pairs({name: sides[name] for name in ranks}, judge)
+    return Standings(measure, ranks, len(shared), friedman(places) if len(sides) > 2 else None, pairs)

@@ -3,9 +3,9 @@
 from string import ascii_letters
 from typing import Any
 
-from cutbench.analysis.comparison import ALPHA
 from cutbench.analysis.comparison_text import show_p
 from cutbench.analysis.league import League, Standings
+from cutbench.analysis.rank_tests import ALPHA, Friedman
 from cutbench.output.table import Figure, Table, fixed
 from models.text import count_of, printable, some_of
 
@@ -14,12 +14,12 @@ def league_verdict(league: League) -> list[str]:
     sample = f"{len(league.cost.ranks)} methods on {count_of(league.instances, 'instance')}"
     return [
         printable(_in_words(league.cost, f"In {league.cost.measure}, over {sample}")),
-        printable(_in_words(league.time, "In time")),
+        printable(_in_words(league.time, f"In {league.time.measure}")),
     ]
 
 
 def _in_words(standings: Standings, opening: str) -> str:
-    (first, *others), p_value = standings.ranks, standings.p_value
+    (first, *others), p_value = standings.ranks, standings.friedman and standings.friedman.p_value
     if all(pair.test.p_value is None for pair in standings.pairs):
         return f"{opening}, all tie."
     friedman = "" if p_value is None else f" (Friedman, {show_p(p_value)})"
@@ -83,10 +83,10 @@ def _pairs(standings: Standings) -> Table:
 
 def league_json(league: League) -> dict[str, Any]:
     def record(standings: Standings) -> dict[str, Any]:
-        figures = ("wins", "ties", "losses", "p_value", "effect")
+        figures = ("wins", "ties", "losses", "p_value", "effect", "exact", "due_to_waiting")
         return {
             "mean_ranks": standings.ranks,
-            "friedman": {"statistic": standings.statistic, "p_value": standings.p_value},
+            "friedman": standings.friedman._asdict() if standings.friedman else dict.fromkeys(Friedman._fields),
             "critical_difference": standings.critical_difference,
             "groups": standings.groups,
             "pairs": [

@@ -1,23 +1,25 @@
 """The table of a paper: sets or instances down, methods across, the best in bold and a row of totals."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from cutbench.analysis.frame import Results
-from cutbench.analysis.measures import charged_seconds
+from cutbench.analysis.measures import SHIFT_S, charged, from_log_seconds, log_seconds
+from cutbench.analysis.sample import Cell, Pairing, with_best
 from cutbench.analysis.summary import summarise_results
 from cutbench.analysis.summary_tables import records
-from cutbench.output.table import Best, Figure, Table, fixed, seconds, significant
+from cutbench.output.table import Figure, Table, fixed, seconds, significant
 from models.errors import InputError, suggest
-from models.problem.outcome import Status
-from models.text import count_of
 
 ROW_COLUMNS = {"set": ["instance_set"], "instance": ["instance_set", "instance", "instance_id"], "size": ["item_types"]}
-NEEDED = ("patterns_used",)
+NEEDED = ("patterns_used", "cpu_s")
+BEST_RULE = "A figure that leaves out jobs, with no plan or missing, is never the best beside one that leaves out none."
 _MOST_CELLS = 500_000
+_Row = dict[str, dict[str, Any]]
+"""The figures of each method that has a result in the row."""
 
 
 class Quantity(NamedTuple):
@@ -26,8 +28,7 @@ class Quantity(NamedTuple):
     """Of the summary."""
     style: Callable[[Any], Figure]
     best: Callable[..., Any] | None = min
-    sample: str = "instances"
-    """The column that counts the instances behind it."""
+    needs_optimum: bool = False
 
 
 def _count(value: float | None) -> Figure:
@@ -39,108 +40,134 @@ def _amount(value: float | None) -> Figure:
 
 
 MEASURES = {
-    "gap": Quantity("GAP %", "gap_mean_pct", fixed, sample="gap_instances"),
-    "worst-gap": Quantity("worst %", "gap_worst_pct", fixed, sample="gap_instances"),
-    "bound-gap": Quantity("to bound %", "paired_bound_gap_pct", fixed, sample="complete"),
-    "at-optimum": Quantity("at opt. %", "at_optimum_pct", lambda value: fixed(value, 1), max),
-    "proved": Quantity("proved", "proved", _count, max),
+    "gap": Quantity("GAP %", "gap_mean_pct", fixed, needs_optimum=True),
+    "worst-gap": Quantity("worst %", "gap_worst_pct", fixed, needs_optimum=True),
+    "bound-gap": Quantity("to bound %", "bound_gap_mean_pct", fixed),
+    "at-optimum": Quantity("at opt. %", "at_optimum_pct", lambda value: fixed(value, 1), max, needs_optimum=True),
+    "proved": Quantity("proved", "optimal", _count, max),
     "plans": Quantity("plans", "plans", _count, max),
-    "cost": Quantity("", "cost_sum", _amount, sample="complete"),
-    "patterns": Quantity("patterns", "patterns_sum", _amount, sample="complete"),
+    "cost": Quantity("", "cost_sum", _amount),
+    "patterns": Quantity("patterns", "patterns_sum", _amount),
     "time": Quantity("time s", "sgm_s", seconds),
     "mean-time": Quantity("mean s", "charged_s", seconds),
-    "time-to-best": Quantity("to best s", "paired_time_to_best_s", seconds, sample="complete"),
+    "cpu-time": Quantity("CPU s", "cpu_sgm_s", seconds),
+    "time-to-best": Quantity("to best s", "time_to_best_s", seconds),
     "primal-integral": Quantity("primal int. s", "primal_integral_s", seconds),
 }
 MEASURES["bars"] = MEASURES["cost"]
 
 
-def paper_table(results: Results, rows: str, measures: Sequence[str], *, raw: bool = False) -> tuple[Table, list[str]]:
-    """Every figure of a row rests on the same instances for each method. `raw` keeps numbers as numbers."""
+def paper_table(
+    results: Results, rows: str, measures: Sequence[str], pairing: Pairing = Pairing.OWN, *, raw: bool = False
+) -> tuple[Table, list[str]]:
+    """`raw` keeps numbers as numbers, so what a cell leaves out gets columns of its own."""
     known = MEASURES | {name: Quantity(name, name, significant, None) for name in results.metrics}
     for name in measures:
         if name not in known:
             raise InputError(f"there is no measure {name!r}; {suggest(name, known)}")
     chosen = [known[name]._replace(heading=known[name].heading or results.measure) for name in dict.fromkeys(measures)]
-    dropped, keys = results.frame["dropped"].to_numpy(bool), ROW_COLUMNS[rows]
-    results = replace(results, frame=results.frame[~dropped])
-    methods = [str(name) for name in results.variants["variant"] if name in set(results.frame["variant"].unique())]
+    keys, present = ROW_COLUMNS[rows], set(results.frame["variant"].unique())
+    methods = [str(name) for name in results.variants["variant"].cat.categories if name in present]
     if (cells := len(results.frame.drop_duplicates(keys)) * len(methods)) > _MOST_CELLS:
         raise InputError(
             f"that is {cells:,} cells, past the limit of {_MOST_CELLS:,}; choose some with --where, or use export"
         )
     if not methods:
         raise InputError(f"{results.experiment!r} has no results to put in a table; wait for some, or widen --where")
-    by_row, by_row_notes = _figures(results, keys)
-    overall, overall_notes = _figures(results, [])
-    lines = [_line(str(key[rows == "instance"]), own, methods, chosen, raw) for key, own in by_row.items()]
-    lines.append(_line("all", overall[()], methods, chosen, raw))
+    overall, notes = _figures_by_row(results, [], pairing)
+    named = [(str(key[rows == "instance"]), row) for key, row in _figures_by_row(results, keys, pairing)[0].items()]
+    named.append(("all", overall[()]))
+
+    counts = {} if rows == "instance" else _sample_sizes([row for _, row in named], chosen, pairing)
+    lines = []
+    for place, (name, row) in enumerate(named):
+        by_quantity = [_shown(_cells_of(row, methods, quantity.column), quantity, raw) for quantity in chosen]
+        sizes = [own[place] if raw else _count(own[place]) for own in counts.values()]
+        lines.append([name, *sizes, *(cell for own in zip(*by_quantity, strict=True) for cell in own)])
     single = len(chosen) == 1 and not raw
     columns = methods if single else [each.heading for _ in methods for each in chosen]
     groups = [chosen[0].heading] * len(methods) if single else [name for name in methods for _ in chosen]
-    is_short = rows != "instance" and any(line[1] != line[2] for line in lines)
-    shown = [0] if rows == "instance" else [0, 1, 2] if is_short else [0, 1]
-    table = Table(
-        [*([rows, "n", "paired"][at] for at in shown), *columns],
-        [[*(line[at] for at in shown), *line[3:]] for line in lines],
-        keys=len(shown),
-        groups=[""] * len(shown) + groups,
-        totals=1,
-    )
-    notes = overall_notes + ["'paired' counts the instances behind the gaps and sums."] * is_short
-    if by_row_notes != overall_notes:
-        notes.append("The last row pairs the methods over all instances, so it may rest on fewer than the others do.")
-    notes += [f"Left out as superseded: {count_of(int(dropped.sum()), 'result')}."] if dropped.any() else []
-    return Table(table.full_names, table.rows) if raw else table, notes
+    heads = [rows, *counts]
+    table = Table([*heads, *columns], lines, keys=len(heads), groups=[""] * len(heads) + groups, totals=1)
+    notes += ["'known' counts the instances with a known optimum, on which the GAP rests."] * ("known" in counts)
+    notes += ["'paired' counts the instances behind the means and sums."] * ("paired" in counts)
+    return _with_columns_for_lacks(table, [row for _, row in named], methods) if raw else table, notes
 
 
-def _figures(results: Results, keys: list[str]) -> tuple[dict[tuple[Any, ...], dict[str, dict[str, Any]]], list[str]]:
-    """By row and by method."""
-    summary, frame = summarise_results(results, by := [*keys, "variant"]), results.frame
-    frame = frame[summary.shared]
-    has_plan = frame["cost"].notna()
-    # As with the GAP, a method with no plan at all in a row does not take the others' figures away.
-    takes_part = has_plan.groupby([frame[key] for key in by], observed=True).transform("any")
-    complete = has_plan & (has_plan | ~takes_part).groupby(frame["instance_id"]).transform("all")
-    paired = {
-        "cost_sum": "cost",
-        "patterns_sum": "patterns_used",
-        "paired_bound_gap_pct": "bound_gap_pct",
-        "paired_time_to_best_s": "time_to_best_s",
-    }
-    values = pd.DataFrame({name: frame[source].where(complete) for name, source in paired.items()}).assign(
-        charged_s=charged_seconds(frame), proved=frame["status"] == Status.OPTIMAL, plans=has_plan
+def methods_down(results: Results, measures: Sequence[str]) -> Table:
+    """A row for each method, over all instances."""
+    row, chosen = _figures_by_row(results, [], Pairing.OWN)[0][()], [MEASURES[name] for name in measures]
+    columns = [_shown(_cells_of(row, list(row), quantity.column), quantity, raw=False) for quantity in chosen]
+    # Once in a row is enough to say what a method leaves out.
+    columns[1:] = [[type(cell)(cell.partition(" (")[0]) for cell in column] for column in columns[1:]]
+    lines = [[name, _count(own["jobs"]), *cells] for (name, own), *cells in zip(row.items(), *columns, strict=True)]
+    return Table(["method", "jobs", *(quantity.heading for quantity in chosen)], lines)
+
+
+def _figures_by_row(
+    results: Results, keys: list[str], pairing: Pairing
+) -> tuple[dict[tuple[Any, ...], _Row], list[str]]:
+    summary, frame = summarise_results(results, [*keys, "variant"], pairing=pairing), results.frame
+    table, in_means = summary.table, summary.counted.in_means
+    table = table.assign(
+        plans=table["jobs"] - table["no_plan"],
+        cost_sum=summary.cells.total(frame["cost"], in_means),
+        charged_s=summary.mean(charged(frame, frame["total_s"])),
     )
-    cells = values.groupby([frame[key] for key in dict.fromkeys([*by, "instance_id"])], observed=True)
-    means, counts = cells.mean().groupby(level=by, observed=True), cells[["proved", "plans"]].sum()
-    more = means[["paired_bound_gap_pct", "paired_time_to_best_s", "charged_s"]].mean()
-    more["complete"] = means["cost_sum"].count()
-    more = more.join(means[["cost_sum", "patterns_sum"]].sum(min_count=1)).join(
-        counts.groupby(level=by, observed=True).sum()
-    )
-    found: dict[tuple[Any, ...], dict[str, dict[str, Any]]] = {}
-    for row in records(summary.table.join(more, on=by)):
+    if "patterns_used" in frame:
+        table["patterns_sum"] = summary.cells.total(frame["patterns_used"], in_means)
+    if "cpu_s" in frame:
+        logs = summary.mean(log_seconds(charged(frame, frame["cpu_s"]), SHIFT_S))
+        table["cpu_sgm_s"] = pd.Series(from_log_seconds(logs, SHIFT_S)).where(table["cpu_s"].notna())
+    sizes = _sizes_by_instance(frame, keys, in_means)
+    table = table.join(sizes.groupby(level=keys).sum(), on=keys) if keys else table.assign(**sizes.sum())
+    found: dict[tuple[Any, ...], _Row] = {}
+    for row in records(table):
         found.setdefault(tuple(row[key] for key in keys), {})[row["variant"]] = row
-    notes = [note.replace(" (--unpaired keeps those)", "") for note in summary.notes]
-    if left_out := int((has_plan & ~complete).sum()):
-        notes.append(f"Sums and gaps leave out {count_of(left_out, 'plan')} on instances where another job has none.")
-    return found, notes
+    return found, summary.notes
 
 
-def _line(
-    name: str, by_method: dict[str, dict[str, Any]], methods: list[str], chosen: list[Quantity], raw: bool
-) -> list[Any]:
-    columns = []
-    for quantity in chosen:
-        values = [by_method.get(method, {}).get(quantity.column) for method in methods]
-        known, shown = [value for value in values if value is not None], list(map(quantity.style, values))
-        best = quantity.style(quantity.best(known)) if quantity.best and known and len(methods) > 1 else None
-        columns.append(values if raw else [Best(text) if text == best else text for text in shown])
-    instances, *samples = (
-        max(row[column] for row in by_method.values()) for column in ("instances", *(each.sample for each in chosen))
-    )
+def _sizes_by_instance(frame: pd.DataFrame, keys: list[str], in_means: np.ndarray) -> pd.DataFrame:
+    """What each instance adds to the counts of its row."""
+    keys, known = list(dict.fromkeys([*keys, "instance_id"])), frame["cost_optimum"].notna()
+    counts = {
+        "n": 1,
+        "most_jobs": frame.groupby(["instance_id", "variant_id"])["job_id"].transform("size"),
+        "known": known,
+        "paired": in_means,
+        "paired_known": known & in_means,
+    }
+    return pd.DataFrame(counts).groupby([frame[key] for key in keys]).max()
+
+
+def _cells_of(row: _Row, methods: Sequence[str], column: str) -> list[Cell]:
+    most_jobs = next(iter(row.values()))["most_jobs"]
     return [
-        name,
-        *(count if raw else _count(count) for count in (instances, min(samples))),
-        *(cell for cells in zip(*columns, strict=True) for cell in cells),
+        Cell(own[column], own["jobs"], own["no_plan"], most_jobs - own["jobs"])
+        if (own := row.get(method))
+        else Cell(None, 0, 0, most_jobs)
+        for method in methods
     ]
+
+
+def _shown(cells: list[Cell], quantity: Quantity, raw: bool) -> list[Any]:
+    return [cell.value for cell in cells] if raw else with_best(cells, quantity.style, quantity.best)
+
+
+def _sample_sizes(rows: list[_Row], chosen: list[Quantity], pairing: Pairing) -> dict[str, list[int]]:
+    """The instances of each row, and those behind its figures if they are fewer anywhere."""
+    needs_optimum = any(quantity.needs_optimum for quantity in chosen)
+    if pairing is Pairing.COMMON:
+        heading, column = "paired", "paired_known" if needs_optimum else "paired"
+    else:
+        heading, column = "known", "known" if needs_optimum else "n"
+    every, behind = ([next(iter(row.values()))[key] for row in rows] for key in ("n", column))
+    return {"n": every} | ({heading: behind} if behind != every else {})
+
+
+def _with_columns_for_lacks(table: Table, rows: list[_Row], methods: list[str]) -> Table:
+    cells = [_cells_of(row, methods, "jobs") for row in rows]
+    lacks = [lack for lack in ("no_plan", "missing") if any(getattr(cell, lack) for own in cells for cell in own)]
+    names = [f"{method} {lack.replace('_', ' ')}" for lack in lacks for method in methods]
+    more = [[getattr(cell, lack) for lack in lacks for cell in own] for own in cells]
+    return Table([*table.full_names, *names], [[*line, *own] for line, own in zip(table.rows, more, strict=True)])

@@ -15,8 +15,10 @@ from models.store.failures import describe_failure
 from models.store.sqlite_file import driver
 from models.store.tables import MetricRow, ResultRow
 from models.store.views import COLUMN_TYPES, results, traces
+from models.text import count_of
 
 METRIC_PREFIX = "metric_"
+Tell = Callable[..., None]
 _FILE_ORDER = (results.c.instance_id, results.c.variant_id, results.c.repetition, results.c.seed)
 _STREAM_ROWS = 5000
 _READING = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE)
@@ -32,13 +34,11 @@ def metric_names(connection: sa.Connection, experiment_id: int) -> tuple[list[st
 
 
 @contextmanager
-def experiment_rows(
-    database: Database, experiment: str, tell: Callable[..., None] = lambda *_: None
-) -> Iterator[Table]:
+def experiment_rows(database: Database, experiment: str, tell: Tell, *, current: bool = False) -> Iterator[Table]:
     """In the order of the file, whatever order they ran in, and with a column for each metric."""
     experiment_id = database.experiment_id(experiment)
-    query = sa.select(results).where(results.c.experiment == experiment).order_by(*_FILE_ORDER)
     with database.read() as connection:
+        query = sa.select(results).where(*_chosen(connection, experiment, tell, current)).order_by(*_FILE_ORDER)
         names, notes = metric_names(connection, experiment_id)
         tell(*notes)
         for number, name in enumerate(names):
@@ -50,16 +50,29 @@ def experiment_rows(
 
 
 @contextmanager
-def trace_rows(database: Database, experiment: str) -> Iterator[Table]:
+def trace_rows(database: Database, experiment: str, tell: Tell, *, current: bool = False) -> Iterator[Table]:
     database.experiment_id(experiment)
-    names = ("job_id", "instance", "variant", "repetition")
-    query = sa.select(*(results.c[name] for name in names), traces.c.seconds, traces.c.cost, traces.c.cost_bound)
-    query = query.join_from(results, traces, traces.c.job_id == results.c.job_id).where(
-        results.c.experiment == experiment
-    )
+    of_job = (results.c[name] for name in ("job_id", "instance", "variant", "repetition"))
+    query = sa.select(*of_job, traces.c.seconds, traces.c.cost, traces.c.cost_bound, results.c.status)
+    query = query.add_columns(results.c.superseded).join_from(results, traces, traces.c.job_id == results.c.job_id)
     query = query.order_by(*_FILE_ORDER, traces.c.seconds).execution_options(yield_per=_STREAM_ROWS)
-    with database.read() as connection, connection.execute(query) as rows:
-        yield Table(list(rows.keys()), rows, [int, str, str, int, float, float, float])
+    with (
+        database.read() as connection,
+        connection.execute(query.where(*_chosen(connection, experiment, tell, current))) as rows,
+    ):
+        yield Table(list(rows.keys()), rows, [int, str, str, int, float, float, float, str, int])
+
+
+def _chosen(connection: sa.Connection, experiment: str, tell: Tell, current: bool) -> list[sa.ColumnElement[bool]]:
+    mine = results.c.experiment == experiment
+    if current:
+        return [mine, results.c.superseded == 0]
+    if count := connection.scalar(sa.select(sa.func.count()).where(mine, results.c.superseded == 1)):
+        tell(
+            f"{experiment!r} has {count_of(count, 'superseded result')}, which its file no longer describes. "
+            "They are included, with superseded = 1; --current or current=True leaves them out."
+        )
+    return [mine]
 
 
 @contextmanager

@@ -1,21 +1,20 @@
 """GAP and timing by any columns. The instance is the unit: its repetitions are averaged first."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cutbench.analysis import caveats
+from cutbench.analysis import caveats, sample
 from cutbench.analysis.frame import INSTANCE_COLUMNS, PHASES, Results, load
-from cutbench.analysis.measures import SHIFT_S, from_log_seconds, half_interval, log_seconds
+from cutbench.analysis.measures import SHIFT_S, charged, from_log_seconds, half_interval, log_seconds, mean_by
+from cutbench.analysis.sample import Counted, Pairing
 from models.errors import InputError
 from models.problem.outcome import WITH_PLAN, Status
 from models.store.database import Database
-from models.text import count_of, some_of
-
-MOST_SIZES = 12
+from models.text import count_of
 
 
 @dataclass
@@ -25,47 +24,68 @@ class Summary:
     notes: list[str]
     """What was left out, and what makes the figures less than comparable."""
     baseline: str | None
-    shared: np.ndarray
-    """For each result, whether every method has finished its instance."""
+    counted: Counted
+    cells: "Cells"
+
+    def mean(self, values: ArrayLike) -> np.ndarray:
+        """For each row, of a value for each result, on the sample of the other means."""
+        return self.cells.mean(values, self.counted.in_means)
 
 
 def summarise(
     database: Database,
     experiment_id: int,
-    by: Sequence[str] | None = None,
+    by: Sequence[str] = ("variant",),
     where: Sequence[str] = (),
     *,
     baseline: str | None = None,
     shift_s: float = SHIFT_S,
-    paired: bool = True,
+    pairing: Pairing = Pairing.OWN,
     at_s: float | None = None,
+    for_reading: bool = True,
 ) -> Summary:
-    """With `by` None, by method and size; or by set, where there are too many sizes for a table."""
     if at_s is not None and not at_s > 0:
         raise InputError(f"at={at_s} is no time; give seconds above 0")
-    results = load(database, experiment_id, by or ["item_types"], where, at_s)
-    if by is None:
-        by = ["variant", "item_types"]
-        if results.frame["item_types"].nunique() > MOST_SIZES:
-            by, results = ["variant", "instance_set"], load(database, experiment_id, ["instance_set"], where, at_s)
-    summary = summarise_results(results, by, baseline=baseline, shift_s=shift_s, paired=paired)
+    results = load(database, experiment_id, [*by, "cpu_s"], where, at_s, for_reading=for_reading)
+    if not for_reading:
+        results = _with_dropped_jobs_counting(results)
+    summary = summarise_results(results, by, baseline=baseline, shift_s=shift_s, pairing=pairing)
     summary.notes = [
         *caveats.of_experiment(database, experiment_id),
         *results.notes,
         *summary.notes,
-        *caveats.of_timing(results),
+        *caveats.of_conditions(results),
     ]
     return summary
 
 
+def _with_dropped_jobs_counting(results: Results) -> Results:
+    """The columns that programs read keep their meanings, in which only a whole variant is superseded."""
+    frame = results.frame
+    if not (count := int((frame["job_dropped"] & ~frame["dropped"]).sum())):
+        return results
+    note = (
+        f"The file no longer has the instance, repetition or seed of {count_of(count, 'result')}. "
+        "In this format they count until `cutbench prune`, unless you add --where superseded=0."
+    )
+    frame = frame.assign(job_dropped=False, superseded=frame["dropped"].astype(np.int8))
+    return replace(results, frame=frame, notes=[*results.notes, note])
+
+
 def summarise_results(
-    results: Results, by: Sequence[str], *, baseline: str | None = None, shift_s: float = SHIFT_S, paired: bool = True
+    results: Results,
+    by: Sequence[str],
+    *,
+    baseline: str | None = None,
+    shift_s: float = SHIFT_S,
+    pairing: Pairing = Pairing.OWN,
 ) -> Summary:
-    """The baseline is the first method that the file still has, unless one is named."""
+    """Superseded results get rows of their own. The baseline is the first current method, unless one is named."""
     frame, by = results.frame, list(dict.fromkeys(by))
-    dropped = frame["dropped"].to_numpy(bool)
-    by += ["dropped"] if dropped.any() and "dropped" not in by else []
-    current = frame["variant_id"] if dropped.all() else frame["variant_id"][~dropped]
+    superseded = frame["superseded"].to_numpy(bool)
+    if superseded.any():
+        frame, by = frame.assign(dropped=superseded), by if "dropped" in by else [*by, "dropped"]
+    current = frame["variant_id"] if superseded.all() else frame["variant_id"][~superseded]
     baseline_id = results.variant_named(baseline) if baseline else current.min()
     groups = frame.groupby(by, observed=True, dropna=False, sort=True)
     group, table = groups.ngroup().to_numpy(), groups.size().rename("jobs").reset_index()
@@ -75,8 +95,8 @@ def summarise_results(
     table[[status.value for status in Status]] = statuses.reshape(-1, len(Status))
 
     instance = pd.factorize(frame["instance_id"])[0]
-    timed, gapped = _counted(frame, instance, [column for column in by if column in INSTANCE_COLUMNS], paired)
-    cells = _Cells(group, instance, len(table))
+    timed, gapped = counted = sample.counted(results, pairing, [key for key in by if key in INSTANCE_COLUMNS])
+    cells = Cells(group, instance, len(table))
     gap = np.where(gapped, frame["gap_pct"], np.nan)
     table = table.assign(instances=cells.count(timed), **_gap_statistics(cells, gap))
     # A job with no plan has missed the optimum, so it stays in this share.
@@ -84,7 +104,7 @@ def summarise_results(
         100.0 * (frame["gap_pct"] == 0), timed & frame["cost_optimum"].notna().to_numpy()
     )
     # The instances that pairing drops are mostly the hard ones, so the mean without it stands beside.
-    table["gap_unpaired_pct"] = cells.mean(frame["gap_pct"], frame["gap_pct"].notna().to_numpy())
+    table["gap_unpaired_pct"] = table["gap_mean_pct"] if pairing is Pairing.OWN else cells.mean(frame["gap_pct"])
     table["bound_gap_mean_pct"] = cells.mean(frame["bound_gap_pct"], timed)
     table = table.assign(**_time_statistics(cells, frame, instance, timed, baseline_id, shift_s))
     table["gap_spread_pct"] = cells.spread(gap, frame["variant_id"])
@@ -95,46 +115,19 @@ def summarise_results(
         if column not in by:
             table[column] = cells.mean(frame[column], timed)
     label = str(results.variants.at[baseline_id, "variant"]) if len(frame) else None
-    if dropped.any():
+    if superseded.any() and "superseded" not in by:
         table["superseded"] = table["dropped"]
-    return Summary(by, table, _left_out(results, timed, gapped), label, timed)
+    table["no_plan"] = table["jobs"] - table[[status.value for status in WITH_PLAN]].sum(axis=1)
+    if "cpu_s" in frame and "cpu_s" not in by:
+        # A job that --at cuts short has no CPU time, and a mean of only the quick ones would flatter.
+        unknown = cells.count(timed & (frame["cpu_s"].isna() & frame["total_s"].notna()).to_numpy())
+        table["cpu_s"] = np.where(unknown, np.nan, cells.mean(frame["cpu_s"], timed))
+    if "wait_s" not in by:
+        table["wait_s"] = cells.mean(frame["core_wait_s"], timed)
+    return Summary(by, table, _left_out(results, counted, pairing), label, counted, cells)
 
 
-def _counted(
-    frame: pd.DataFrame, instance: np.ndarray, strata: list[str], paired: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """Which results count toward the times, and which toward the GAP.
-
-    Paired, times need an instance that every variant has finished, and the GAP one on which every variant has a
-    GAP. A variant with none at all in a stratum, such as a size, does not take the others' away. Nor does
-    one whose plug-in was edited, since it will never finish.
-    """
-    everything, has_gap = np.ones(len(frame), bool), frame["gap_pct"].notna().to_numpy()
-    if not paired or frame.empty:
-        return everything, has_gap
-    variant, current = pd.factorize(frame["variant_id"])[0], ~frame["superseded"].to_numpy(bool)
-    stratum = (
-        frame.groupby(strata, observed=True, dropna=False).ngroup().to_numpy() if strata else np.zeros_like(variant)
-    )
-
-    def variants_in(unit: np.ndarray, among: np.ndarray) -> np.ndarray:
-        width, among = variant.max() + 1, among & current
-        pairs = np.sort(unit[among] * width + variant[among])
-        return np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] // width, minlength=unit.max() + 1)[unit]
-
-    timed = variants_in(instance, everything) == variants_in(stratum, everything)
-    has_gap = has_gap & timed
-    return timed, has_gap & (variants_in(instance, has_gap) == variants_in(stratum, has_gap))
-
-
-def _mean_by(unit: np.ndarray, values: ArrayLike, size: int = 0) -> np.ndarray:
-    """NaN values are left out, and a unit with no other gets NaN."""
-    known = ~np.isnan(values)
-    with np.errstate(invalid="ignore"):
-        return np.bincount(unit, np.where(known, values, 0), size) / np.bincount(unit, known, size)
-
-
-class _Cells:
+class Cells:
     """A cell is one instance in one group. Statistics go a column at a time, to stay small at a million results."""
 
     def __init__(self, group: np.ndarray, instance: np.ndarray, groups: int) -> None:
@@ -143,10 +136,14 @@ class _Cells:
         self.of_results, self.of_cells, self.groups = group, keys // width, groups
 
     def per_cell(self, values: ArrayLike, among: np.ndarray | bool = True) -> np.ndarray:
-        return _mean_by(self._cell, np.where(among, values, np.nan))
+        return mean_by(self._cell, np.where(among, values, np.nan))
 
-    def mean(self, values: ArrayLike, among: np.ndarray) -> np.ndarray:
-        return _mean_by(self.of_cells, self.per_cell(values, among), self.groups)
+    def mean(self, values: ArrayLike, among: np.ndarray | bool = True) -> np.ndarray:
+        return mean_by(self.of_cells, self.per_cell(values, among), self.groups)
+
+    def total(self, values: ArrayLike, among: np.ndarray) -> np.ndarray:
+        """NaN for a group with no value."""
+        return pd.Series(self.per_cell(values, among)).groupby(self.of_cells).sum(min_count=1).to_numpy()
 
     def count(self, among: np.ndarray) -> np.ndarray:
         return np.bincount(self.of_cells[np.bincount(self._cell, among) > 0], minlength=self.groups)
@@ -157,10 +154,10 @@ class _Cells:
             return np.full(self.groups, np.nan)
         width = variant.max() + 1
         deviations = pd.Series(values).groupby(self._cell * width + variant.to_numpy()).std()
-        return _mean_by(self.of_cells[deviations.index // width], deviations.to_numpy(), self.groups)
+        return mean_by(self.of_cells[deviations.index // width], deviations.to_numpy(), self.groups)
 
 
-def _gap_statistics(cells: _Cells, gap: np.ndarray) -> dict[str, pd.Series]:
+def _gap_statistics(cells: Cells, gap: np.ndarray) -> dict[str, pd.Series]:
     gaps = pd.Series(cells.per_cell(gap)).groupby(cells.of_cells)
     mean, half = gaps.mean(), half_interval(gaps.std(), gaps.count())
     return {
@@ -174,10 +171,11 @@ def _gap_statistics(cells: _Cells, gap: np.ndarray) -> dict[str, pd.Series]:
 
 
 def _time_statistics(
-    cells: _Cells, frame: pd.DataFrame, instance: np.ndarray, timed: np.ndarray, baseline_id: int, shift_s: float
+    cells: Cells, frame: pd.DataFrame, instance: np.ndarray, timed: np.ndarray, baseline_id: int, shift_s: float
 ) -> dict[str, np.ndarray]:
-    own = log_seconds(frame, shift_s).to_numpy()
-    baseline = _mean_by(instance, np.where(frame["variant_id"] == baseline_id, own, np.nan))[instance]
+    own = log_seconds(charged(frame, frame["total_s"]), shift_s).to_numpy()
+    is_baseline = (frame["variant_id"] == baseline_id) & ~frame["job_dropped"]
+    baseline = mean_by(instance, np.where(is_baseline, own, np.nan))[instance]
     both = timed & ~np.isnan(baseline)
 
     def shifted_mean(logs: np.ndarray, among: np.ndarray) -> np.ndarray:
@@ -190,17 +188,13 @@ def _time_statistics(
     }
 
 
-def _left_out(results: Results, timed: np.ndarray, gapped: np.ndarray) -> list[str]:
-    frame, notes = results.frame, []
-    if len(old := frame["variant"][frame["dropped"].to_numpy(bool)].unique()):
-        notes.append(
-            f"Superseded, since the file no longer has this code or setting: {some_of(list(old))}. "
-            "`cutbench prune` deletes such results."
-        )
+def _left_out(results: Results, counted: Counted, pairing: Pairing) -> list[str]:
+    (timed, gapped), frame, notes = counted, results.frame, []
+    if (superseded := frame["superseded"].to_numpy(bool)).any():
+        notes.append(f"Superseded: {sample.describe_superseded(frame[superseded])}. `cutbench prune` deletes them.")
     if unshared := int((~timed).sum()):
-        notes.append(
-            f"All means leave out {count_of(unshared, 'job')} on instances that not every method has finished."
-        )
+        which = "where some method lacks a plan" if pairing is Pairing.COMMON else "that not every method has finished"
+        notes.append(f"All means leave out {count_of(unshared, 'job')} on instances {which}.")
     missing = timed & ~gapped
     planned, known = frame["status"].isin(WITH_PLAN).to_numpy(), frame["cost_optimum"].notna().to_numpy()
     has_gap = frame["gap_pct"].notna().to_numpy()

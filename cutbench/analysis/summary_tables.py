@@ -6,11 +6,13 @@ from typing import Any
 import pandas as pd
 
 from cutbench.analysis.rows import METRIC_PREFIX
+from cutbench.analysis.sample import Cell
 from cutbench.analysis.summary import Summary
 from cutbench.output.table import Figure, Table, fixed, for_reading, seconds, significant
 from models.problem.outcome import Status
 
 Column = Callable[[dict[str, Any]], Any]
+_WAIT_SHOWN = 0.05  # of the time
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -28,6 +30,14 @@ def interval(row: dict[str, Any]) -> Figure:
 
 def _shown(key: str, style: Callable[[Any], Any] = lambda value: value) -> Column:
     return lambda row: style(row[key])
+
+
+def cell_of(row: dict[str, Any], key: str) -> Cell:
+    return Cell(row[key], row["jobs"], row["no_plan"])
+
+
+def _counting(key: str, style: Callable[[Any], Figure]) -> Column:
+    return lambda row: cell_of(row, key).shown(style)
 
 
 def full_table(summary: Summary) -> Table:
@@ -51,7 +61,7 @@ def reading_tables(summary: Summary) -> list[Table]:
         keys | {"jobs": _shown("jobs")} | {status.value: _shown(status) for status in Status if table[status].any()}
     )
     quality |= {
-        "GAP %": _shown("gap_mean_pct", fixed),
+        "GAP %": _counting("gap_mean_pct", fixed),
         "95% CI": interval,
         "median": _shown("gap_median_pct", fixed),
         "worst": _shown("gap_worst_pct", fixed),
@@ -63,19 +73,23 @@ def reading_tables(summary: Summary) -> list[Table]:
         table[f"{name}_pct"].round(2).fillna(-1) for name in ("gap_mean", "gap_unpaired", "bound_gap_mean")
     )
     if (unpaired != paired).any():
-        quality["unpaired GAP %"] = _shown("gap_unpaired_pct", fixed)
-    if (to_bound != unpaired).any():
-        quality["to bound %"] = _shown("bound_gap_mean_pct", fixed)
+        quality["unpaired GAP %"] = _counting("gap_unpaired_pct", fixed)
+    if (to_bound != paired).any():
+        quality["to bound %"] = _counting("bound_gap_mean_pct", fixed)
     time = keys | {
-        f"{name} s": _shown(f"{name}_s", seconds)
+        f"{name} s": (_counting if name == "total" else _shown)(f"{name}_s", seconds)
         for name in ("enumerate", "rank", "solve", "total")
         if table[f"{name}_s"].any() and not (name == "solve" and table["solve_s"].equals(table["total_s"]))
     }
+    if "cpu_s" not in summary.by and "cpu_s" in table:
+        time["CPU s"] = _shown("cpu_s", seconds)
+    if "wait_s" not in summary.by and (table["wait_s"] > _WAIT_SHOWN * table["total_s"]).any():
+        time["waiting s"] = _shown("wait_s", seconds)
     time["to best s"], time["primal integral s"] = (
         _shown("time_to_best_s", seconds),
         _shown("primal_integral_s", seconds),
     )
-    time["sh. geo. mean s"] = _shown("sgm_s", seconds)
+    time["sh. geo. mean s"] = _counting("sgm_s", seconds)
     if (table["speedup"].dropna() != 1).any():
         time[f"speed-up over {summary.baseline}"] = _shown("speedup", seconds)
     if table["time_spread_s"].notna().any():
@@ -83,7 +97,7 @@ def reading_tables(summary: Summary) -> list[Table]:
     if table["time_left_out"].any():
         time["left out"] = _shown("time_left_out")
     named = [column for column in table if column.startswith(METRIC_PREFIX) and column not in summary.by]
-    metrics = {f"mean {column.removeprefix(METRIC_PREFIX)}": _shown(column, significant) for column in named}
+    metrics = {f"mean {column.removeprefix(METRIC_PREFIX)}": _counting(column, significant) for column in named}
     parts, rows = [quality, time, *([keys | metrics] if metrics else [])], records(table)
     return [
         Table(list(part), [[cell(row) for cell in part.values()] for row in rows], keys=len(keys), split_before=split)

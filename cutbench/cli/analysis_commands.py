@@ -1,6 +1,5 @@
 """Commands that turn results into answers."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,33 +9,36 @@ from cutbench.cli import options
 from cutbench.cli.options import open_database, tell
 
 if TYPE_CHECKING:
+    from cutbench.analysis.sample import Pairing
     from models.store.database import Database
 
-_unpaired = click.option(
-    "--unpaired", is_flag=True, help="Judge each method on all of its instances, not on the shared ones."
+_paired = click.option(
+    "--paired/--unpaired",
+    default=None,
+    help="Take means over only the instances on which all methods have a plan, or over each method's own.",
 )
 
 
-def print_summary(
-    database: "Database",
-    name: str,
-    by: Sequence[str] | None = None,
-    format_name: str = "table",
-    output: Path | None = None,
-    **choices: Any,
-) -> None:
-    from cutbench.analysis.summary import summarise
-    from cutbench.analysis.summary_tables import full_table, reading_tables
-    from cutbench.output.files import FOR_READING, write_tables
+def _pairing(paired: bool | None) -> "Pairing":
+    from cutbench.analysis.sample import Pairing
 
-    found = summarise(database, database.experiment_id(name), by, **choices)
-    if format_name not in FOR_READING:
-        write_tables(format_name, output, full_table(found))
-    elif len(found.table):
-        write_tables(format_name, output, *reading_tables(found))
-    if found.table.empty:
-        tell(f"{name!r} has no results{' that pass the filters' if choices.get('where') else ' yet'}.")
-    tell(*([""] if found.notes and format_name == "table" else []), *found.notes)
+    return Pairing.COMMON if paired else Pairing.OWN
+
+
+def print_outcome(database: "Database", name: str) -> None:
+    """The verdict, and a row for each method."""
+    from cutbench.analysis.paper_table import methods_down
+    from cutbench.output.files import write_tables
+    from cutbench.output.fitting import paragraphs
+    from cutbench.reporting.study import Study
+    from cutbench.reporting.verdict import verdict
+
+    study = Study(database, database.experiment_id(name), columns=())
+    measures = ["bound-gap" if study.to_bound else "gap", "proved", "time"]
+    tables = [] if study.frame.empty else [methods_down(study.results, measures)]  # first, to keep the peak low
+    click.echo(paragraphs(verdict(study)))
+    write_tables("table", None, *tables)
+    tell(*([""] if study.notes else []), *study.notes)
 
 
 @click.command()
@@ -49,7 +51,7 @@ def print_summary(
 )
 @options.where
 @click.option("--baseline", metavar="METHOD", help="What speed-ups are measured against. [default: the first method]")
-@_unpaired
+@_paired
 @options.at
 @options.shift
 @options.table_format()
@@ -58,19 +60,32 @@ def print_summary(
 def summary(
     name: str,
     by: tuple[str, ...],
-    unpaired: bool,
+    paired: bool | None,
     format_name: str | None,
     output: Path | None,
     db: str | None,
     **choices: Any,
 ) -> None:
     """GAP and timing for each method."""
-    from cutbench.output.files import FOR_READING, choose_format
+    from cutbench.analysis.sample import Pairing
+    from cutbench.analysis.summary import summarise
+    from cutbench.analysis.summary_tables import full_table, reading_tables
+    from cutbench.output.files import FOR_READING, choose_format, write_tables
 
-    format_name = choose_format(format_name, output, "table")
-    columns = options.listed(by)
-    columns = columns or (["variant"] if format_name in FOR_READING else ["method", "variant"])
-    print_summary(open_database(db), name, columns, format_name, output, paired=not unpaired, **choices)
+    format_name, database = choose_format(format_name, output, "table"), open_database(db)
+    for_reading = format_name in FOR_READING
+    columns = options.listed(by) or (["variant"] if for_reading else ["method", "variant"])
+    pairing = Pairing.FOR_PROGRAMS if paired is None and not for_reading else _pairing(paired)
+    found = summarise(
+        database, database.experiment_id(name), columns, pairing=pairing, for_reading=for_reading, **choices
+    )
+    if not for_reading:
+        write_tables(format_name, output, full_table(found))
+    elif len(found.table):
+        write_tables(format_name, output, *reading_tables(found))
+    if found.table.empty:
+        tell(f"{name!r} has no results{' that pass the filters' if choices.get('where') else ' yet'}.")
+    tell(*([""] if found.notes and format_name == "table" else []), *found.notes)
 
 
 @click.command()
@@ -87,10 +102,11 @@ def summary(
     "--measure",
     multiple=True,
     metavar="NAMES",
-    help="Of gap, worst-gap, bound-gap, at-optimum, proved, plans, cost, patterns, time, mean-time, time-to-best, "
-    "primal-integral and metric_NAME. [default: gap,time]",
+    help="Of gap, worst-gap, bound-gap, at-optimum, proved, plans, cost, patterns, time, mean-time, cpu-time, "
+    "time-to-best, primal-integral and metric_NAME. [default: gap,time]",
 )
 @options.where
+@_paired
 @options.at
 @options.table_format()
 @options.output
@@ -100,6 +116,7 @@ def table(
     rows: str,
     measures: tuple[str, ...],
     where: tuple[str, ...],
+    paired: bool | None,
     at_s: float | None,
     format_name: str | None,
     output: Path | None,
@@ -110,40 +127,46 @@ def table(
     \b
     cutbench table study --measures proved,time -o table.tex
     """
-    from cutbench.analysis import caveats
+    from cutbench.analysis import caveats, sample
     from cutbench.analysis.frame import load
-    from cutbench.analysis.paper_table import NEEDED, ROW_COLUMNS, paper_table
+    from cutbench.analysis.paper_table import BEST_RULE, NEEDED, ROW_COLUMNS, paper_table
     from cutbench.output.files import FOR_READING, choose_format, write_tables
 
     format_name, database = choose_format(format_name, output, "table"), open_database(db)
-    results = load(database, experiment_id := database.experiment_id(name), [*ROW_COLUMNS[rows], *NEEDED], where, at_s)
-    found, notes = paper_table(
-        results, rows, options.listed(measures) or ["gap", "time"], raw=format_name not in FOR_READING
+    experiment_id, for_reading = database.experiment_id(name), format_name in FOR_READING
+    results = sample.current(
+        load(database, experiment_id, [*ROW_COLUMNS[rows], *NEEDED], where, at_s, for_reading=for_reading)
     )
+    chosen = options.listed(measures) or ["gap", "time"]
+    found, notes = paper_table(results, rows, chosen, _pairing(paired), raw=not for_reading)
     write_tables(format_name, output, found)
     tell(
         *["* is the best of its row."] * (format_name == "table"),
+        *[BEST_RULE] * (for_reading and bool(results.frame["cost"].isna().any())),
         *caveats.of_experiment(database, experiment_id),
         *results.notes,
         *notes,
-        *caveats.of_timing(results),
+        *caveats.of_conditions(results),
     )
 
 
 @click.command()
 @click.argument("name")
 @click.option("--traces", is_flag=True, help="Write each improvement of each job instead.")
+@click.option("--current", is_flag=True, help="Leave out superseded results.")
 @options.table_format()
 @options.output
 @options.db
-def export(name: str, traces: bool, format_name: str | None, output: Path | None, db: str | None) -> None:
+def export(
+    name: str, traces: bool, current: bool, format_name: str | None, output: Path | None, db: str | None
+) -> None:
     """Write an experiment's results, with a column for each metric. The default format is CSV."""
     from cutbench.analysis.rows import experiment_rows, trace_rows
     from cutbench.optima import contradiction_warning
     from cutbench.output.files import choose_format, write_tables
 
     format_name, database = choose_format(format_name, output, "csv"), open_database(db)
-    with trace_rows(database, name) if traces else experiment_rows(database, name, tell) as table:
+    with (trace_rows if traces else experiment_rows)(database, name, tell, current=current) as table:
         write_tables(format_name, output, table)
     tell(*filter(None, [contradiction_warning(database, database.experiment_id(name))]))
 
@@ -154,10 +177,10 @@ def export(name: str, traces: bool, format_name: str | None, output: Path | None
 @options.output
 @options.db
 def query(sql: str, format_name: str | None, output: Path | None, db: str | None) -> None:
-    """Run one read-only SQL query. Start from the view named results.
+    """Run one read-only SQL query. Start from the view named current_results.
 
     \b
-    cutbench query "SELECT method, avg(gap_pct) FROM results GROUP BY method"
+    cutbench query "SELECT method, avg(gap_pct) FROM current_results GROUP BY method"
     """
     from cutbench.analysis.rows import query_rows
     from cutbench.output.files import choose_format, write_tables
@@ -177,7 +200,7 @@ def query(sql: str, format_name: str | None, output: Path | None, db: str | None
     help="Also save each figure there, as PDF, SVG and PNG.",
 )
 @options.where
-@_unpaired
+@_paired
 @options.at
 @options.db
 def report(
@@ -185,7 +208,7 @@ def report(
     output: Path,
     figures: Path | None,
     where: tuple[str, ...],
-    unpaired: bool,
+    paired: bool | None,
     at_s: float | None,
     db: str | None,
 ) -> None:
@@ -193,7 +216,9 @@ def report(
     from cutbench.reporting.page import write_report
 
     database = open_database(db)
-    said = write_report(database, database.experiment_id(name), output, figures, where, paired=not unpaired, at_s=at_s)
+    said = write_report(
+        database, database.experiment_id(name), output, figures, where, pairing=_pairing(paired), at_s=at_s
+    )
     tell(*said, f"Wrote {output}.")
 
 

@@ -32,6 +32,9 @@ if TYPE_CHECKING:
     default="both",
     help="What counts as worse. [default: both]",
 )
+@click.option(
+    "--clock", type=click.Choice(["wall", "cpu"]), default="wall", help="Which time is compared. [default: wall]"
+)
 @options.at
 @options.shift
 @options.table_format("table", "json", "markdown", "latex")
@@ -45,6 +48,7 @@ def compare(
     where: tuple[str, ...],
     fail_on_regression: bool,
     judge: str,
+    clock: str,
     at_s: float | None,
     shift_s: float,
     format_name: str | None,
@@ -62,16 +66,18 @@ def compare(
 
     if not baseline and (other or fail_on_regression):
         raise InputError("--to and --fail-on-regression need a baseline; name a method")
+    if clock == "cpu" and at_s:
+        raise InputError("CPU time is known only at the end of a job; leave out --at or --clock")
     if not baseline:
-        _compare_all(open_database(db), name, where, at_s, shift_s, format_name, diagram)
+        _compare_all(open_database(db), name, where, at_s, shift_s, clock, format_name, diagram)
         return
     if diagram:
         raise InputError("--diagram is for all methods; name none, and choose some with --where")
     if not candidate and not other:
         raise InputError("there is nothing to compare with; name a second method, or a second experiment with --to")
-    found = compare_stored(
-        open_database(db), (name, baseline), (other or name, candidate or baseline), where, shift_s, at_s
-    )
+    sides = (name, baseline), (other or name, candidate or baseline)
+    for_reading = format_name != "json"
+    found = compare_stored(open_database(db), *sides, where, shift_s, at_s, clock=clock, for_reading=for_reading)
     if format_name == "json":
         click.echo(json.dumps(as_json(found), indent=2))
     else:
@@ -87,13 +93,11 @@ def compare(
 
 
 def _write(sentences: list[str], tables: Sequence["Table"], format_name: str | None) -> None:
-    import textwrap
-
     from cutbench.output.files import write_tables
-    from cutbench.output.fitting import terminal_width
+    from cutbench.output.fitting import paragraphs
 
     if format_name in (None, "table"):
-        click.echo("\n".join(textwrap.fill(sentence, terminal_width()) for sentence in sentences) + "\n")
+        click.echo(paragraphs(sentences))
     else:
         tell(*sentences)
     write_tables(format_name or "table", None, *tables)
@@ -105,20 +109,25 @@ def _compare_all(
     where: tuple[str, ...],
     at_s: float | None,
     shift_s: float,
+    clock: str,
     format_name: str | None,
     diagram: Path | None,
 ) -> None:
-    from cutbench.analysis import caveats
+    from cutbench.analysis import caveats, sample
     from cutbench.analysis.frame import load
     from cutbench.analysis.league import compare_all
     from cutbench.analysis.league_text import league_json, league_tables, league_verdict
+    from cutbench.analysis.measures import CLOCKS
     from cutbench.output.files import opened
 
     if diagram and diagram.suffix.lower() not in (".pdf", ".svg", ".png"):
         raise InputError(f"{diagram}: its suffix names no picture format; end it with .pdf, .svg or .png")
-    results = load(database, experiment_id := database.experiment_id(name), (), where, at_s)
-    league = compare_all(results, shift_s)
-    league.notes.extend([*results.notes, *caveats.of_experiment(database, experiment_id), *caveats.of_timing(results)])
+    experiment_id, for_reading = database.experiment_id(name), format_name != "json"
+    results = sample.current(load(database, experiment_id, [CLOCKS[clock]], where, at_s, for_reading=for_reading))
+    league = compare_all(results, shift_s, clock)
+    league.notes.extend(
+        [*results.notes, *caveats.of_experiment(database, experiment_id), *caveats.of_conditions(results)]
+    )
     if format_name == "json":
         click.echo(json.dumps(league_json(league), indent=2))
     else:

@@ -61,12 +61,12 @@ def run(
     db: str | None,
     broker: str | None,
 ) -> None:
-    """Submit an experiment, work on it, and print its summary.
+    """Submit an experiment, work on it, and print its verdict.
 
     EXPERIMENT is a TOML file, a built-in (demo, paper, paper-keep, paper-literal, paper-usage, paper-weights), or
     the name of one that is already in the database. Ctrl-C stops it, and the same command resumes.
     """
-    from cutbench.cli.analysis_commands import print_summary
+    from cutbench.cli.analysis_commands import print_outcome
     from cutbench.cli.watching import TerminalWatcher
     from cutbench.running import require_broker, run_experiment, submit_experiment
     from cutbench.steering import set_priority
@@ -89,17 +89,18 @@ def run(
     if detach:
         _detach(database, broker, workers, plugins)
     else:
-        print_summary(database, loaded.name if loaded else experiment)
+        print_outcome(database, loaded.name if loaded else experiment)
 
 
 def _detach(database: "Database", broker: str | None, workers: int | None, plugins: list[PluginFile]) -> None:
     from cutbench.stack import detached
-    from cutbench.stack.local import usable_cores
+    from cutbench.stack.local import crowding_warnings, usable_cores
 
     if running := [run for run in detached.find(database) if detached.has_plugins(run, plugins)]:
         tell(f"The detached run {running[0].pid} takes these jobs on.")
     else:
-        pid = detached.start(database, broker, workers or usable_cores(), plugins)
+        tell(*crowding_warnings(slots := workers or usable_cores()))
+        pid = detached.start(database, broker, slots, plugins)
         tell(f"Running in the background as process {pid}, with its log in {detached.log_path(database)}.")
     tell("Follow it with `cutbench status --watch`, and end it with `cutbench stop`.")
 

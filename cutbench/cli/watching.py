@@ -52,7 +52,7 @@ class TerminalWatcher(Watcher):
         tell(words)
 
     def waiting(self) -> None:
-        import_module("cutbench.analysis.summary_tables")  # now, or the summary would wait for pandas at the end
+        import_module("cutbench.reporting.verdict")  # now, or the verdict would wait for pandas at the end
 
     def working(self, progress: Progress) -> None:
         done, total = progress.states[State.DONE], progress.states[State.DONE] + progress.unfinished

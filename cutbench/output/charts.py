@@ -1,4 +1,4 @@
-"""The matplotlib settings and the palette that every figure shares."""
+"""The matplotlib settings that every figure shares."""
 
 import io
 import threading
@@ -10,11 +10,6 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-# Okabe and Ito's colour-blind-safe palette, then four of Paul Tol's muted colours.
-PALETTE = (
-    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933"),
-    *("#882255", "#332288", "#44AA99", "#888888"),
-)
 _STYLE: Any = {
     "text.parse_math": False,  # a $ in a name is a dollar sign
     "svg.fonttype": "none",

@@ -5,11 +5,12 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby, zip_longest
-from typing import IO
+from typing import IO, Any
 
 from rich.cells import cell_len, chop_cells
 
-from cutbench.output.table import Best, Table, flush_right, for_reading
+from cutbench.output.table import Best, Figure, Table, flush_right, for_reading
+from models.text import printable
 
 _GAP = "  "
 _NARROWEST_TEXT = 24
@@ -17,6 +18,12 @@ _NARROWEST_TEXT = 24
 
 def terminal_width() -> int:
     return max(40, shutil.get_terminal_size((80, 0)).columns)
+
+
+def paragraphs(sentences: Sequence[str]) -> str:
+    return "".join(
+        f"{textwrap.fill(printable(each), terminal_width(), break_on_hyphens=False)}\n" for each in sentences
+    )
 
 
 def padded(text: str, width: int, right: bool) -> str:
@@ -30,18 +37,23 @@ def _wrapped(text: str, width: int) -> list[str]:
     return [part for line in textwrap.wrap(text, width, break_on_hyphens=False) for part in chop_cells(line, width)]
 
 
+def _aligned(column: list[Any]) -> list[str]:
+    """Digits stand below each other. The mark of the best and a remark in brackets hang beside them."""
+    parts = []
+    for value in column:
+        text = for_reading(value)
+        number, bracket, remark = text.partition(" (") if isinstance(value, Figure) else (text, "", "")
+        parts.append((number, "*" * isinstance(value, Best) + bracket + remark))
+    width = max((len(after) for _, after in parts), default=0)
+    return [number + after.ljust(width) for number, after in parts]
+
+
 class _Grid:
     def __init__(self, table: Table, room: int, *, wraps: bool = True) -> None:
         rows, self._wraps = list(table.rows), wraps
         self._table, self._room, self._right = table, room, flush_right(rows, len(table.columns))
-        marked = [any(isinstance(row[at], Best) for row in rows) for at in range(len(table.columns))]
-        self._rows = [
-            [
-                for_reading(value) + ("*" if isinstance(value, Best) else " " * mark)
-                for value, mark in zip(row, marked, strict=True)
-            ]
-            for row in rows
-        ]
+        by_column = [_aligned([row[at] for row in rows]) for at in range(len(table.columns))]
+        self._rows = [list(row) for row in zip(*by_column, strict=True)]
         self._names = list(map(for_reading, table.columns))
         self._groups = list(map(for_reading, table.groups or [""] * len(self._names)))
         self._contents = [max([1, *(cell_len(row[at]) for row in self._rows)]) for at in range(len(self._names))]

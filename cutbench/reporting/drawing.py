@@ -8,13 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
-from matplotlib.transforms import offset_copy
 
 from cutbench.output.charts import house_style, rendered
 from cutbench.reporting.study import Study
 
-_PROBES, _HAIR = np.linspace(0, 1, 200), 0.004  # of the axes
-_POINTS_APART = 2.2
+LEGEND_WIDTH = 44
+HOLLOW = "A hollow marker leaves out jobs with no plan."
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,6 @@ class Chart:
             figure = Figure((5.6, self.height + 0.2), layout="constrained")
             self.draw(axes := figure.add_subplot(), study)
             # Handed over by hand, because matplotlib would drop a name that begins with an underscore.
-            _set_apart(axes)
             named = [artist for artist in (*axes.lines, *axes.patches) if artist.get_gid() == "legend"]
             if named:
                 columns = max(1, min(4, 62 // (6 + max(len(str(artist.get_label())) for artist in named))))
@@ -42,31 +40,22 @@ class Chart:
             return [rendered(figure, name) for name in formats]
 
 
-def line(axes: Axes, x: Any, y: Any, study: Study, variant: str, **changes: Any) -> None:
-    """Each line is thinner than the one before, and its markers smaller."""
-    extra = study.thickness(variant) * min(1.0, len(study.plotted) / 4)
-    usual: dict[str, Any] = {"markersize": 5 + 2.5 * extra, "linewidth": 1.4 + 1.2 * extra, "gid": "legend"}
-    axes.plot(x, y, **(study.style(variant) | usual | changes))
+def line(axes: Axes, x: Any, y: Any, study: Study, variant: str, no_plan: Any = (), **changes: Any) -> None:
+    """Each line is thinner than the one before and has smaller markers, so that equal values can lie on each other.
 
-
-def _set_apart(axes: Axes) -> None:
-    """Raise a line by a hair where it would mostly cover earlier ones."""
-    axes.autoscale_view()
-    to_axes, drawn = axes.transData + axes.transAxes.inverted(), list[np.ndarray]()
-    for each in axes.lines:
-        x, y = to_axes.transform(np.asarray(each.get_xydata())).T
-        if each.get_gid() != "legend" or each.get_linestyle() == "None" or np.isfinite(x + y).sum() < 2:
-            continue
-        x, y = x[np.isfinite(x + y)], y[np.isfinite(x + y)]
-        own = np.interp(_PROBES, x, y, np.nan, np.nan)
-        if each.get_drawstyle() == "steps-post":
-            own = np.where(np.isnan(own), np.nan, y[np.searchsorted(x, _PROBES, side="right") - 1])
-        covered = sum(2 * (np.abs(own - other) < _HAIR).sum() > np.isfinite(own + other).sum() > 0 for other in drawn)
-        each.set_transform(
-            offset_copy(axes.transData, axes.get_figure(root=True), y=_POINTS_APART * covered, units="points")
-        )
-        each.set_clip_on(not covered)
-        drawn.append(own)
+    `no_plan` counts, for each point, the jobs that its value leaves out.
+    """
+    extra = study.thickness(variant) * min(2.0, len(study.plotted) / 2)
+    usual = {
+        "markersize": 4.5 + 2 * extra,
+        "linewidth": 1.2 + extra,
+        "label": study.labels(LEGEND_WIDTH)[variant],
+    }
+    look: dict[str, Any] = study.style(variant) | usual | changes
+    axes.plot(x, y, gid="legend", **look)
+    if (partial := np.asarray(no_plan) > 0).any():
+        look |= {"linestyle": "", "markerfacecolor": "white", "label": None}
+        axes.plot(np.asarray(x)[partial], np.asarray(y)[partial], **look)
 
 
 def log_scale(axes: Axes, which: str) -> None:

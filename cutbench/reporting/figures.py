@@ -7,12 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from cutbench.analysis.frame import PHASES
-from cutbench.reporting.drawing import Chart, line, log_scale
+from cutbench.reporting.drawing import HOLLOW, Chart, line, log_scale
 from cutbench.reporting.set_figures import charts_by_set_and_size
 from cutbench.reporting.study import Study
 from models.problem.outcome import Status
 from models.store.views import gap_pct
-from models.text import count_of, shorten
 
 _CURVE_POINTS = 300
 _SHORTEST_S = 1e-6
@@ -22,23 +21,22 @@ def _time_by_phase(axes: Axes, study: Study) -> None:
     table = study.by_variant.loc[study.plotted].fillna(dict.fromkeys((*PHASES, "total_s"), 0))
     spent = table[list(PHASES)].assign(other_s=(table["total_s"] - table[list(PHASES)].sum(axis=1)).clip(lower=0))
     colours, places = [study.style(name)["color"] for name in study.plotted], np.arange(len(table))
-    left = np.zeros(len(table))
+    left, labels = np.zeros(len(table)), study.labels(26)
     for phase, hatch in zip(spent, ("xxxx", "////", "", "...."), strict=True):
         look: Any = {"hatch": hatch, "edgecolor": "white", "linewidth": 0}
         axes.barh(places, spent[phase], 0.65, left, color=colours, **look)
         axes.barh(0, 0, color="#777777", **look)[0].set(gid="legend", label=phase.removesuffix("_s"))
         left = left + spent[phase].to_numpy()
-    axes.set_yticks(places, [shorten(name, 26) for name in study.plotted])
+    axes.set_yticks(places, [labels[name].replace(" (", "\n(") for name in study.plotted])
     axes.set(xlabel="mean time (s)", ylim=(len(table) - 0.4, -0.6))
     axes.grid(axis="y", visible=False)
 
 
 def _cumulative(axes: Axes, study: Study, values: pd.Series, start: float) -> None:
-    """For each method, the share of its jobs on shared instances whose value is at most x. NaN never is."""
-    values = values[study.shared]
-    end = max(start, values.max()) * 1.05 if values.notna().any() else start * 2
+    """For each method, the share of its jobs whose value is at most x. NaN never is."""
+    end = max(start, values[study.counted].max()) * 1.05 if values[study.counted].notna().any() else start * 2
     for variant in study.plotted:
-        own = values[study.frame["variant"] == variant]
+        own = values[study.rows_of(variant)]
         reached = np.sort(own.dropna().to_numpy())
         at = np.unique(
             np.concatenate(
@@ -58,7 +56,7 @@ def _cumulative(axes: Axes, study: Study, values: pd.Series, start: float) -> No
 def _time_to_least(study: Study) -> pd.Series:
     """When the job found a plan at the least cost known. NaN if it never did."""
     found_s = study.frame["time_to_best_s"].fillna(study.frame["total_s"])
-    return found_s.clip(lower=_SHORTEST_S).where(study.frame["cost"] == study.best_cost)
+    return found_s.clip(lower=_SHORTEST_S).where(study.frame["cost"] == study.frame["cost_best_known"])
 
 
 def _time_to_proof(study: Study) -> pd.Series:
@@ -73,12 +71,8 @@ def _time_profile(axes: Axes, study: Study) -> None:
 
 
 def _bars_profile(axes: Axes, study: Study) -> None:
-    _cumulative(
-        axes,
-        study,
-        (study.frame["cost"] / study.best_cost.where(study.best_cost > 0)).mask(study.frame["cost"] == 0, 1),
-        1,
-    )
+    cost, best = study.frame["cost"], study.frame["cost_best_known"]
+    _cumulative(axes, study, (cost / best.where(best > 0)).mask(cost == 0, 1), 1)
     axes.set(xlabel=f"{study.measure}, as a multiple of the best known", ylabel="share of jobs (%)")
 
 
@@ -98,6 +92,7 @@ def _gap_by_time(axes: Axes, study: Study) -> None:
             [row["gap_mean_pct"]],
             study,
             variant,
+            [row["no_plan"]],
             linestyle="",
             markersize=7 + 4 * study.thickness(variant),
         )
@@ -107,12 +102,14 @@ def _gap_by_time(axes: Axes, study: Study) -> None:
 
 def _gap_over_time(axes: Axes, study: Study) -> None:
     """A mean over jobs needs all of them, so a line begins when the last of its jobs has a plan."""
-    frame = study.frame[study.shared & study.frame[study.gap_column].notna()]
+    frame = study.frame[study.counted & study.frame[study.gap_column].notna()]
     rows = study.results.histories.rows_in(frame)
     points = study.results.histories.only((rows >= 0) & ~np.isnan(study.results.histories.costs))
     rows = points.rows_in(frame)
     references = frame["cost_best_bound" if study.to_bound else "cost_optimum"].to_numpy()[rows]
     gaps = gap_pct(points.costs, references, np.where, np.nan)
+    # The repetitions of an instance share its weight.
+    weights = 1 / frame.groupby(["variant_id", "instance_id"])["job_id"].transform("size").to_numpy()[rows]
     end = max(frame["total_s"].max(), points.seconds.max(initial=0), _SHORTEST_S) * 1.3
     for variant in study.plotted:
         own = (frame["variant"] == variant).to_numpy()[rows] & ~np.isnan(gaps)
@@ -123,35 +120,21 @@ def _gap_over_time(axes: Axes, study: Study) -> None:
         changes, order = np.where(first, own_gaps, np.diff(own_gaps, prepend=0)), np.argsort(times, kind="stable")
         start = times[first].max()
         at = np.unique([start, end, *times[times > start]])
-        at = at if len(at) <= _CURVE_POINTS else np.geomspace(start, end, _CURVE_POINTS)
-        means = (
-            np.cumsum(changes[order])[np.searchsorted(times[order], at * (1 + 1e-12), side="right") - 1] / first.sum()
-        )
-        style = study.style(variant)
-        if left_out := int((study.shared & (study.frame["variant"] == variant)).sum() - first.sum()):
-            style["label"] += f" (less {count_of(left_out, 'job')})"
-        line(
-            axes, at, np.maximum(means, 0), study, variant, label=style["label"], drawstyle="steps-post", markevery=[0]
-        )
+        at = at if len(at) <= _CURVE_POINTS else np.geomspace(start, end, _CURVE_POINTS).clip(min=start)
+        sums = np.cumsum((changes * weights[own])[order])[np.searchsorted(times[order], at, side="right") - 1]
+        means = np.maximum(sums / weights[own][first].sum(), 0)
+        line(axes, at, means, study, variant, drawstyle="steps-post", markevery=[0])
     axes.set(xlabel="time (s)", ylabel=f"mean {study.gap_name} (%)")
     log_scale(axes, "x")
 
 
 def _bars_by_patterns(axes: Axes, study: Study) -> None:
-    frame = study.frame[
-        study.shared & study.frame["variant"].isin(study.plotted) & study.frame["patterns_used"].notna()
-    ]
-    frame = frame[frame.groupby("instance_id")["variant_id"].transform("nunique") == frame["variant_id"].nunique()]
-    means = frame.groupby(["variant", "instance_id"], observed=True)[["bars", "patterns_used"]].mean()
-    for variant, row in means.groupby(level=0, observed=True).mean().iterrows():
+    means = {column: study.overall.mean(study.frame[column]) for column in ("bars", "patterns_used")}
+    table = study.overall.table.assign(**means).set_index("variant")
+    for variant in study.plotted:
+        row, size = table.loc[variant], 7 + 4 * study.thickness(variant)
         line(
-            axes,
-            [row["bars"]],
-            [row["patterns_used"]],
-            study,
-            variant,
-            linestyle="",
-            markersize=7 + 4 * study.thickness(variant),
+            axes, [row["bars"]], [row["patterns_used"]], study, variant, [row["no_plan"]], linestyle="", markersize=size
         )
     axes.set(xlabel="mean bars", ylabel="mean patterns")
     axes.ticklabel_format(useOffset=False)
@@ -172,17 +155,22 @@ _FOR_ALL = (
         "Of each job's best plan so far. A line begins when all its jobs have one; jobs with no GAP are left out.",
         _gap_over_time,
     ),
-    Chart("gap-by-time", "Final GAP against time", "Lower left is better. Lines show 95% intervals.", _gap_by_time),
+    Chart(
+        "gap-by-time",
+        "Final GAP against time",
+        f"Lower left is better. Lines show 95% intervals. {HOLLOW}",
+        _gap_by_time,
+    ),
     Chart(
         "bars-by-patterns",
         "Bars against patterns",
-        "Where all have a plan. Each pattern is a set-up. Lower left is better.",
+        f"Each pattern is a set-up. Lower left is better. {HOLLOW}",
         _bars_by_patterns,
     ),
     Chart(
         "profile-time",
         "Performance profile: time",
-        "After Dolan and Moré. A job counts from when it found the best plan known.",
+        "After Dolan and Moré. A job counts from when it found the best plan known. The fastest is of those here.",
         _time_profile,
     ),
     Chart(

@@ -11,9 +11,11 @@ from typing import Any
 import sqlalchemy as sa
 
 from cutbench.analysis.detail import read_sources
+from cutbench.analysis.labels import short_names
 from cutbench.analysis.league import League, Standings
 from cutbench.analysis.league_text import league_tables, league_verdict
-from cutbench.analysis.paper_table import paper_table
+from cutbench.analysis.paper_table import BEST_RULE, paper_table
+from cutbench.analysis.sample import Cell, Pairing
 from cutbench.analysis.summary_tables import reading_tables, records
 from cutbench.output.files import opened
 from cutbench.output.table import Figure, Table, seconds
@@ -67,6 +69,7 @@ def write_report(
         "verdict": sentences,
         "where": where,
         "at_s": choices.get("at_s"),
+        "paired": study.pairing is Pairing.COMMON,
         "picture": picture,
         "spec": shorten(database.experiment_spec(experiment_id), _MOST_SPEC),
         "sources": [
@@ -97,13 +100,12 @@ def write_report(
 
 
 def _by_set(study: Study) -> tuple[list[Table], list[str]]:
-    frame = study.frame[study.frame["variant"].isin(study.plotted) & ~study.frame["dropped"]]
-    if frame.empty or len(study.sets) > _MOST_SUMMARY_ROWS:
-        return [], []
-    table, notes = paper_table(
-        replace(study.results, frame=frame), "set", ["bound-gap" if study.to_bound else "gap", "proved", "time"]
-    )
-    return [table], [note for note in notes if note not in study.notes]
+    frame = study.frame[study.frame["variant"].isin(study.plotted)]
+    if len(study.sets) > _MOST_SUMMARY_ROWS:
+        return [], ["There are too many sets to list here; `cutbench table` gives them."]
+    measures = ["bound-gap" if study.to_bound else "gap", "proved", "time"]
+    table, notes = paper_table(replace(study.results, frame=frame), "set", measures, study.pairing)
+    return [table], [BEST_RULE, *(note for note in notes if note not in study.notes)]
 
 
 def _league(league: League, draw: Callable[[str, Standings], str]) -> dict[str, Any]:
@@ -125,7 +127,11 @@ def _instances(database: Database, study: Study) -> Table:
     worst = frame["bound_gap_pct"].fillna(float("inf")).groupby(frame["instance_id"]).max().nlargest(_MOST_INSTANCES)
     frame = frame[frame["instance_id"].isin(worst.index)]
     cells = frame.groupby(["instance_id", "variant"], observed=True).agg(
-        cost=("cost", "mean"), status=("status", "first"), seconds=("total_s", "mean")
+        cost=("cost", "mean"),
+        plans=("cost", "count"),
+        jobs=("cost", "size"),
+        status=("status", "first"),
+        seconds=("total_s", "mean"),
     )
     by_cell, optimum = (
         dict(zip(cells.index, records(cells), strict=True)),
@@ -137,21 +143,24 @@ def _instances(database: Database, study: Study) -> Table:
     rows = []
     for instance_id in worst.index:
         found = [by_cell.get((instance_id, variant)) for variant in study.plotted]
-        bars = [
-            Figure("–" if not cell else cell["status"] if cell["cost"] is None else f"{cell['cost']:.12g}")
-            for cell in found
-        ]
         rows.append(
             [
                 *named[instance_id],
                 Figure("–" if math.isnan(optimum[instance_id]) else f"{optimum[instance_id]:.12g}"),
-                *bars,
+                *map(_cost_cell, found),
                 *(seconds(cell and cell["seconds"]) for cell in found),
             ]
         )
+    short = short_names(study.plotted, 30)
     groups = ["", "", "", "", *(unit for unit in (study.measure, "seconds") for _ in study.plotted)]
-    columns = ["instance", "set", "types", "optimum", *[shorten(variant, 30) for variant in study.plotted] * 2]
+    columns = ["instance", "set", "types", "optimum", *[short[variant] for variant in study.plotted] * 2]
     return Table(columns, rows, keys=4, groups=groups)
+
+
+def _cost_cell(cell: dict[str, Any] | None) -> Figure:
+    if not cell or not cell["plans"]:
+        return Figure(cell["status"] if cell else "–")
+    return Cell(cell["cost"], cell["jobs"], cell["jobs"] - cell["plans"]).shown(lambda cost: Figure(f"{cost:.12g}"))
 
 
 def _failures(database: Database, study: Study) -> Table:

@@ -9,12 +9,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from cutbench.analysis.measures import half_interval
-from cutbench.analysis.summary import MOST_SIZES, summarise_results
-from cutbench.analysis.summary_tables import interval, records
+from cutbench.analysis.summary import summarise_results
+from cutbench.analysis.summary_tables import cell_of, interval, records
 from cutbench.output.table import Figure, Table, fixed
-from cutbench.reporting.drawing import Chart
+from cutbench.reporting.drawing import HOLLOW, Chart
 from cutbench.reporting.set_figures import against_size, gap_by_size
-from cutbench.reporting.study import Study
+from cutbench.reporting.study import MOST_SIZES, Study
 
 # As published. Table 2 has the GAP in per cent for PROMETHEE II, then for TOPSIS.
 _TABLE_2 = {
@@ -69,12 +69,17 @@ def _without_published(section: Section) -> Section:
 
 
 def _gaps(study: Study, frame: pd.DataFrame, by: list[str]) -> list[dict[str, Any]]:
-    """Each setting on all of its own plans, as in the paper, with the jobs that had none beside it."""
-    return records(summarise_results(replace(study.results, frame=frame), by, paired=False).table)
+    return records(summarise_results(replace(study.results, frame=frame), by, pairing=study.pairing).table)
 
 
 def _gap_cells(row: dict[str, Any]) -> list[Any]:
-    return [row["jobs"], row["infeasible"], row["gap_left_out"], fixed(row["gap_mean_pct"]), interval(row)]
+    return [
+        row["jobs"],
+        row["infeasible"],
+        row["gap_left_out"],
+        cell_of(row, "gap_mean_pct").shown(fixed),
+        interval(row),
+    ]
 
 
 _GAP_COLUMNS = ["jobs", "infeasible", "left out", "GAP %", "95% CI"]
@@ -128,15 +133,14 @@ def _model_size(frame: pd.DataFrame) -> Section:
 
 
 def _main_figures(study: Study, frame: pd.DataFrame) -> Section:
-    planned = frame["bars"].notna().groupby(frame["instance_id"]).transform("all")
-    frame = frame.assign(bars=frame["bars"].where(planned), paper_s=frame["rank_s"] + frame["solve_s"])
-    means = frame.groupby(["variant", "item_types"], observed=True)[
-        ["patterns_kept", "bars", "paper_s", "solve_s"]
-    ].mean()
+    summary = summarise_results(replace(study.results, frame=frame), ["variant", "item_types"], pairing=study.pairing)
+    values = {column: frame[column] for column in ("patterns_kept", "bars")}
+    values["paper_s"] = frame["rank_s"] + frame["solve_s"]
+    means = summary.table.assign(**{column: summary.mean(own) for column, own in values.items()})
 
     def mean_of(column: str, label: str) -> Any:
         def draw(axes: Axes, study: Study) -> None:
-            against_size(axes, study, means.reset_index(), column, label)
+            against_size(axes, study, means, column, label)
             axes.set_ylim(bottom=0)
 
         return draw
@@ -148,7 +152,7 @@ def _main_figures(study: Study, frame: pd.DataFrame) -> Section:
             "MP and MT keep the same number.",
             mean_of("patterns_kept", "mean variables"),
         ),
-        Chart("paper-figure-4", "Figure 4: bars", "Where all have a plan.", mean_of("bars", "mean bars")),
+        Chart("paper-figure-4", "Figure 4: bars", HOLLOW, mean_of("bars", "mean bars")),
         Chart("paper-figure-5", "Figure 5: GAP", "Against the proved optimum.", gap_by_size),
         Chart(
             "paper-figure-6",

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from cutbench.analysis.labels import short_names
 from cutbench.analysis.league import Standings
-from cutbench.output.charts import PALETTE, house_style, rendered
+from cutbench.output.charts import house_style, rendered
+from cutbench.output.palette import PALETTE
 
 CAPTION = (
     "Left is better. A thick bar joins methods that the Holm-corrected tests cannot tell apart. "
@@ -25,15 +27,11 @@ def rank_diagram(all_standings: Sequence[Standings], formats: Sequence[str]) -> 
         return [rendered(figure, name) for name in formats]
 
 
-def _by_its_ends(name: str) -> str:
-    """Variants differ in their last parameter."""
-    return name if len(name) <= 20 else f"{name[:9]}…{name[-10:]}"
-
-
 def _draw(axes: Axes, standings: Standings) -> None:
     count, groups, ink = len(standings.ranks), standings.groups, {"color": "#333333", "linewidth": 1}
-    labels = {name: f"{_by_its_ends(name)} ({rank:.2f})" for name, rank in standings.ranks.items()}
-    side = 0.25 + _CHARACTER * max(map(len, labels.values()))
+    short = short_names(list(standings.ranks), 20)
+    labels = {name: f"{short[name]} ({rank:.2f})" for name, rank in standings.ranks.items()}
+    side = min(0.25 + _CHARACTER * max(map(len, labels.values())), 0.43 * _WIDTH)
     an_inch = (count - 1) / (_WIDTH - 2 * side)
     axes.set_xlim(1 - side * an_inch, count + side * an_inch)
     axes.set_axis_off()

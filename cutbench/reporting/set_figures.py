@@ -6,25 +6,41 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from cutbench.reporting.drawing import Chart, line, log_scale
+from cutbench.analysis.labels import short_names
+from cutbench.reporting.drawing import HOLLOW, LEGEND_WIDTH, Chart, line, log_scale
 from cutbench.reporting.study import Study
-from models.text import shorten
 
 _MOST_SETS_BY_SIZE = 4
 _WIDE_RANGE = 2
 _MOST_SETS = 24
 _TIME = "shifted geometric mean time (s)"
-_BANDS, _SHIFT = "Bands, for up to six methods, show 95% intervals.", "Shift 1 s. A failure counts at its time limit."
+_BANDS = f"Bands, for up to six methods, show 95% intervals. {HOLLOW}"
+_SHIFT = "Shift 1 s. A failure counts at its time limit. A hollow marker has jobs with no plan."
+_MOST_TICKS = 12
 
 
 def against_size(axes: Axes, study: Study, table: pd.DataFrame, column: str, label: str) -> None:
-    """`table` has the columns `variant` and `item_types`."""
+    """`table` is a summary by `variant` and `item_types`."""
+    places, labels = _places(table), study.labels(LEGEND_WIDTH, table)
     for variant in study.plotted:
         if (rows := table[table["variant"] == variant])[column].notna().any():
-            line(axes, rows["item_types"], rows[column], study, variant)
+            line(axes, places[rows.index], rows[column], study, variant, rows["no_plan"], label=labels[variant])
     axes.set(xlabel="item types", ylabel=label)
-    if (sizes := table["item_types"].unique()).max() <= 30:
-        axes.set_xticks(sizes)
+    named = dict(zip(places, table["item_types"].astype(str), strict=True))
+    if not all(map(str.isdigit, named.values())):
+        axes.set_xticks(list(named), list(named.values()), rotation=30, ha="right", rotation_mode="anchor")
+    elif len(named) <= _MOST_TICKS and places.max() <= 30:
+        axes.set_xticks(list(named))
+    else:
+        axes.locator_params(axis="x", integer=True)
+
+
+def _places(table: pd.DataFrame) -> pd.Series:
+    """A size stands at its value. Ranges of sizes stand evenly apart."""
+    sizes = table["item_types"]
+    if sizes.astype(str).str.isdigit().all():
+        return sizes.astype(int)
+    return sizes.cat.remove_unused_categories().cat.codes
 
 
 def gap_by_size(axes: Axes, study: Study, of_set: str | None = None) -> None:
@@ -34,7 +50,7 @@ def gap_by_size(axes: Axes, study: Study, of_set: str | None = None) -> None:
         rows, colour = table[table["variant"] == variant], study.style(variant)["color"]
         band = axes.fill_between if len(rows) > 1 else axes.vlines
         band(
-            rows["item_types"],
+            _places(table)[rows.index],
             rows["gap_low_pct"],
             rows["gap_high_pct"],
             color=colour,
@@ -64,13 +80,14 @@ def _by_set(axes: Axes, study: Study, column: str) -> None:
             axes.hlines(
                 heights, rows["gap_low_pct"], rows["gap_high_pct"], color=study.style(variant)["color"], linewidth=1
             )
-        line(axes, rows[column], heights, study, variant, linestyle="", markersize=5.5)
+        line(axes, rows[column], heights, study, variant, rows["no_plan"], linestyle="", markersize=5.5)
     for place in range(0, len(sets), 2):
         axes.axhspan(place - 0.5, place + 0.5, color="#f3f3f3", linewidth=0, zorder=0)
     counts = table.groupby("instance_set", observed=True)[["gap_instances", "instances"]].max()
     fewer = {name: f"\n({own:,} of {whole:,})" for name, own, whole in counts.itertuples() if own < whole}
+    short = short_names(sets, 20)
     samples = {} if column == "sgm_s" else fewer
-    axes.set_yticks(range(len(sets)), [shorten(name, 20) + samples.get(name, "") for name in sets])
+    axes.set_yticks(range(len(sets)), [short[name] + samples.get(name, "") for name in sets])
     axes.set(ylim=(len(sets) - 0.5, -0.5), xlabel=_TIME if column == "sgm_s" else f"mean {study.gap_name} (%)")
     axes.grid(axis="y", visible=False)
     if column == "sgm_s":
@@ -89,7 +106,7 @@ def charts_by_set_and_size(study: Study) -> list[Chart]:
         Chart(
             "gap-by-set",
             "GAP by set",
-            f"Lines show 95% intervals.{some}",
+            f"Lines show 95% intervals. {HOLLOW}{some}",
             partial(_by_set, column="gap_mean_pct"),
             height,
         ),

@@ -1,25 +1,31 @@
-"""An experiment's results, with the summaries that its verdict and its figures share."""
+"""An experiment's current results, with the summaries that its verdict and its figures share."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, cmp_to_key
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cutbench.analysis import caveats
+from cutbench.analysis import caveats, sample
 from cutbench.analysis.frame import load
-from cutbench.analysis.league import League, compare_all
-from cutbench.analysis.summary import MOST_SIZES, Summary, summarise_results
-from cutbench.output.charts import PALETTE
+from cutbench.analysis.labels import short_names
+from cutbench.analysis.league import League, Sides, compare_all, sides_of
+from cutbench.analysis.sample import Cell, Pairing
+from cutbench.analysis.summary import Summary, summarise_results
+from cutbench.output.palette import PALETTE
 from cutbench.progress import read_progress
 from models.errors import InputError
 from models.store.database import Database
-from models.text import shorten, some_of
+from models.text import some_of
 
-_COLUMNS = ("item_types", "instance_set", "bars", "patterns_total", "patterns_kept", "patterns_used")
-_SIZE_BINS = 8
+FOR_FIGURES = (
+    *("item_types", "instance_set", "bars", "patterns_total", "patterns_kept", "patterns_used"),
+    *("cpu_s", "cost_best_known"),
+)
+MOST_SIZES, _SIZE_RANGES = 30, 8
 _MOST_UNKNOWN = 0.1
 _MARKERS = "osD^vP*X<>hp"
 _DASHES = ("-", "--", "-.", ":")
@@ -36,24 +42,26 @@ class Study:
         experiment_id: int,
         where: Sequence[str] = (),
         *,
-        paired: bool = True,
+        pairing: Pairing = Pairing.OWN,
         at_s: float | None = None,
+        columns: Sequence[str] = FOR_FIGURES,
     ) -> None:
-        self.results, self.paired = load(database, experiment_id, _COLUMNS, where, at_s), paired
-        self.measure = self.results.measure
+        self.results = sample.current(load(database, experiment_id, columns, where, at_s, for_reading=True))
+        self.pairing, self.measure = pairing, self.results.measure
         self.least = "fewest bars" if self.measure == "bars" else "least cost"
         (self.progress,) = read_progress(database, experiment_id)
         self.frame = frame = self.results.frame
-        self.overall = summarise_results(self.results, ["variant"], paired=paired)
-        self.shared = pd.Series(self.overall.shared, frame.index)
+        self.overall = summarise_results(self.results, ["variant"], pairing=pairing)
+        self.counted = pd.Series(self.overall.counted.in_means, frame.index)
         self.notes = [
             *caveats.of_experiment(database, experiment_id),
             *self.results.notes,
             *self.overall.notes,
-            *caveats.of_timing(self.results),
+            *caveats.of_conditions(self.results),
         ]
         # The optimum is known mostly where it was easy to reach, so a GAP on only those would flatter.
-        self.to_bound = bool((frame["cost_optimum"].isna() & frame["cost_best_bound"].notna()).mean() > _MOST_UNKNOWN)
+        is_open = (frame["cost_optimum"].isna() & frame["cost_best_bound"].notna())[~frame["instance_id"].duplicated()]
+        self.to_bound = bool(is_open.mean() > _MOST_UNKNOWN)
         self.gap_name = "gap to the best bound" if self.to_bound else "GAP"
         self.gap_column = "bound_gap_pct" if self.to_bound else "gap_pct"
         self._gaps = (
@@ -62,7 +70,7 @@ class Study:
 
     @cached_property
     def by_variant(self) -> pd.DataFrame:
-        summary = summarise_results(self._gaps, ["variant"], paired=self.paired) if self.to_bound else self.overall
+        summary = summarise_results(self._gaps, ["variant"], pairing=self.pairing) if self.to_bound else self.overall
         return summary.table.set_index("variant")
 
     @cached_property
@@ -71,29 +79,19 @@ class Study:
 
     @cached_property
     def by_set(self) -> Summary:
-        return summarise_results(self._gaps, ["instance_set", "variant"], paired=self.paired)
+        return summarise_results(self._gaps, ["instance_set", "variant"], pairing=self.pairing)
 
     @cached_property
     def by_size(self) -> Summary:
-        """Within each set. Too many sizes for one axis are put in bins, each named by its median."""
-
-        def binned(sizes: pd.Series) -> pd.Series:
-            if sizes.nunique() <= MOST_SIZES:
-                return sizes
-            return (
-                sizes.groupby(pd.qcut(sizes, _SIZE_BINS, labels=False, duplicates="drop"))
-                .transform("median")
-                .astype(int)
-            )
-
-        several = len(self.sets) > 1
-        sizes = (
-            self.frame["item_types"].groupby(self.frame["instance_set"]).transform(binned)
-            if several
-            else binned(self.frame["item_types"])
-        )
-        results = replace(self._gaps, frame=self._gaps.frame.assign(item_types=sizes))
-        return summarise_results(results, [*["instance_set"] * several, "variant", "item_types"], paired=self.paired)
+        """Within each set. A set with too many sizes has ranges, and then `item_types` is ordered text: `20–35`."""
+        frame, several = self._gaps.frame, len(self.sets) > 1
+        if (frame.groupby("instance_set")["item_types"].nunique() > MOST_SIZES).any():
+            instances = frame.drop_duplicates("instance_id").set_index("instance_id")
+            ranges = pd.concat([_ranges(own) for _, own in instances.groupby("instance_set")["item_types"]])
+            names = pd.Series(pd.Categorical(ranges["name"], ranges.sort_values(["min", "max"])["name"].unique(), True))
+            frame = frame.assign(item_types=names.array.take(ranges.index.get_indexer(frame["instance_id"])))
+        by = [*["instance_set"] * several, "variant", "item_types"]
+        return summarise_results(replace(self._gaps, frame=frame), by, pairing=self.pairing)
 
     @cached_property
     def league(self) -> League | None:
@@ -104,22 +102,25 @@ class Study:
             return None
 
     @cached_property
-    def best_cost(self) -> pd.Series:
-        """For each result, its instance's optimum, or else the least cost that any method here reached."""
-        return self.frame["cost_optimum"].fillna(self.frame["cost"].groupby(self.frame["instance_id"]).transform("min"))
+    def sides(self) -> Sides:
+        return sides_of(self.frame)
 
     @cached_property
     def ranking(self) -> list[str]:
-        """Best first: by how often it has a plan, then by its GAP on its own plans, then by its time.
+        """Best first: by how often it has a plan, then by its GAP, then by its time."""
 
-        Pairing the GAPs would let one method that often has no plan shrink the sample of all.
-        """
-        frame = self.frame[self.shared]
-        by_instance = frame[[self.gap_column]].assign(planless=frame["cost"].isna())
-        by_instance = by_instance.groupby([frame["variant"], frame["instance_id"]], observed=True).mean()
-        order = self.by_variant[["sgm_s"]].join(by_instance.groupby(level=0, observed=True).mean())
-        order["superseded"] = self.results.variants.set_index("variant")["dropped"]
-        return list(order.sort_values(["superseded", "planless", self.gap_column, "sgm_s"], kind="stable").index)
+        def standing(side: pd.DataFrame) -> list[float]:
+            no_plan = (side["planless"] * side["jobs"]).sum() / (side["jobs"].sum() or 1)
+            figures = [no_plan, *(side[column].mean() for column in (self.gap_column, "bound_gap_pct", "log_s"))]
+            return [math.inf if math.isnan(figure) else round(float(figure), 10) for figure in figures]
+
+        def on_shared_instances(one: str, other: str) -> int:
+            ours, theirs = map(standing, sample.both_finished(self.sides[one], self.sides[other]))
+            return (ours > theirs) - (ours < theirs)
+
+        order = sorted(self.sides, key=lambda name: standing(self.sides[name]))
+        # A method that has finished only its easy instances must not lead by that.
+        return sorted(order[: len(PALETTE)], key=cmp_to_key(on_shared_instances)) + order[len(PALETTE) :]
 
     @property
     def limits(self) -> str:
@@ -131,16 +132,33 @@ class Study:
         """In the order of the file. No more than there are colours."""
         return [name for name in self.by_variant.index if name in self.ranking[: len(PALETTE)]]
 
+    def labels(self, width: int, rows: pd.DataFrame | None = None) -> dict[str, str]:
+        """For the plotted methods, each with its jobs that have no plan: in all, or in these rows of a summary."""
+        table = self.by_variant if rows is None else rows.groupby("variant", observed=True)[["no_plan"]].sum()
+        return {
+            name: short + Cell(None, 0, int(table["no_plan"].get(name, 0))).remark
+            for name, short in short_names(self.plotted, width).items()
+        }
+
     def style(self, variant: str) -> dict[str, Any]:
         """A method keeps its colour in every figure and under any filter. Markers and dashes serve for print."""
         everyone = list(self.results.variants["variant"])
         place = (everyone if len(everyone) <= len(PALETTE) else self.plotted).index(variant)
-        look = {"color": PALETTE[place], "marker": _MARKERS[place], "linestyle": _DASHES[place % len(_DASHES)]}
-        return look | {"label": shorten(variant, 44)}
+        return {"color": PALETTE[place], "marker": _MARKERS[place], "linestyle": _DASHES[place % len(_DASHES)]}
 
     def thickness(self, variant: str) -> float:
         """From 1 for the first that is drawn to 0 for the last, so that lines which coincide all stay visible."""
         return 1 - self.plotted.index(variant) / (len(self.plotted) - 1) if len(self.plotted) > 1 else 0.0
 
     def rows_of(self, variant: str) -> np.ndarray:
-        return (self.frame["variant"] == variant).to_numpy()
+        """Those that count in its figures."""
+        return (self.counted & (self.frame["variant"] == variant)).to_numpy()
+
+
+def _ranges(sizes: pd.Series) -> pd.DataFrame:
+    """For each instance of a set, the ends and the name of its range of sizes."""
+    many = sizes.nunique() > MOST_SIZES
+    groups = sizes.groupby(pd.qcut(sizes, _SIZE_RANGES, labels=False, duplicates="drop") if many else sizes)
+    ends = pd.DataFrame({end: groups.transform(end) for end in ("min", "max")})
+    low, high = (ends[end].astype(str) for end in ends)
+    return ends.assign(name=low.where(low == high, low + "–" + high))

@@ -1,10 +1,16 @@
 """The answer in plain words."""
 
+import math
+from collections.abc import Iterator
+from functools import partial
+
 import pandas as pd
 
-from cutbench.analysis.comparison import compare_frames
-from cutbench.analysis.comparison_text import show_p
-from cutbench.analysis.league_text import league_verdict
+from cutbench.analysis import sample
+from cutbench.analysis.comparison import Test, judge_costs, judge_times, waiting_of
+from cutbench.analysis.comparison_text import describe_waiting, show_p
+from cutbench.analysis.league import MOST_METHODS, Pair, all_pairs
+from cutbench.analysis.measures import SHIFT_S
 from cutbench.output.table import fixed, seconds
 from cutbench.reporting.study import Study
 from models.problem.outcome import WITH_PLAN, Status
@@ -18,70 +24,88 @@ def verdict(study: Study) -> list[str]:
         return ["No method found a plan.", _accounting(study)]
     first, *others = study.ranking
     if not others:
-        return [_alone(study, first), _accounting(study)]
-    if not study.shared.any():
-        return ["No instance has been finished by every method, so there is no winner yet.", _accounting(study)]
-    sentences = [_contest(study, first, others[0], "")]
-    if len(others) > 1 and study.by_variant.at[first, "at_optimum_pct"] == 100:
-        sentences.append(_contest(study, others[0], others[1], "Of the others, "))
-    if study.league and len(study.league.cost.ranks) > 2:
-        sentences.append(league_verdict(study.league)[0])
+        return [_means(study, {first: study.sides[first]}), _accounting(study)]
+    # The leader is picked from several, so its tests must stand a correction for all pairs.
+    corrected = {}
+    if len(study.sides) <= MOST_METHODS:
+        pairs = all_pairs(study.sides, partial(judge_costs, measure=study.measure))
+        corrected = {frozenset(pair[:2]): pair.holm_p for pair in pairs}
+    sentences = [_contest(study, first, others, corrected)]
+    if len(others) > 1 and (study.sides[first][study.gap_column] == 0).all():
+        sentences.append(f"Of the others, {_contest(study, others[0], others[1:], corrected)}")
     return [*sentences, _speed(study), _accounting(study)]
 
 
-def _gaps(study: Study, frame: pd.DataFrame) -> pd.Series:
-    """By instance, and NaN where any repetition has none."""
-    gaps = frame[study.gap_column].groupby(frame["instance_id"])
-    return gaps.mean().where(gaps.count() == gaps.size())
+def _duels(study: Study, leader: str, others: list[str], corrected: dict[frozenset[str], float]) -> Iterator[Pair]:
+    """With too many methods for Holm's correction, it is Bonferroni's."""
+    for other in others:
+        test = judge_costs(*sample.both_finished(study.sides[other], study.sides[leader]), study.measure)
+        bonferroni = min(1.0, (test.p_value or 0) * math.comb(len(study.sides), 2)) if test.effect is not None else 1.0
+        yield Pair(leader, other, test, corrected.get(frozenset((leader, other)), bonferroni))
 
 
-def _alone(study: Study, variant: str) -> str:
-    gaps = study.frame[study.gap_column].groupby(study.frame["instance_id"]).mean().dropna()
-    if gaps.empty:
-        return f"{variant} has no {study.gap_name}."
-    return f"{variant} has a mean {study.gap_name} of {fixed(gaps.mean())}% on {count_of(len(gaps), 'instance')}."
+def _contest(study: Study, leader: str, others: list[str], corrected: dict[frozenset[str], float]) -> str:
+    """It does best only if it clearly beats every other. Its rival is the first that it does not, or the next."""
+
+    def is_clear(pair: Pair) -> bool:
+        return pair.differs and (pair.test.effect or 0) > 0
+
+    duels = _duels(study, leader, others, corrected)
+    pair = next(duels)
+    pair = next((each for each in duels if not is_clear(each)), pair) if is_clear(pair) else pair
+    rival, test = pair.second, pair.test
+    ours, theirs = sample.both_finished(study.sides[leader], study.sides[rival])
+    if not len(ours):
+        return f"{leader} and {rival} share no finished instance, so there is no winner yet."
+    shared, means = (
+        f"{count_of(len(ours), 'instance')} that both finished",
+        _means(study, {leader: ours, rival: theirs}),
+    )
+    if test.p_value is None:
+        return f"{leader} and {rival} tie on the {shared}. {means}"
+    chance = show_p(test.p_value)
+    if len(study.sides) > 2:
+        chance += f"; {show_p(pair.holm_p)} after {'Holm' if corrected else 'Bonferroni'}'s correction"
+    return (
+        f"{leader} {'does best' if is_clear(pair) else _doubt(rival, test, pair.differs)}. Of the {shared}, it beats "
+        f"{rival} on {test.wins:,} and loses on {test.losses:,} (Wilcoxon, {chance}). {means}"
+    )
 
 
-def _contest(study: Study, leader: str, second: str, opening: str) -> str:
-    """Only these two decide the sample, and the means and the wins come from the same one."""
-    frames = [study.frame[study.rows_of(name)] for name in (second, leader)]
-    overall = compare_frames([second, leader], frames).bars
-    among_all = study.league and study.league.cost.pair(leader, second)
-    # These two were picked from several, so their test must also stand Holm's correction.
-    clear = overall.significant and (overall.effect or 0) > 0 and (not among_all or among_all.differs)
-    standing = f"{leader} does best" if clear else f"{leader} comes first, but not clearly"
-    standing += " after Holm's correction" * bool(overall.significant and among_all and not among_all.differs)
-    standing = standing if overall.wins or overall.losses else f"{leader} and {second} tie"
-    gaps = pd.concat([_gaps(study, frame) for frame in frames], axis=1, join="inner", keys=["second", "leader"])
-    sample, words = gaps.dropna(), [f"{opening}{standing}."]
-    if len(sample):
-        test = compare_frames(
-            [second, leader], [frame[frame["instance_id"].isin(sample.index)] for frame in frames]
-        ).bars
-        score = f"wins on {test.wins:,} and loses on {test.losses:,} (Wilcoxon, {show_p(test.p_value)})"
-        which = "all" if len(sample) == len(gaps) else "the"
-        where = "" if len(sample) == len(gaps) else " where both have one"
-        words.append(
-            f"On {which} {count_of(len(sample), 'instance')}{where}, {leader} has a mean {study.gap_name} of "
-            f"{fixed(sample['leader'].mean())}% and {second} of {fixed(sample['second'].mean())}%"
-            + (f"; {leader} {score}." if test.wins or test.losses else ".")
-        )
-    for name, frame in zip((leader, second), reversed(frames), strict=True):
-        planless = frame["instance_id"][frame["cost"].isna() & frame["instance_id"].isin(gaps.index)].nunique()
-        words += (
-            [f"{name} lacks a plan on {count_of(planless, 'other instance' if len(sample) else 'instance')}."]
-            if planless
-            else []
-        )
-    return " ".join(words)
+def _doubt(rival: str, test: Test, differs: bool) -> str:
+    if differs:
+        return f"has the best figures, but {rival} clearly wins more often"
+    return f"comes first, but {'that could be due to waiting for a core' if test.due_to_waiting else 'not clearly'}"
+
+
+def _means(study: Study, sides: dict[str, pd.DataFrame]) -> str:
+    """All are on the same instances."""
+    figures = []
+    for name, side in sides.items():
+        gap = side[study.gap_column].mean()
+        figures.append(f"{'unknown' if math.isnan(gap) else f'{fixed(gap)}%'} for {name}{_no_plan(side)}")
+    instances, reference = next(iter(sides.values())).index, "cost_best_bound" if study.to_bound else "cost_optimum"
+    known = study.frame["instance_id"][study.frame[reference].notna()]
+    count = int(instances.isin(known).sum())
+    where = f", on {count_of(count, 'instance')}" if count < len(instances) or len(sides) == 1 else ""
+    where += f" with a known {'bound' if study.to_bound else 'optimum'}" * (count < len(instances))
+    return f"The mean {study.gap_name} is {' and '.join(figures)}{where}."
+
+
+def _no_plan(side: pd.DataFrame) -> str:
+    count = round((side["planless"] * side["jobs"]).sum())
+    return f" ({count_of(count, 'job')} with no plan)" if count else ""
 
 
 def _speed(study: Study) -> str:
-    times = study.by_variant["sgm_s"].sort_values()
-    return (
-        f"{times.index[0]} is the fastest, at {seconds(times.iloc[0])} s a job, and {times.index[-1]} the slowest, "
-        f"at {seconds(times.iloc[-1])} s (shifted geometric means)."
-    )
+    times = pd.Series({name: SHIFT_S * math.expm1(side["log_s"].mean()) for name, side in study.sides.items()})
+    quickest, slowest = times.sort_values(kind="stable").index[[0, -1]]
+    low, high = (f"{seconds(times[name])} s for {name}{_no_plan(study.sides[name])}" for name in (quickest, slowest))
+    words = f"The shifted geometric mean time runs from {low} to {high}."
+    pair = sample.both_finished(study.sides[slowest], study.sides[quickest])
+    if (test := judge_times(*pair, SHIFT_S)).due_to_waiting:
+        words += f" {describe_waiting(slowest, quickest, waiting_of(*pair, test))}"
+    return words
 
 
 def _accounting(study: Study) -> str:

@@ -10,19 +10,20 @@ import numpy as np
 import pytest
 from rich.cells import cell_len
 from scipy.special import chdtrc
-from scipy.stats import wilcoxon
 from statsmodels.stats.libqsturng import qsturng
 from statsmodels.stats.multitest import multipletests
 
 from cutbench.analysis.failure_groups import grouped_failures
 from cutbench.analysis.frame import load
-from cutbench.analysis.league import compare_all, holm
+from cutbench.analysis.league import compare_all
 from cutbench.analysis.league_text import league_verdict
 from cutbench.analysis.paper_table import NEEDED, ROW_COLUMNS, paper_table
+from cutbench.analysis.sample import Pairing
 from cutbench.output.fitting import in_parts, write_text
 from cutbench.output.table import Best, Figure, Table
 from cutbench.output.text_formats import write_latex
 from models.store.database import Database
+from tests.plain_statistics import exact_p
 from tests.shell import experiment
 from tests.stored import execute, made_up, store_results
 from tests.support import HOSTILE, require
@@ -44,13 +45,6 @@ def stored(shell):
         yield database
 
 
-def test_holm_agrees_with_statsmodels(monkeypatch):
-    monkeypatch.setattr("gc.collect", lambda: 0)  # statsmodels calls it each time, which takes a second
-    for _ in range(100):
-        p_values = [rng.choice([1.0, 0.01, rng.random() ** 3]) for _ in range(rng.randint(1, 12))]
-        assert holm(p_values) == pytest.approx(multipletests(p_values, method="holm")[1])
-
-
 def test_the_tests_agree_with_the_textbook_and_statsmodels(stored):
     league = compare_all(load(stored, 1))
     (count, methods), standings = BARS.shape, league.cost
@@ -58,12 +52,12 @@ def test_the_tests_agree_with_the_textbook_and_statsmodels(stored):
     centred = ranks - (methods + 1) / 2
     statistic = (methods - 1) * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum()
     assert standings.ranks == pytest.approx(dict(zip(METHODS, ranks.mean(axis=0), strict=True)))
-    assert (standings.statistic, standings.p_value) == pytest.approx((statistic, chdtrc(methods - 1, statistic)))
+    assert standings.friedman[:2] == pytest.approx((statistic, chdtrc(methods - 1, statistic)))
     assert standings.critical_difference == pytest.approx(
         qsturng(0.95, methods, np.inf) * (methods * (methods + 1) / 12 / count) ** 0.5, 1e-3
     )
     columns = [[BARS[:, METHODS.index(name)] for name in pair[:2]] for pair in standings.pairs]
-    raw = [wilcoxon(((one - other) / np.minimum(one, other))[one != other].round(12)).pvalue for one, other in columns]
+    raw = [exact_p(((one - other) / np.minimum(one, other)).round(12)) for one, other in columns]
     assert [pair.holm_p for pair in standings.pairs] == pytest.approx(multipletests(raw, method="holm")[1])
     assert list(map(sorted, standings.groups)) == [["MP", "MT"]]
     assert "BP clearly beats every other" in league_verdict(league)[0]
@@ -73,8 +67,8 @@ def test_the_tests_agree_with_the_textbook_and_statsmodels(stored):
 def test_no_plan_ranks_last_and_an_unfinished_instance_is_left_out(database):
     table = {"BP": [made_up(status="error"), made_up(5), made_up(5)], "FFD": [made_up(9), made_up(5), None]}
     league = compare_all(load(database, store_results(database, experiment("BP", "FFD"), table)))
-    assert (league.instances, league.cost.ranks, league.cost.p_value) == (2, {"FFD": 1.25, "BP": 1.75}, None)
-    assert "Left out: 1 instance" in league.notes[0]
+    assert (league.instances, league.cost.ranks, league.cost.friedman) == (2, {"FFD": 1.25, "BP": 1.75}, None)
+    assert "leave out 1 instance" in league.notes[0]
 
 
 def test_the_table_has_sums_the_best_and_totals(stored):
@@ -90,9 +84,12 @@ def test_a_sum_never_gains_by_a_missing_plan(database):
     loaded = load(
         database, store_results(database, experiment("BP", "FFD", count=2), results), [*ROW_COLUMNS["set"], *NEEDED]
     )
-    table, notes = paper_table(loaded, "set", ["cost", "plans"])
-    assert table.rows[-1] == ["all", "2", "1", "5", "2", "6", "1"]
-    assert (table.columns[2], "leave out 1 plan" in notes[-2]) == ("paired", True)
+    *_, first, _, second, _ = row = paper_table(loaded, "set", ["cost", "plans"])[0].rows[-1]
+    assert row == ["all", "2", "55", "2", "6 (1 no plan)", "1 (1 no plan)"]
+    assert (isinstance(first, Best), isinstance(second, Best)) == (True, False)
+    table, notes = paper_table(loaded, "set", ["cost"], Pairing.COMMON)
+    assert table.rows[-1] == ["all", "2", "1", "5", "6 (1 no plan)"]
+    assert (table.columns[2], "leave out 2 jobs" in notes[0]) == ("paired", True)
 
 
 def test_the_commands_fit_80_columns(stored, shell):

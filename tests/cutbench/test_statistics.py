@@ -7,6 +7,7 @@ import statistics
 import pytest
 
 from cutbench.analysis.comparison import compare_stored
+from cutbench.analysis.sample import Pairing
 from cutbench.analysis.summary import summarise
 from cutbench.analysis.summary_tables import reading_tables, records
 from cutbench.optima import store_optima
@@ -39,7 +40,7 @@ def stored(database):
 
 
 def test_the_summary(database, stored):
-    summary = summarise(database, stored, ["method"])
+    summary = summarise(database, stored, ["method"], pairing=Pairing.FOR_PROGRAMS)
     exact, ranked = records(summary.table)
     expected = {
         "jobs": 5, "feasible": 4, "timeout": 1, "instances": 5, "gap_instances": 3, "gap_left_out": 2,
@@ -68,7 +69,7 @@ def test_the_summary(database, stored):
 
 
 def test_pairing_baseline_shift_and_filters(database, stored):
-    assert records(summarise(database, stored, ["method"], paired=False).table)[0]["gap_instances"] == 5
+    assert records(summarise(database, stored, ["method"]).table)[0]["gap_instances"] == 5
     exact = records(summarise(database, stored, ["method"], baseline="MP", shift_s=10).table)[0]
     assert exact["speedup"] == pytest.approx(sgm([0.5, 1, 1, 10, 3], 10) / sgm([1, 3, 7, 1, 10.4], 10))
     (row,) = records(summarise(database, stored, ["keep"], ["method=MP,MT", "bars>21", "status!=timeout"]).table)
@@ -104,7 +105,12 @@ def test_pairing_does_not_hide_a_bad_plan(database):
         "MP": [made_up(10), made_up(15)],
         "MT": [made_up(10), made_up(status="infeasible")],
     }
-    summary = summarise(database, store_results(database, experiment("ME", "MP", "MT", count=2), table), ["method"])
+    summary = summarise(
+        database,
+        store_results(database, experiment("ME", "MP", "MT", count=2), table),
+        ["method"],
+        pairing=Pairing.FOR_PROGRAMS,
+    )
     assert [(row["gap_mean_pct"], row["gap_unpaired_pct"]) for row in records(summary.table)] == [
         (0, 0),
         (0, 25),
@@ -116,7 +122,12 @@ def test_pairing_does_not_hide_a_bad_plan(database):
 def test_a_method_that_always_fails_looks_slow_and_takes_no_gap_from_the_others(database):
     table = {"BP": [made_up(9, 1, lower=9)] * 2, "ME": [made_up(status="too_large", seconds=0.001)] * 2}
     exact, failing = records(
-        summarise(database, store_results(database, experiment("BP", "ME", count=2), table), ["method"]).table
+        summarise(
+            database,
+            store_results(database, experiment("BP", "ME", count=2), table),
+            ["method"],
+            pairing=Pairing.FOR_PROGRAMS,
+        ).table
     )
     assert (exact["gap_mean_pct"], failing["gap_mean_pct"], failing["at_optimum_pct"]) == (0, None, 0)
     assert failing["sgm_s"] == pytest.approx(60)
@@ -132,7 +143,7 @@ def test_an_empty_experiment(database, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "result, words", [(TIMEOUT, "No method found a plan"), (made_up(44, lower=40), "gap to the best bound of 10.00%")]
+    "result, words", [(TIMEOUT, "No method found a plan"), (made_up(44, lower=40), "gap to the best bound is 10.00%")]
 )
 def test_a_verdict_with_no_optimum_does_not_flatter(database, tmp_path, result, words):
     stored = store_results(database, experiment("FFD", count=1), {"FFD": [result]})
@@ -179,13 +190,6 @@ def test_a_published_value_never_reaches_another_instance_of_its_name(database, 
     assert published("longer bar", "2\n90\n40 2\n30 4", "stock = 100") is None
     assert published("as published", "2\n90\n40 2\n30 4") == 3
     assert published("edited", "2\n90\n40 2\n30 2") is None
-
-
-def test_a_superseded_plug_in_takes_no_instance_from_the_others(database):
-    table = {"ME": [made_up(9, lower=9)] * 3, "FFD": [made_up(9), None, None]}
-    stored = store_results(database, experiment("ME", "FFD"), table)
-    execute(database, "UPDATE variants SET superseded = true WHERE method = 'FFD'")
-    assert [row["gap_instances"] for row in records(summarise(database, stored, ["method"]).table)] == [3, 1]
 
 
 def test_the_solver_is_a_parameter_like_any_other(database):
