@@ -31,7 +31,7 @@ def test_the_tutorial_leads_from_a_bug_to_a_convergence_plot(shell):
                     assert (shell.start(*words).wait(), "in put_back" in shell.log.read_text()) == (1, True)
                 else:
                     printed += shell(*words).stdout
-    assert all(words in printed for words in ("ValueError", "Where it failed", "mean moves"))
+    assert all(words in printed for words in ("6 error", "ValueError", "Where it failed", "mean moves"))
     assert shell.count("results WHERE variant = 'refill' AND gap_pct >= 0") == 6
     assert shell.count("traces JOIN results USING (job_id) WHERE variant = 'refill'") > 12
     assert (shell.folder / "figures" / "gap-over-time.png").exists()
