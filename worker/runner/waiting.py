@@ -30,7 +30,7 @@ class OwnWaits:
         with suppress(OSError):
             self._statistics = os.open("/proc/self/schedstat", os.O_RDONLY)
             # A child's count goes when it is reaped, and a short one lives between two samples.
-            self._reap, os.waitpid = os.waitpid, self._count_and_reap  # type: ignore[assignment]
+            self._reap, os.waitpid = os.waitpid, self._count_and_reap
 
     def start(self) -> None:
         self._waits[_AT_START], self._waits[_AT_END], self._waits[_OF_CHILDREN] = self._so_far(), _RUNNING, 0.0
