@@ -18,7 +18,7 @@ from models.store.views import COLUMN_TYPES, results, traces
 from models.text import count_of
 
 METRIC_PREFIX = "metric_"
-Tell = Callable[..., None]
+Notify = Callable[..., None]
 _FILE_ORDER = (results.c.instance_id, results.c.variant_id, results.c.repetition, results.c.seed)
 _STREAM_ROWS = 5000
 _READING = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE)
@@ -34,7 +34,7 @@ def metric_names(connection: sa.Connection, experiment_id: int) -> tuple[list[st
 
 
 @contextmanager
-def experiment_rows(database: Database, experiment: str, tell: Tell, *, current: bool = False) -> Iterator[Table]:
+def experiment_rows(database: Database, experiment: str, tell: Notify, *, current: bool = False) -> Iterator[Table]:
     """In the order of the file, whatever order they ran in, and with a column for each metric."""
     experiment_id = database.experiment_id(experiment)
     with database.read() as connection:
@@ -50,7 +50,7 @@ def experiment_rows(database: Database, experiment: str, tell: Tell, *, current:
 
 
 @contextmanager
-def trace_rows(database: Database, experiment: str, tell: Tell, *, current: bool = False) -> Iterator[Table]:
+def trace_rows(database: Database, experiment: str, tell: Notify, *, current: bool = False) -> Iterator[Table]:
     database.experiment_id(experiment)
     of_job = (results.c[name] for name in ("job_id", "instance", "variant", "repetition"))
     query = sa.select(*of_job, traces.c.seconds, traces.c.cost, traces.c.cost_bound, results.c.status)
@@ -63,7 +63,7 @@ def trace_rows(database: Database, experiment: str, tell: Tell, *, current: bool
         yield Table(list(rows.keys()), rows, [int, str, str, int, float, float, float, str, int])
 
 
-def _chosen(connection: sa.Connection, experiment: str, tell: Tell, current: bool) -> list[sa.ColumnElement[bool]]:
+def _chosen(connection: sa.Connection, experiment: str, tell: Notify, current: bool) -> list[sa.ColumnElement[bool]]:
     mine = results.c.experiment == experiment
     if current:
         return [mine, results.c.superseded == 0]

@@ -227,7 +227,7 @@ def test_what_the_file_no_longer_has_is_marked_until_it_is_pruned(database, tmp_
     store_experiment(database, experiment("FFD", "MT", count=2))
     summary = summarise(database, experiment_id, ["variant"])
     assert (summary.baseline, reading_tables(summary)[0].rows[0][0]) == ("FFD", "MP (superseded)")
-    assert "no longer has the instance" in " ".join(summary.notes)
+    assert "2 results whose instance, repetition or seed" in " ".join(summary.notes)
     store_experiment(database, experiment("FFD", "MT", count=3))
     assert Pruning(database, experiment_id).results == 3
     store_experiment(database, experiment("FFD", "MT", count=2))

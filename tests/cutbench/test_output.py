@@ -73,7 +73,7 @@ def stored(database):
 
 
 def test_parquet_has_the_views_types(database, stored, tmp_path):
-    with experiment_rows(database, "exp") as table:
+    with experiment_rows(database, "exp", print) as table:
         write_tables("parquet", tmp_path / "out", table)
     read = pyarrow.parquet.read_table(tmp_path / "out")
     assert (read["bars"].to_pylist(), str(read["optimum"].type)) == ([None, 40], "int64")
