@@ -8,13 +8,12 @@ from worker.solve.context import Context
 from worker.solve.mcda import keeping
 from worker.solve.mcda.promethee import promethee
 from worker.solve.mcda.ranking import Preset, RankingAll
-from worker.solve.mcda.selection import RankingCache, select
+from worker.solve.mcda.ranking_cache import rankings
+from worker.solve.mcda.selection import select
 from worker.solve.mip import on_patterns
 from worker.solve.mip.on_patterns import model_limit, solve_on
 from worker.solve.mip.solver_choice import Enumerating, Solving
 from worker.solve.patterns.enumeration import count_patterns, enumerate_with_stocks, pattern_limit
-
-_rankings = RankingCache()
 
 
 def warm_up(parameters: Solving) -> str:
@@ -39,8 +38,8 @@ def solve_with_all(instance: Instance, context: Context, parameters: Enumerating
 
 
 def solve_with_best(instance: Instance, context: Context, ranking: RankingAll) -> Outcome:
-    key = _rankings.key(instance, ranking, context.seed)
-    if remembered := _rankings.get(key):
+    key = rankings.key(instance, ranking, context.seed)
+    if remembered := rankings.get(key):
         kept, total, stocks = remembered
     else:
         listed = _enumerate(instance, context, ranking, ranking.keep)
@@ -51,7 +50,7 @@ def solve_with_best(instance: Instance, context: Context, ranking: RankingAll) -
             kept, total = listed[0].compress(chosen, axis=0), len(chosen)
             stocks = None if listed[1] is None else listed[1][chosen]
         del listed, chosen
-        _rankings.put(key, kept, total, stocks)
+        rankings.put(key, kept, total, stocks)
     context.report(Outcome(patterns_total=total, patterns_kept=len(kept), ranking_reused=bool(remembered)))
     return solve_on(
         instance, kept, context, ranking, stocks=stocks, whole=len(kept) == total and _is_whole(instance, ranking)

@@ -1,7 +1,6 @@
-"""Scoring, ranking and keeping patterns, and remembering rankings that another instance can use."""
+"""Scoring, ranking and keeping patterns."""
 
-from collections import OrderedDict
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -14,8 +13,6 @@ from worker.solve.mcda.ranking import Ranking, RankingAll
 from worker.solve.patterns import criteria
 
 _SCORE_DECIMALS = 12
-Kept = tuple[np.ndarray, int, np.ndarray | None]
-"""The kept patterns, the count of all the patterns, and the stock type of each kept one."""
 
 
 def select(
@@ -87,36 +84,3 @@ def _checked(part: Part, values: object, count: int) -> np.ndarray:
     if numbers.shape != (count,) or not np.isfinite(numbers).all():
         raise ValueError(f"{part.name} must return one finite number for each of the {count} patterns")
     return numbers
-
-
-class RankingCache:
-    """The patterns kept by recent rankings in this process."""
-
-    def __init__(self, most_bytes: int = 256_000_000, most_entries: int = 10_000) -> None:
-        self._entries: OrderedDict[Hashable, Kept] = OrderedDict()
-        self._bytes = 0
-        self._most_bytes, self._most_entries = most_bytes, most_entries
-
-    @staticmethod
-    def key(instance: Instance, ranking: RankingAll, seed: int) -> Hashable | None:
-        """Equal where the same patterns would be kept. None where demand has a say in the ranking."""
-        if any(part.uses_demand for part in ranking.criteria):
-            return None
-        # With all the settings, so that of two variants under comparison neither rides on the other's work.
-        settings = ranking.model_dump_json()
-        if ranking.repair and instance.stock_list:
-            return None
-        return instance.stocks, instance.max_pieces, instance.lengths, instance.most_per_bar, settings, seed
-
-    def get(self, key: Hashable | None) -> Kept | None:
-        if key in self._entries:
-            self._entries.move_to_end(key)
-        return self._entries.get(key)
-
-    def put(self, key: Hashable | None, kept: np.ndarray, total: int, stocks: np.ndarray | None = None) -> None:
-        if key is None or kept.nbytes > self._most_bytes:
-            return
-        self._entries[key] = (kept, total, stocks)
-        self._bytes += kept.nbytes
-        while self._bytes > self._most_bytes or len(self._entries) > self._most_entries:
-            self._bytes -= self._entries.popitem(last=False)[1][0].nbytes
