@@ -1,5 +1,6 @@
 """Child processes that cannot outlive us, even if we die by SIGKILL."""
 
+import ctypes
 import os
 import shutil
 import signal
@@ -7,6 +8,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from functools import cache
@@ -20,19 +22,36 @@ import psutil
 _WATCHDOG = 'trap "" INT TERM HUP; read -r _; kill -s KILL -- "-$1"; shift; rm -rf -- "$@" || rm -rf -- "$@"'
 # A unix socket's path holds about 100 bytes, of which a job's folder and then multiprocessing take 45.
 _LONGEST_SCRATCH_PATH = 55
-_lifelines: set[int] = set()
+_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
+_LONGEST_LOOK_S = 1.0
+lifelines: set[int] = set()
+"""Our ends of the pipes and sockets whose closing tells another process that we are gone."""
 
 
 def _let_go_after_fork() -> None:
     """A forked copy of us must not keep our children alive."""
-    for lifeline in _lifelines:
+    for lifeline in lifelines:
         nothing = os.open(os.devnull, os.O_WRONLY)
         os.dup2(nothing, lifeline, inheritable=False)
         os.close(nothing)
-    _lifelines.clear()
+    lifelines.clear()
 
 
 os.register_at_fork(after_in_child=_let_go_after_fork)
+
+
+def _set_option(option: int, value: int) -> None:
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(option, value, 0, 0, 0)
+
+
+def adopt_orphans() -> None:
+    """On Linux, a descendant whose parent ends becomes our child, to count and to kill."""
+    _set_option(_PR_SET_CHILD_SUBREAPER, 1)
+
+
+def die_with_parent() -> None:
+    _set_option(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
 def python_module(module: str, *arguments: str) -> list[str]:
@@ -103,13 +122,13 @@ class Watchdog:
         )
         assert self._shell.stdin
         self._lifeline = self._shell.stdin
-        _lifelines.add(self._lifeline.fileno())
+        lifelines.add(self._lifeline.fileno())
 
     def let_go(self) -> None:
         if not self._lifeline.closed:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._pid, signal.SIGKILL)
-            _lifelines.discard(self._lifeline.fileno())
+            lifelines.discard(self._lifeline.fileno())
             self._shell.communicate()
 
 
@@ -130,6 +149,27 @@ class TetheredProcess:
     def stop(self) -> None:
         self._watchdog.let_go()
         self.process.wait()
+
+
+class FrozenChildren:
+    """Kills a child that stays stopped, so that whoever restarts dead ones replaces it."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds, self._pid, self._stopped_s, self._last_look = seconds, 0, 0.0, time.monotonic()
+
+    def kill_any(self, only: int | None = None) -> int | None:
+        """Call this often. Returns the id of one that it has killed. A pause of our own is held against none."""
+        now, stopped = time.monotonic(), None
+        with suppress(ChildProcessError, AttributeError):  # macOS has no waitid
+            stopped = os.waitid(os.P_PID if only else os.P_ALL, only or 0, os.WSTOPPED | os.WNOHANG | os.WNOWAIT)
+        pid = stopped.si_pid if stopped else 0
+        self._stopped_s = self._stopped_s + min(now - self._last_look, _LONGEST_LOOK_S) if pid == self._pid else 0.0
+        self._pid, self._last_look = pid, now
+        if not pid or self._stopped_s < self._seconds:
+            return None
+        os.kill(pid, signal.SIGKILL)
+        self._pid = 0
+        return pid
 
 
 def describe_exit(code: int) -> str:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from models.tether import TetheredProcess, describe_exit, python_module
+from models.tether import FrozenChildren, TetheredProcess, describe_exit, python_module
 from worker.paperwork import Tell
 from worker.runner.channel import Channel
 from worker.runner.child import job_environment
@@ -42,7 +42,7 @@ class _Post:
 
 class Staff:
     def __init__(self, settings: WorkerSettings, broker_url: str) -> None:
-        self._settings = settings
+        self._settings, self._frozen = settings, FrozenChildren(settings.lease_s)
         self._clerk = _Post(
             "worker.clerk.routine", settings.clerk_socket, env=os.environ | {"CUTBENCH_BROKER": broker_url}
         )
@@ -56,6 +56,8 @@ class Staff:
 
     def tend(self) -> int | None:
         """Start again whichever has died. Returns an exit status once the worker has to end."""
+        if pid := self._frozen.kill_any():  # a slot too, which Celery then replaces
+            _log.warning("process %d of the worker was frozen, so it is replaced", pid)
         if self._template and self._template.holder.process.poll() is not None:
             self._template.restart()
         if (code := self._clerk.holder.process.poll()) in (None, 0, GAVE_UP):

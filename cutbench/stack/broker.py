@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from models.broker_address import embedded_socket
 from models.errors import CutbenchError
-from models.tether import TetheredProcess
+from models.tether import FrozenChildren, TetheredProcess
 
 _START_S = 20
 
@@ -26,6 +26,7 @@ class EmbeddedBroker:
     def __init__(self, database_key: str) -> None:
         self._key = database_key
         self._server: TetheredProcess | None = None
+        self._frozen = FrozenChildren(_START_S)
 
     def start(self) -> None:
         deadline = time.monotonic() + _START_S
@@ -41,6 +42,7 @@ class EmbeddedBroker:
 
     def tend(self) -> None:
         if self._server and self._server.process.poll() is None:
+            self._frozen.kill_any(only=self._server.process.pid)
             return
         self.stop()
         with suppress(BlockingIOError, FileNotFoundError):  # another command has it, or is just clearing it away

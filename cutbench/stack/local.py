@@ -21,6 +21,7 @@ from models.store.failures import OUTAGE
 from models.store.locations import database_key
 from models.store.tables import LeaseRow
 from models.tether import (
+    FrozenChildren,
     TetheredProcess,
     describe_exit,
     is_gone,
@@ -36,6 +37,7 @@ from worker.staff import stop_clerk
 
 _STEADY_S = 30
 _MOST_FALSE_STARTS = 5
+_LEASES_FROZEN = 3
 _log = logging.getLogger(__name__)
 
 
@@ -73,6 +75,7 @@ class LocalStack:
         self._worker: TetheredProcess | None = None
         self._settings: WorkerSettings | None = None
         self._started, self._false_starts = 0.0, 0
+        self._frozen = FrozenChildren(_LEASES_FROZEN * lease_seconds())
 
     def __enter__(self) -> Self:
         try:
@@ -105,6 +108,7 @@ class LocalStack:
                 self._broker.tend()
         assert self._worker
         assert self._settings
+        self._frozen.kill_any(only=self._worker.process.pid)
         code = self._worker.process.poll()
         if reason := self._settings.why_it_gave_up():
             raise LastingFault(reason)

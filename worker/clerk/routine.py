@@ -1,6 +1,7 @@
 """A clerk's routine: claim for the slots that wait, store, beat, and wake idle slots when there is work."""
 
 import asyncio
+import faulthandler
 import logging
 import math
 import os
@@ -29,6 +30,7 @@ _STORE_GAP_A_SLOT_S, _LONGEST_STORE_GAP_S = 0.01, 0.5
 _LOOK_S = 1.0
 _SUBMISSION_PATIENCE_S = 30
 _STOP_S = 5
+_LEASES_STUCK = 5
 _log = logging.getLogger(__name__)
 T = TypeVar("T")
 
@@ -42,15 +44,22 @@ class Clerk:
         self._last_work = time.monotonic()
         self._to_wake: list[int] = []
         self._wake_now = asyncio.Event()
+        self._nowhere = os.open(os.devnull, os.O_WRONLY)
 
     async def run(self, listener: socket.socket) -> None:
         """Until it is told to stop."""
         loop = asyncio.get_running_loop()
         loop.add_signal_handler(signal.SIGTERM, self._stop)
         await asyncio.start_unix_server(self._desk.attend, sock=listener, backlog=socket.SOMAXCONN)
+        self._end_if_stuck()
         duties = [asyncio.create_task(duty) for duty in (self._keep_the_books(), self._wake_slots())]
         done, _ = await asyncio.wait(duties, return_when=asyncio.FIRST_COMPLETED)
         done.pop().result()
+
+    def _end_if_stuck(self) -> None:
+        """A timer outside the interpreter ends a clerk whose loop has stopped turning, so that it is replaced."""
+        faulthandler.dump_traceback_later(_LEASES_STUCK * self._settings.lease_s, exit=True, file=self._nowhere)
+        asyncio.get_running_loop().call_later(self._settings.lease_s / 2, self._end_if_stuck)
 
     def _stop(self) -> None:
         self._desk.stopping = True
