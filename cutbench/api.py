@@ -222,15 +222,15 @@ def _name_of(method: str | Callable[..., Any], plugins: list[PluginFile]) -> str
 
 def _load(experiment: PathLike | Mapping[str, Any], plugins: list[PluginFile]) -> "Experiment":
     """Functions that stand in a dict are added to `plugins`."""
+    from cutbench.plugins import load_registry
     from producer.experiment import Experiment
     from producer.from_program import DictFile
-    from worker.solve.registry import Registry
 
     if isinstance(experiment, Mapping):
         file = DictFile(experiment, lambda function: _name_of(function, plugins))
-        loaded = Experiment(file, Path(file.default_name), registry := Registry(plugins))
+        loaded = Experiment(file, Path(file.default_name), registry := load_registry(plugins))
     else:
-        loaded = Experiment.load(Path(experiment), registry := Registry(plugins))
+        loaded = Experiment.load(Path(experiment), registry := load_registry(plugins))
     loaded.notes += registry.warnings()
     return loaded
 

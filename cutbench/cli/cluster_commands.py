@@ -45,15 +45,15 @@ def worker(
     """Work on all queued jobs until stopped."""
     stop_at = time.monotonic() + (stop_after or math.inf)
 
+    from cutbench.plugins import load_registry
     from cutbench.running import leave_whole
     from cutbench.stack.local import LocalStack, crowding_warnings, usable_cores
     from models.broker_address import external_broker
     from models.store.database import Database
     from models.store.outages import persist
-    from worker.solve.registry import Registry
 
     stop_on_signals()
-    Registry(plugins, on_failure=_tolerate_what_this_machine_lacks)
+    load_registry(plugins, on_failure=_tolerate_what_this_machine_lacks)
     external_broker(broker)
     slots = concurrency or usable_cores()
     tell(*crowding_warnings(slots))
@@ -122,9 +122,9 @@ def slurm(
     cutbench slurm --workers 8 --concurrency 16 -- --time=12:00:00 --partition=long
     """
     from cutbench.cluster import sbatch
-    from worker.solve.registry import Registry
+    from cutbench.plugins import load_registry
 
-    Registry(plugins)
+    load_registry(plugins)
     database = open_database(db)
     allocations = sbatch.Allocations(database, broker, workers, concurrency, plugins, sbatch_options)
     tell(*allocations.warnings())

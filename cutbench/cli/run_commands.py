@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 
 
 def _load(experiment: str, plugins: list[PluginFile]) -> "Experiment":
+    from cutbench.plugins import load_registry
     from producer.experiment import Experiment
-    from worker.solve.registry import Registry
 
-    registry = Registry(plugins)
+    registry = load_registry(plugins)
     loaded = click.get_current_context().with_resource(Experiment.load(experiment, registry))
     tell(*registry.warnings())
     tell(
@@ -169,9 +169,9 @@ def new(file: Path, built_in: str | None) -> None:
 def methods(name: str | None, format_name: str | None, plugins: list[PluginFile]) -> None:
     """List the methods with their parameters, the rankers and the criteria."""
     from cutbench.cli.catalogue import describe_methods, print_catalogue
-    from worker.solve.registry import Registry
+    from cutbench.plugins import load_registry
 
-    registry = Registry(plugins)
+    registry = load_registry(plugins)
     tell(*registry.warnings())
     if name and name not in registry.methods:
         raise InputError(f"unknown method {name!r}; {suggest(name, registry.methods)}")
@@ -213,9 +213,9 @@ def tune(
     experiment: str, plugins: list[PluginFile], db: str | None, broker: str | None, workers: int | None, **search: Any
 ) -> None:
     """Search for weights and keep, and print a block to paste into an experiment."""
+    from cutbench.plugins import load_registry
     from cutbench.tuning import Search, Tuner
-    from worker.solve.registry import Registry
 
     stop_on_signals()
-    tuner = Tuner(_load(experiment, plugins), Registry(plugins), Search(**search))
+    tuner = Tuner(_load(experiment, plugins), load_registry(plugins), Search(**search))
     click.echo(tuner.run(open_database(db, create=True), broker, workers, plugins, tell))
