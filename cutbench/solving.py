@@ -93,7 +93,7 @@ class Solver:
 
     def __init__(self, plugins: Sequence[PluginFile] = (), tell: Callable[[str], None] = lambda _: None) -> None:
         self.registry, self._plugins, self._tell = Registry(plugins), list(plugins), tell
-        self._runner = Runner(plugins, echo=True)
+        self._runner = Runner(plugins, interactive=True)
 
     def __enter__(self) -> Self:
         return self

@@ -3,14 +3,13 @@
 import ctypes
 import os
 import signal
+import socket
+import struct
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
 from pathlib import Path
-
-import psutil
 
 import cutbench
 from worker.solve.heuristics.first_fit import first_fit_decreasing
@@ -91,11 +90,9 @@ def segfault(instance, context):
 
 @cutbench.method
 def kill_slot(instance, context):
-    """The slot is the parent of the watchdog that names this process."""
-    for process in psutil.Process(os.getppid()).parent().children(recursive=True):
-        with suppress(psutil.Error):
-            if process.cmdline()[3:5] == ["cutbench-watchdog", str(os.getpid())]:
-                process.parent().kill()
+    """The slot made the socket on which this process gets its jobs."""
+    with socket.socket(fileno=os.dup(context._send.__self__.fd)) as line:
+        os.kill(struct.unpack("3i", line.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))[0], signal.SIGKILL)
     time.sleep(600)
 
 

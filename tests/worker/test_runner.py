@@ -60,8 +60,7 @@ def test_the_memory_limit_covers_child_processes(run, in_child):
 
 @pytest.mark.parametrize("wait, status", [(False, "optimal"), (True, "timeout")])
 def test_no_process_or_file_outlives_its_job(run, runner, folder, wait, status):
-    run("FFD")
-    scratch = runner._child.folder
+    scratch = runner.prepare(REGISTRY.variant("litter", {})).process.child.folder
     assert run("litter", Limits(0.5), wait=wait).status == status
     assert not scratch.exists()
     wait_until(lambda: is_gone(int(Path(folder, "litter.pid").read_text())), 10)

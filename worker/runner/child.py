@@ -1,4 +1,4 @@
-"""Starting and ending the process that runs jobs: forked from the worker's template, or else afresh."""
+"""Starting and ending the process that runs jobs: forked from its method's fork server, or else afresh."""
 
 import os
 import select
@@ -7,16 +7,14 @@ import socket
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 from models.errors import MachineFault
 from models.job import Variant
-from models.tether import TetheredProcess, Watchdog, is_gone, python_module, remove_scratch, scratch_folder
+from models.tether import is_gone, lifelines, python_module, remove_scratch, scratch_folder
 from worker.runner import usage
 from worker.runner.board import Board, new_board_file
 from worker.runner.channel import Channel
@@ -26,7 +24,8 @@ from worker.runner.protocol import Say
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")
 _SECRETS = ("CUTBENCH_DB", "CUTBENCH_BROKER", "PGPASSWORD", "CELERY_BROKER_URL")
 _WAIT_S = 0.5
-_TEMPLATE_PATIENCE_S = 5
+_REAPER_PATIENCE_S = 5
+_TRIES_TO_FORK = 4
 
 
 def job_environment(threads: int) -> dict[str, str]:
@@ -37,16 +36,15 @@ def job_environment(threads: int) -> dict[str, str]:
 
 
 class Child:
-    """It leads its own process group. Call `fork` or `spawn`, and in any case `close`."""
+    """It leads its own session, under a reaper. Call `fork` or `spawn`, and in any case `close`."""
 
     def __init__(self, scratch: Path | None, *, echo: bool) -> None:
         """Its folder lies within `scratch`, if that is given."""
-        self.pid = 0
-        self.inherited: Collection[tuple[str, str]] | None = None
-        """If it was forked, the methods that it has from the template, by name and code hash."""
+        self.pid = self._reaper_pid = 0
+        self.loading_in = 0
+        """The fork server that we are waiting for."""
         self.threads_waited_s: dict[int, float] = {}
         self._spawned: subprocess.Popen[bytes] | None = None
-        self._template: Channel | None = None
         with ExitStack() as undo, ExitStack() as theirs:
             self.folder = Path(tempfile.mkdtemp(prefix="", dir=scratch)) if scratch else scratch_folder()
             undo.callback(remove_scratch, self.folder)
@@ -65,44 +63,63 @@ class Child:
             self._poller.register(fd, select.POLLIN)
 
     def fork(self, template: Path, variant: Variant, tick: Callable[[], None]) -> bool:
-        """False if the template will not, or dies over it."""
-        line = self._undo.enter_context(socket.socket(socket.AF_UNIX))
-        channel = Channel(line.fileno())
-        try:
-            line.connect(str(template))
-            socket.send_fds(line, [b"."], self._fds)
-            channel.send(variant, self.folder)
-        except OSError:
-            return False
-        while True:
-            try:
-                if answer := channel.receive(_WAIT_S):
-                    break
-            except (EOFError, OSError):
-                return False
-            tick()
-        if answer[0] == Say.REFUSED:
-            raise MachineFault(answer[1], passing=answer[2])
-        if answer[1]:
-            self.pid, self.inherited, self._template = answer[1], answer[2], channel
-            self._undo.callback(Watchdog(self.pid, self.folder).let_go)
-            self._theirs.close()
-        return bool(self.pid)
+        """False if the method's code cannot be forked, or its server keeps dying."""
+        for attempt in range(_TRIES_TO_FORK):
+            time.sleep(0.02 * attempt)  # for the template to notice
+            with suppress(EOFError, OSError), ExitStack() as undo:
+                with socket.socket(socket.AF_UNIX) as line:
+                    line.connect(str(template))
+                    Channel(line.fileno()).send(variant)
+                    if not (server := _answer(line, tick)[0]):
+                        return False
+                self.loading_in, line = server[0], undo.enter_context(socket.socket(socket.AF_UNIX))
+                line.connect(str(server[1]))
+                socket.send_fds(line, [b"."], self._fds)
+                Channel(line.fileno()).send(variant, self.folder)
+                self._hear_reaper(line, tick)
+                undo.pop_all()
+                return True
+        return False
 
-    def spawn(self, threads: int, working_folder: str | None) -> None:
-        command = python_module("worker.runner.process", str(self._fds[0]), str(self._fds[1]), str(self.folder))
-        started = TetheredProcess(
-            command,
-            folder=self.folder,
-            pass_fds=self._fds[:2],
-            env=job_environment(threads),
-            cwd=working_folder if not working_folder or Path(working_folder).is_dir() else self.folder,
-            stdout=self._fds[2],
-            stderr=self._fds[2],
-        )
-        self.pid, self._spawned = started.process.pid, started.process
-        self._undo.callback(started.stop)
+    def spawn(self, threads: int, working_folder: str | None, tick: Callable[[], None]) -> None:
+        line, far = socket.socketpair()
+        self._undo.enter_context(line)
+        with far:
+            fds = (far.fileno(), *self._fds[:2])
+            self._spawned = subprocess.Popen(
+                python_module("worker.runner.reaper", *map(str, fds), str(self.folder)),
+                pass_fds=fds,
+                env=job_environment(threads),
+                cwd=working_folder if not working_folder or Path(working_folder).is_dir() else self.folder,
+                stdin=subprocess.DEVNULL,
+                stdout=self._fds[2],
+                stderr=self._fds[2],
+                start_new_session=True,
+            )
+        self._undo.callback(self._spawned.wait)
+        self._undo.callback(self._spawned.kill)
+        try:
+            self._hear_reaper(line, tick)
+        except EOFError:
+            last_words = (self.output.take() or "").strip()[-200:]
+            raise MachineFault(f"cannot start a process for the job ({last_words})", passing=True) from None
+
+    def _hear_reaper(self, line: socket.socket, tick: Callable[[], None]) -> None:
+        if (answer := _answer(line, tick))[0] == Say.REFUSED:
+            raise MachineFault(answer[1], passing=answer[2])
+        self.pid, self._reaper_pid, self.loading_in, self._reaper = answer[1], answer[2], 0, Channel(line.fileno())
+        lifelines.add(line.fileno())
+        self._undo.callback(self._dismiss_reaper, line)
         self._theirs.close()
+
+    def _dismiss_reaper(self, line: socket.socket) -> None:
+        """It hangs up once nothing is left."""
+        lifelines.discard(line.fileno())
+        with line, suppress(EOFError, OSError):
+            line.shutdown(socket.SHUT_WR)
+            while self._reaper.receive(_REAPER_PATIENCE_S):
+                pass
+            os.kill(self._reaper_pid, signal.SIGKILL)
 
     def send(self, *message: Any) -> None:
         try:  # noqa: SIM105
@@ -134,22 +151,25 @@ class Child:
         deadline = time.monotonic() + _WAIT_S
         while not self.has_died() and time.monotonic() < deadline:
             time.sleep(0.005)
-        if not self._template:
-            return self._spawned.poll() if self._spawned else None
         with suppress(EOFError, OSError):
-            self._template.send("exit code")
-            return (self._template.receive(_TEMPLATE_PATIENCE_S) or [None])[0]
+            self._reaper.send("exit code")
+            return (self._reaper.receive(_REAPER_PATIENCE_S) or [None])[0]
         return None
 
     def kill(self) -> None:
         """With all that it started. What it has sent and printed can still be read."""
-        if self.pid and not (self._spawned and self._spawned.returncode is not None):
-            for member in usage.family(self.pid):
-                with suppress(psutil.Error):
-                    member.send_signal(signal.SIGKILL)  # one by one, since some may have left the process group
+        if self._reaper_pid and not self._reaper.is_ready():  # it speaks unasked only by dying
+            usage.kill_all(usage.family(self._reaper_pid)[1:])
 
     def close(self) -> None:
         self.kill()
         self._theirs.close()
         self._undo.close()
-        self.pid = 0
+        self.pid = self._reaper_pid = 0
+
+
+def _answer(line: socket.socket, tick: Callable[[], None]) -> tuple[Any, ...]:
+    channel = Channel(line.fileno())
+    while not (answer := channel.receive(_WAIT_S)):
+        tick()
+    return answer

@@ -34,7 +34,7 @@ def run_here(
             referee.hear(news)
 
     configured.method.prepare(configured.parameters)
-    context = JobContext(instance, limits, seed, hear, Board(new_board_file()), 1, method=configured.method)
+    context = JobContext(instance, limits, seed, hear, Board(new_board_file()), 1, configured.method)
     began = time.monotonic()
     try:
         returned = worked_out(configured.method.run(instance, context, configured.parameters))

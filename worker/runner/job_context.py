@@ -46,12 +46,13 @@ class JobContext(Context):
         send: Callable[..., None],
         board: Board,
         number: int,
-        *,
         method: Method,
+        is_over_memory: Callable[[], bool] | None = None,
     ) -> None:
         """`number` tells this job's entries on the board from earlier ones."""
         self._instance, self._send, self._board, self._number = instance, send, board, number
         self._trusted, self._counts_bars = not method.code_hash, not method.any_stock
+        self._is_over_memory, self.passed_memory_limit = is_over_memory, False
         self._cost: int | None = None
         self._bound = self._certified = self._ignored = 0
         self._first_flaw, self._over = "", False
@@ -85,10 +86,18 @@ class JobContext(Context):
             news = Outcome(status=Status.INVALID, message=str(flaw))
         with _lock:
             self._over = True
+        if self._has_passed_memory_limit():
+            news = replace(news, plan=None, lower_bound=None, certificate=None)
         self.progress.take_notes(news)
         self._publish = _nowhere  # or only the collector could free this
         held = sorted(self._held.values(), key=lambda finding: finding[0])
         return [*map(pickle.loads, self._early), *held, _finding(seconds, news)]
+
+    def _has_passed_memory_limit(self) -> bool:
+        """Nothing counts from then on. It is asked at each finding, since the slot may notice at any time."""
+        if self._is_over_memory and not self.passed_memory_limit:
+            self.passed_memory_limit = self._is_over_memory()
+        return self.passed_memory_limit
 
     def _read(self, offer: Any) -> Outcome:
         news = (offer if isinstance(offer, Outcome) else Outcome(offer)) if self._trusted else as_outcome(offer)
@@ -108,7 +117,7 @@ class JobContext(Context):
         except Malformed as flaw:
             raise Malformed(f"context.report: {flaw}") from None
         with _lock:
-            if self._over:
+            if self._over or self._has_passed_memory_limit():
                 return
             if self._improves_plan(news):
                 self._pass_on(topics.PLAN, _finding(seconds, Outcome(news.plan)))

@@ -61,9 +61,6 @@ class Referee:
     def __init__(self, instance: Instance, limits: Limits, *, trusted: bool, cut_list: CutList | None = None) -> None:
         self._instance, self._limits, self._trusted, self._cut_list = instance, limits, trusted, cut_list
         self._counts_until = limits.time_limit + limits.grace_s
-        self.forget()
-
-    def forget(self) -> None:
         self._plan: Plan | None = None
         self._costs: list[tuple[float, int]] = []
         self._bounds: list[Finding] = []

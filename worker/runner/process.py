@@ -1,13 +1,15 @@
-"""The process in which methods run, one job after another. It knows nothing of the database or the broker."""
+"""The process in which one method's jobs run, one after another. It knows nothing of the database or the broker."""
 
 import ctypes
 import faulthandler
+import gc
 import os
 import shutil
 import sys
 import tempfile
 import threading
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,90 +19,128 @@ from models.job import Limits, Variant
 from models.plugin_file import PluginFile
 from models.problem.instance import Instance
 from models.problem.outcome import Status
-from worker.runner import subprocesses
+from models.tether import adopt_orphans
+from worker.runner import subprocesses, usage
 from worker.runner.board import Board
 from worker.runner.channel import Channel
 from worker.runner.errors_in_jobs import describe_traceback, failed_by, machine_fault_behind
 from worker.runner.job_context import JobContext
 from worker.runner.loading import Loaded
-from worker.runner.protocol import FAULT_LOG, Say, flatten
-from worker.runner.usage import OwnUsage
+from worker.runner.process_state import ProcessState, cancel_timers, end_if_forked
+from worker.runner.protocol import FAULT_LOG, Say, Usage, flatten
 from worker.runner.waiting import OwnWaits
+from worker.solve.mcda.ranking_cache import rankings
 from worker.solve.offers import worked_out
 from worker.solve.registry import Configured
 
-_PR_SET_CHILD_SUBREAPER = 36
 _FAILED = (Status.ERROR, Status.INVALID)
+_LEAK_MB = 20
 _libc = ctypes.CDLL(None)
 
 
 class _Server:
     def __init__(self, channel: Channel, board: Board, temp: Path, loaded: Loaded | None) -> None:
         self._channel, self._board, self._temp, self._loaded = channel, board, temp, loaded
-        self._usage, self._waits = OwnUsage(), OwnWaits(board)
+        self._usage, self._waits, self._pid = usage.OwnUsage(), OwnWaits(board), os.getpid()
         self._prepared: list[Configured] = []
+        self._state: ProcessState | None = None
+        """Only for a plug-in."""
 
-    def plug_in(self, plugins: list[PluginFile]) -> None:
+    def plug_in(self, plugins: list[PluginFile], only_needed: bool) -> None:
         self._prepared.clear()
         if self._loaded:
             self._loaded.plug_in(plugins)
         else:
-            self._loaded = Loaded(plugins)
+            self._loaded = Loaded(plugins, only_needed=only_needed)
 
     def prepare(self, variant: Variant) -> None:
         assert self._loaded
         configured, solver = self._loaded.prepare(variant)
         self._prepared.append(configured)
-        subprocesses.make_importable(self._loaded.plugins, self._temp / ".plug-ins")
-        self._start_method = subprocesses.start_method()
+        if variant.code_hash:
+            subprocesses.make_importable(self._loaded.plugins, self._temp / ".plug-ins")
+            if self._state:
+                self._state.close()
+            self._state = ProcessState()
         # What is here now belongs to no job.
         self._threads, self._files = threading.active_count(), set(os.listdir(self._temp))  # noqa: PTH208
-        trusted = not configured.method.code_hash
-        self._channel.send(Say.READY, len(self._prepared) - 1, solver, trusted, self._usage.take())
+        self._children, so_far = _children(), self._usage.take()
+        self._kept_mb = self._held_mb()
+        self._channel.send(Say.READY, len(self._prepared) - 1, solver, not configured.method.code_hash, so_far)
 
-    def solve(self, handle: int, number: int, fields: tuple[Any, ...], limits: tuple[Any, ...], seed: int) -> None:
+    def solve(self, handle: int, number: int, fields: tuple[Any, ...], allowed: tuple[Any, ...], seed: int) -> None:
         assert self._loaded
-        configured, instance, traceback = self._prepared[handle], Instance(*fields), None
+        configured, instance, limits = self._prepared[handle], Instance(*fields), Limits(*allowed)
         self._loaded.require_unchanged(configured)
-        trusted = not configured.method.code_hash
+        is_over_memory = partial(self._usage.has_passed, limits.memory_limit) if limits.memory_limit else None
         context = JobContext(
-            instance, Limits(*limits), seed, self._channel.send, self._board, number, method=configured.method
+            instance, limits, seed, self._channel.send, self._board, number, configured.method, is_over_memory
         )
-        self._waits.start()
-        try:
-            returned = worked_out(configured.method.run(instance, context, configured.parameters))
-            seconds = context.elapsed()
-        except (Exception, SystemExit, KeyboardInterrupt) as error:
-            seconds = context.elapsed()
-            if fault := machine_fault_behind(error):
-                raise fault from None
-            returned, traceback = failed_by(error), describe_traceback(error)
-        self._waits.stop()
+        returned, seconds, traceback = self._run(configured, instance, context)
         findings = context.finish(returned, seconds)
         standing = context.progress
         if standing.outcome.status in _FAILED and (fault := disk_fault(self._temp)):
             raise fault
-        if not trusted:
-            _libc.fflush(None)  # what compiled code printed belongs to this job
-            subprocesses.restore_start_method(self._start_method)
         metrics = {str(name): float(value) for name, value in standing.metrics.items()}
-        ending = (flatten(standing), context.ignored, metrics, traceback)
-        self._channel.send(Say.DONE, findings, seconds, ending, tuple(self._usage.take()), self._clean_up())
+        ending = (flatten(standing), context.ignored, metrics, traceback, context.passed_memory_limit)
+        del returned, context, standing
+        after, is_fit, leaked_mb = self._clean_up()
+        self._channel.send(Say.DONE, findings, seconds, ending, tuple(after), is_fit, leaked_mb)
 
-    def _clean_up(self) -> bool:
-        """Remove the job's files. False if it left a thread or a process, which only a fresh start is rid of."""
+    def _run(self, configured: Configured, instance: Instance, context: JobContext) -> tuple[Any, float, str | None]:
+        """What the method gave, when, and its traceback."""
+        self._waits.start()
+        try:
+            try:
+                returned = worked_out(configured.method.run(instance, context, configured.parameters))
+            finally:
+                seconds = context.elapsed()
+                if self._state:
+                    end_if_forked(self._pid, sys.exception())
+                    cancel_timers()
+                self._waits.stop()
+        except BaseException as error:
+            if fault := machine_fault_behind(error):
+                raise fault from None
+            return failed_by(error), seconds, describe_traceback(error)
+        return returned, seconds, None
+
+    def _clean_up(self) -> tuple[Usage, bool, float]:
+        """The job's usage, whether the process is as fit for another job as a new one, and what the job has leaked."""
+        after, is_fit, leaked_mb = self._usage.take(), self._remove_files(), 0.0
+        if self._held_mb() > self._kept_mb + _LEAK_MB:
+            gc.collect()
+            getattr(_libc, "malloc_trim", int)(0)
+            after = after._replace(resident_mb=(trimmed := self._usage.take()).resident_mb, cpu_s=trimmed.cpu_s)
+            if not self._state or self._state.has_new_modules:
+                self._kept_mb = self._held_mb()
+            elif self._held_mb() > self._kept_mb + _LEAK_MB:
+                leaked_mb = self._held_mb() - self._kept_mb
+        if self._state:
+            with suppress(Exception):
+                sys.stdout.flush()
+            _libc.fflush(None)  # what compiled code printed belongs to this job
+            is_fit &= self._state.restore()
+        is_fit &= threading.active_count() <= self._threads and _children() <= self._children
+        return after, is_fit and not leaked_mb, leaked_mb
+
+    def _held_mb(self) -> float:
+        return self._usage.own_mb - rankings.nbytes / usage.MB
+
+    def _remove_files(self) -> bool:
+        """False if one of them is still needed."""
+        is_fit = True
         for name in os.listdir(self._temp):  # noqa: PTH208
             if name not in self._files:
                 shutil.rmtree(self._temp / name, ignore_errors=True)
                 with suppress(OSError):
                     (self._temp / name).unlink()
-                if name.startswith("pymp-"):  # multiprocessing remembers its folder
-                    return False
-        try:
-            os.waitpid(-1, os.WNOHANG)
-        except ChildProcessError:
-            return threading.active_count() <= self._threads
-        return False
+                is_fit &= not name.startswith("pymp-")  # multiprocessing remembers its folder
+        return is_fit
+
+
+def _children() -> set[int]:
+    return {member.pid for member in usage.family(os.getpid())[1:]} if usage.has_children() else set()
 
 
 def serve(socket_fd: int, board_fd: int, folder: Path, loaded: Loaded | None = None) -> None:
@@ -109,10 +149,9 @@ def serve(socket_fd: int, board_fd: int, folder: Path, loaded: Loaded | None = N
         os.set_inheritable(fd, False)
     os.environ.update(dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(folder)))
     tempfile.tempdir = str(folder)  # even when it is full: then the job must fail, not move elsewhere
-    if sys.platform == "linux":
-        _libc.prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)  # a job's orphans stay ours to count and kill
-        with suppress(OSError):
-            Path("/proc/self/oom_score_adj").write_text("1000")  # out of memory, the job should die, not its worker
+    adopt_orphans()
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")  # out of memory, the job should die, not its worker
     with suppress(OSError):
         faulthandler.enable((folder / FAULT_LOG).open("w"))
     server = _Server(channel := Channel(socket_fd), Board(board_fd), folder, loaded)
@@ -122,7 +161,3 @@ def serve(socket_fd: int, board_fd: int, folder: Path, loaded: Loaded | None = N
                 getattr(server, message[0])(*message[1:])
             except MachineFault as fault:
                 channel.send(Say.REFUSED, str(fault), fault.passing)
-
-
-if __name__ == "__main__":
-    serve(int(sys.argv[1]), int(sys.argv[2]), Path(sys.argv[3]))

@@ -1,11 +1,16 @@
-"""Running one job at a time in a child process."""
+"""Running one job at a time. Each method has a process of its own, so that it cannot touch another's jobs."""
 
+import os
 import signal
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple, Self
+
+import psutil
 
 from models.errors import MachineFault
 from models.job import Limits, Variant
@@ -22,9 +27,21 @@ _FIELDS = attrgetter(*Instance.__slots__)  # a tuple pickles much faster
 _TICK_S = 0.25
 _LONGEST_PREPARATION_S = 1800
 _KILLED_FROM_OUTSIDE = (None, -signal.SIGKILL, -signal.SIGTERM)
+_MOST_PROCESSES = 16
+_TICKS_FROZEN = 100
+
+
+@dataclass
+class _Process:
+    key: Hashable
+    child: Child
+    prepared: dict[Variant, "Prepared"] = field(default_factory=dict)
+    jobs: int = 0
+    usage: Usage = field(default_factory=lambda: Usage(0, 0, 0))
 
 
 class Prepared(NamedTuple):
+    process: _Process
     handle: int
     solver: str
     trusted: bool
@@ -36,7 +53,7 @@ def _nothing() -> None:
 
 
 class Runner:
-    """The process is started when first needed and kept for later jobs, so imports stay outside their clocks."""
+    """A process is started when first needed and kept for later jobs, so imports stay outside their clocks."""
 
     def __init__(
         self,
@@ -45,15 +62,16 @@ class Runner:
         *,
         scratch: Path | None = None,
         template: Path | None = None,
-        echo: bool = False,
+        interactive: bool = False,
     ) -> None:
-        """Methods run in `folder`. A worker gives its `scratch` folder, and the socket of its `template`."""
-        self._plugins, self._folder, self._echo = list(plugins), folder, echo
+        """Methods run in `folder`. A worker gives its `scratch` folder, and the socket of its `template`.
+
+        `interactive` is for `solve`: output is shown, ours share one process, and an edited method keeps its own.
+        """
+        self._plugins, self._folder, self._interactive = list(plugins), folder, interactive
         self._scratch, self._template = scratch, template
-        self._child: Child | None = None
-        self._prepared: dict[Variant, Prepared] = {}
-        self._threads, self._jobs = 1, 0
-        self._usage = Usage(0, 0, 0)
+        self._processes: dict[Hashable, _Process] = {}
+        """The one that was used last comes last."""
 
     def __enter__(self) -> Self:
         return self
@@ -62,61 +80,60 @@ class Runner:
         self.close()
 
     def close(self) -> None:
-        """Kill the process with all that it started, and remove its files."""
-        if child := self._child:
-            self._child, self._prepared = None, {}
-            child.close()
+        """Kill the processes with all that they started, and remove their files."""
+        for key in list(self._processes):
+            self._end(key)
+
+    def _end(self, key: Hashable) -> None:
+        if process := self._processes.pop(key, None):
+            process.child.close()
 
     def replace_plugins(self, plugins: Sequence[PluginFile]) -> None:
-        """In the same process, so modules that they import are not loaded again."""
+        """In the same processes, so modules that they import are not loaded again."""
         if list(plugins) != self._plugins:
-            self._plugins, self._prepared = list(plugins), {}
-            if self._child:
-                self._child.send(Say.PLUG_IN, self._plugins)
+            self._plugins = list(plugins)
+            for process in self._processes.values():
+                process.prepared.clear()
+                process.child.send(Say.PLUG_IN, self._plugins, False)
 
     def prepare(self, variant: Variant, threads: int = 1, tick: Callable[[], None] = _nothing) -> Prepared:
         """Import and compile all that the variant needs, or raise MachineFault.
 
         `tick` is called while we wait, and may raise to give up.
         """
-        if self._child and (threads != self._threads or self._child.channel.is_ready()):  # it speaks only by dying
-            self.close()
-        if prepared := self._prepared.get(variant):
-            return prepared
-        give_up_at = time.monotonic() + _LONGEST_PREPARATION_S
-
-        def wait() -> None:
-            tick()
-            if time.monotonic() > give_up_at:
-                raise MachineFault(f"loading the method took more than {_LONGEST_PREPARATION_S} s")
-
+        method, code_hash = variant.method, variant.code_hash
+        key = (code_hash and method, threads) if self._interactive else (method, code_hash, threads)
+        if (process := self._processes.get(key)) and process.child.channel.is_ready():  # it speaks only by dying
+            self._end(key)
+        if process := self._processes.pop(key, None):
+            self._processes[key] = process
+            if prepared := process.prepared.get(variant):
+                return prepared
         try:
-            self._prepared[variant] = prepared = self._prepare_in(
-                self._child_for(variant, threads, wait), variant, wait
-            )
+            if not process:
+                if len(self._processes) == _MOST_PROCESSES:
+                    self._end(next(iter(self._processes)))
+                self._processes[key] = process = _Process(key, Child(self._scratch, echo=self._interactive))
+            wait = _Patience(process.child, tick)
+            if not process.child.pid:
+                self._start(process.child, variant, threads, wait)
+            process.prepared[variant] = prepared = self._prepare_in(process, variant, wait)
         except OSError as error:
-            self.close()
+            self._end(key)
             raise MachineFault(f"cannot start a process for the job ({error})", passing=True) from None
         except BaseException:
-            self.close()
+            self._end(key)
             raise
         return prepared
 
-    def _child_for(self, variant: Variant, threads: int, wait: Callable[[], None]) -> Child:
-        child = self._child
-        if child and (child.inherited is None or (variant.method, variant.code_hash) in child.inherited):
-            return child
-        self.close()
-        self._child = child = Child(self._scratch, echo=self._echo)
-        self._threads, self._jobs = threads, 0
+    def _start(self, child: Child, variant: Variant, threads: int, wait: Callable[[], None]) -> None:
         # Libraries fix their thread pools as they load, and the template's are for one thread.
         if not (self._template and threads == 1 and child.fork(self._template, variant, wait)):
-            child.spawn(threads, self._folder)
-            child.send(Say.PLUG_IN, self._plugins)
-        return child
+            child.spawn(threads, self._folder, wait)
+            child.send(Say.PLUG_IN, self._plugins, bool(self._template))
 
-    def _prepare_in(self, child: Child, variant: Variant, wait: Callable[[], None]) -> Prepared:
-        child.send(Say.PREPARE, variant)
+    def _prepare_in(self, process: _Process, variant: Variant, wait: Callable[[], None]) -> Prepared:
+        (child := process.child).send(Say.PREPARE, variant)
         try:
             while not (message := child.receive(_TICK_S)):
                 if child.has_died() and not child.channel.is_ready():
@@ -130,8 +147,8 @@ class Runner:
         if message[0] == Say.REFUSED:
             raise MachineFault(message[1], passing=message[2])
         child.output.take()  # it belongs to no job
-        self._usage = message[4]
-        return Prepared(*message[1:4])
+        process.usage = message[4]
+        return Prepared(process, *message[1:4])
 
     def run(
         self,
@@ -145,16 +162,36 @@ class Runner:
         """Messages use the units of `cut_list`. Raises Crashed, Paused or MachineFault."""
         if instance.stock_list and (result := too_little_stock(instance, cut_list)):
             return result
-        assert self._child
-        self._jobs += 1
-        fields = _FIELDS(instance)
+        process = prepared.process
+        process.jobs += 1
         allowed = (limits.time_limit, limits.memory_limit, limits.threads, limits.grace)
-        self._child.send(Say.SOLVE, prepared.handle, self._jobs, fields, allowed, seed)
+        process.child.send(Say.SOLVE, prepared.handle, process.jobs, _FIELDS(instance), allowed, seed)
         referee = Referee(instance, limits, trusted=prepared.trusted, cut_list=cut_list)
-        watch = Watch(self._child, self._jobs, referee, limits, self._usage)
+        watch = Watch(process.child, process.jobs, referee, limits, process.usage)
         try:
             return watch.follow(tick)
         finally:
-            self._usage = watch.after
+            process.usage = watch.after
             if not watch.can_go_on:
-                self.close()
+                self._end(process.key)
+
+
+class _Patience:
+    """Call it while a method loads. It raises MachineFault once that hangs, or its process has long been frozen."""
+
+    def __init__(self, child: Child, tick: Callable[[], None]) -> None:
+        self._child, self._tick, self._ticks_frozen = child, tick, 0
+        self._give_up_at = time.monotonic() + _LONGEST_PREPARATION_S
+
+    def __call__(self) -> None:
+        self._tick()
+        with suppress(psutil.Error):
+            is_frozen = self._child.pid and psutil.Process(self._child.pid).status() == psutil.STATUS_STOPPED
+            self._ticks_frozen = self._ticks_frozen + 1 if is_frozen else 0
+        if self._ticks_frozen > _TICKS_FROZEN:
+            raise MachineFault("its process was frozen while the method loaded", passing=True)
+        if time.monotonic() > self._give_up_at:
+            if self._child.loading_in:
+                with suppress(OSError):
+                    os.kill(self._child.loading_in, signal.SIGKILL)
+            raise MachineFault(f"loading the method took more than {_LONGEST_PREPARATION_S} s")

@@ -11,6 +11,7 @@ import psutil
 from worker.runner.protocol import Usage
 
 MB = 10**6
+_KIB = 1024 / MB
 _LISTS_CHILDREN = Path(f"/proc/self/task/{os.getpid()}/children").exists()
 
 
@@ -21,22 +22,53 @@ class OwnUsage:
         self._process = psutil.Process()
         try:
             self._status = os.open("/proc/self/status", os.O_RDONLY)
+            self._size = len(Path("/proc/self/status").read_bytes()) + 1024  # a user in many groups has a long one
             self._reset: int | None = os.open("/proc/self/clear_refs", os.O_WRONLY)
             os.write(self._reset, b"5")
         except OSError:
             self._reset = None
+        self.own_mb = 0.0
+        """As of the last `take`, what it holds besides the files that it has mapped."""
+        self._at_start = self.take()
+
+    def _memory(self) -> tuple[float, float, float]:
+        """Its peak, what is resident, and its own part of that."""
+        if self._reset is None:
+            return (megabytes := self._process.memory_info().rss / MB), megabytes, megabytes
+        status = os.pread(self._status, self._size, 0)
+        _, peak, _, _, resident, _, _, _, _, _, files, _ = status[status.index(b"VmHWM") :].split(None, 11)
+        return int(peak) * _KIB, int(resident) * _KIB, (int(resident) - int(files)) * _KIB
 
     def take(self) -> Usage:
         """The usage so far. The peak then starts afresh."""
         children = resource.getrusage(resource.RUSAGE_CHILDREN)
         cpu_s = time.process_time() + children.ru_utime + children.ru_stime
-        if self._reset is None:
-            megabytes = self._process.memory_info().rss / MB
-            return Usage(cpu_s, megabytes, megabytes, has_had_children=True)
-        status = os.pread(self._status, 4096, 0)
-        _, peak, _, _, resident, _ = status[status.index(b"VmHWM") :].split(None, 5)
-        os.write(self._reset, b"5")
-        return Usage(cpu_s, int(resident) * 1024 / MB, int(peak) * 1024 / MB, children.ru_maxrss > 0)
+        peak_mb, resident_mb, self.own_mb = self._memory()
+        if self._reset is not None:
+            os.write(self._reset, b"5")
+        self._at_start = Usage(cpu_s, resident_mb, peak_mb, self._reset is None or children.ru_maxrss > 0)
+        self._largest_child = children.ru_maxrss
+        return self._at_start
+
+    def has_passed(self, limit_mb: float) -> bool:
+        """Whether the job has taken more than this, with its children."""
+        peak_mb, allowed_mb = self._memory()[0], self._at_start.resident_mb + limit_mb
+        # A child's peak includes what it had of ours when it began.
+        largest = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+        if self._reset is not None and largest > self._largest_child and largest * _KIB - peak_mb > limit_mb:
+            return True
+        return peak_mb > allowed_mb or (has_children() and resident_mb(family(os.getpid()), careful=True) > allowed_mb)
+
+
+def has_children() -> bool:
+    """Alive, or ended and not yet waited for."""
+    try:
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    except ChildProcessError:
+        return False
+    except AttributeError:  # macOS has no waitid
+        return bool(psutil.Process().children())
+    return True
 
 
 def is_alone(pid: int) -> bool:
@@ -67,6 +99,12 @@ def family(pid: int) -> list[psutil.Process]:
                     with suppress(psutil.Error):
                         members.append(psutil.Process(int(child)))
     return members
+
+
+def kill_all(members: list[psutil.Process]) -> None:
+    for member in members:
+        with suppress(psutil.Error):
+            member.kill()
 
 
 def resident_mb(members: list[psutil.Process], *, careful: bool = False) -> float:

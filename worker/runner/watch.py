@@ -128,16 +128,23 @@ class Watch:
         return Status.MEMORY if self._over_memory(megabytes) else Status.TIMEOUT
 
     def _finished(
-        self, findings: list[Any], seconds: float, ending: tuple[Any, ...], after: tuple[Any, ...], clean: bool
+        self,
+        findings: list[Any],
+        seconds: float,
+        ending: tuple[Any, ...],
+        after: tuple[Any, ...],
+        is_fit: bool,
+        leaked_mb: float,
     ) -> Result:
-        flat, ignored, metrics, traceback = ending
-        self.after, self.can_go_on, standing = Usage(*after), clean, unflatten(flat)
-        if self._over_memory(self.after.peak_mb):  # between two of our looks, and any plan may have come after it
-            self._referee.forget()
+        flat, ignored, metrics, traceback, passed_memory_limit = ending
+        self.after, self.can_go_on, standing = Usage(*after), is_fit and not passed_memory_limit, unflatten(flat)
+        for finding in findings:
+            self._referee.hear(finding)
+        if passed_memory_limit:  # between two of our looks
             standing.take_notes(self._limit_note(Status.MEMORY))
-        else:
-            for finding in findings:
-                self._referee.hear(finding)
+        elif leaked_mb:
+            leak = f"it left {leaked_mb:.0f} MB in use, so its process was replaced; load lasting data in prepare"
+            standing.outcome.message = "; ".join(filter(None, [standing.outcome.message, leak]))
         standing.metrics = metrics
         return self._result(standing, seconds, ignored, traceback)
 

@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from importlib.metadata import EntryPoint
-from typing import Any
+from typing import Any, Self
 
 from pydantic import ValidationError
 
@@ -25,6 +25,7 @@ from worker.solve.methods import METHODS
 from worker.solve.methods.setups import setups
 from worker.solve.patterns.criteria import CRITERIA, price, reduced_cost
 
+Origin = PluginFile | EntryPoint
 _RANKERS = (
     promethee,
     topsis,
@@ -69,6 +70,15 @@ class Registry:
         self, plugin_files: Iterable[PluginFile] = (), on_failure: Callable[[InputError], None] | None = None
     ) -> None:
         """With `on_failure`, a plug-in that does not load is left out, and the others stay."""
+        self._load([*plugins.installed(), *plugin_files], on_failure)
+
+    @classmethod
+    def of(cls, origins: Iterable[Origin], on_failure: Callable[[InputError], None]) -> Self:
+        """With only these plug-ins, whatever is installed."""
+        (registry := cls.__new__(cls))._load(origins, on_failure)
+        return registry
+
+    def _load(self, origins: Iterable[Origin], on_failure: Callable[[InputError], None] | None) -> None:
         self.methods: dict[str, Method] = {}
         self.rankers: dict[str, Ranker] = {}
         self.criteria: dict[str, Criterion] = {}
@@ -76,8 +86,7 @@ class Registry:
         for part in (*METHODS, *_RANKERS, *CRITERIA, reduced_cost, price):
             self._add(part)
         self._from_files: dict[PluginFile, list[Part]] = {}
-        self._origins: dict[str, PluginFile | EntryPoint] = {}
-        origins: list[PluginFile | EntryPoint] = [*plugins.installed(), *plugin_files]
+        self._origins: dict[str, Origin] = {}
         for origin in origins:
             try:
                 self._plug_in(origin)
@@ -86,7 +95,7 @@ class Registry:
                     raise
                 on_failure(error)
 
-    def _plug_in(self, origin: PluginFile | EntryPoint) -> None:
+    def _plug_in(self, origin: Origin) -> None:
         if isinstance(origin, PluginFile):
             parts = self._from_files[origin] = plugins.parts_in_file(origin)
         else:
@@ -97,6 +106,12 @@ class Registry:
 
     def warnings(self) -> list[str]:
         return [note for plugin, parts in self._from_files.items() for note in plugins.doubts_about(plugin, parts)]
+
+    def origins_of(self, variant: Variant) -> list[Origin]:
+        return [
+            self._origins[part.code_hash]
+            for part in self.configure(variant.method, json.loads(variant.params)).plugged_in
+        ]
 
     def sources(self, variant: Variant) -> dict[str, str]:
         parts = self.configure(variant.method, json.loads(variant.params)).plugged_in
