@@ -1,5 +1,6 @@
 """A worker's template. It runs no method's code: it starts a fork server for each method, and tells slots where."""
 
+import gc
 import os
 import signal
 import socket
@@ -33,6 +34,7 @@ class _Template:
 
     def run(self) -> None:
         frozen = FrozenChildren(self._settings.lease_s)
+        gc.freeze()  # or a collection in a fork would copy all that it shares with us
         self._listener.settimeout(_LOOK_S)
         while True:
             with suppress(EOFError, OSError), self._listener.accept()[0] as line:
