@@ -16,6 +16,11 @@ class LastingFault(CutbenchError):
     """A server or a file refuses us in a way that no waiting will mend."""
 
 
+class ExperimentGone(CutbenchError):
+    def __init__(self, words: str = "another command has deleted the experiment meanwhile") -> None:
+        super().__init__(words)
+
+
 class MachineFault(CutbenchError):
     """This machine cannot run a method, which says nothing about the job. Other workers may."""
 

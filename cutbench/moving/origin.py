@@ -36,7 +36,7 @@ def open_unchanged(location: str | None) -> Iterator[Database]:
 def _pour(database: Database, spare: Database, revision: str) -> None:
     assert spare.file
     spare.file.create()
-    with database.read() as reading, spare.write() as writing:
+    with database.read() as reading, spare.without_foreign_keys(), spare.write() as writing:
         migrations.create_tables_of(writing, revision)
         (schema := sa.MetaData()).reflect(writing)
         for table in schema.sorted_tables:

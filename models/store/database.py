@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import sqlalchemy as sa
 
-from models.errors import InputError, LastingFault, suggest
+from models.errors import ExperimentGone, InputError, LastingFault, suggest
 from models.store import postgres_server
 from models.store.failures import OUTAGE, raise_lasting_faults
 from models.store.locations import database_url
@@ -155,9 +155,17 @@ class Database:
             raise InputError(f"{self} has no experiment {name!r}; {suggest(name, ids)}")
         return ids[name]
 
+    def experiment_name(self, experiment_id: int) -> str:
+        return self._of_experiment(ExperimentRow.name, experiment_id)
+
     def experiment_spec(self, experiment_id: int) -> str:
+        return self._of_experiment(ExperimentRow.spec, experiment_id)
+
+    def _of_experiment(self, column: Any, experiment_id: int) -> str:
         with self.read() as connection:
-            return connection.scalars(sa.select(ExperimentRow.spec).where(ExperimentRow.id == experiment_id)).one()
+            if (text := connection.scalar(sa.select(column).where(ExperimentRow.id == experiment_id))) is None:
+                raise ExperimentGone
+        return text
 
     def require_known_format(self, connection: sa.Connection) -> None:
         if (revision := connection.exec_driver_sql(_READ_REVISION).scalar_one()) != REVISION:
@@ -209,5 +217,22 @@ class Database:
         on_copy = revision and self.file and self.file.read_only
         if self.file and on_copy:
             self.file.switch_to_copy()
-        with self.engine.begin() if on_copy else self.write() as connection:
+        with self.without_foreign_keys(), self.engine.begin() if on_copy else self.write() as connection:
             migrations.upgrade(connection)
+
+    @contextmanager
+    def without_foreign_keys(self) -> Iterator[None]:
+        """On SQLite, which changes a table by building it again, and where an earlier format can hold orphans."""
+
+        def switch_off(connection: Any, *_: object) -> None:
+            connection.execute("PRAGMA foreign_keys = OFF")
+
+        if not self.file:
+            yield
+            return
+        sa.event.listen(self.engine, "checkout", switch_off)
+        try:
+            yield
+        finally:
+            sa.event.remove(self.engine, "checkout", switch_off)
+            self.engine.dispose()

@@ -28,6 +28,7 @@ _BY_SQLSTATE = {
     "42P01": "Its tables were dropped; submit the experiment again",
     "28": _CHECK_URL,
     "42": "cutbench needs PostgreSQL 12 or later, with its tables as cutbench made them",
+    "54": "A name or a value is too long for it; shorten that",
     "0A": "cutbench needs PostgreSQL 12 or later",
 }
 

@@ -30,7 +30,7 @@ Id = Annotated[int, mapped_column(primary_key=True)]
 JobKey = Annotated[int, mapped_column(ForeignKey("jobs.id"), primary_key=True, autoincrement=False)]
 Timestamp = float
 """Seconds since 1970, on the database's clock."""
-# Workers remember these ids, so SQLite must not hand one out again after a delete.
+# Workers and commands remember these ids, so SQLite must not hand one out again after a delete.
 _NEVER_REUSE_IDS = {"sqlite_autoincrement": True}
 _KEY_ONLY = {"sqlite_with_rowid": False}
 
@@ -58,6 +58,13 @@ class ExperimentRow(Base):
     fully_submitted: Mapped[bool]
     created_at: Mapped[Timestamp]
     problem: Mapped[str] = mapped_column(server_default="bars")
+    changed_at: Mapped[Timestamp] = mapped_column(server_default="0")
+    """When its file or its plug-ins' code last changed. A copy takes this along, as it does `created_at`."""
+    epoch: Mapped[int] = mapped_column(server_default="0")
+    activity: Mapped[str] = mapped_column(server_default="adding")
+    """Of the command that last raised the epoch. See `changes`."""
+    job_count: Mapped[int | None]
+    """It has at least so many jobs."""
 
 
 _REFUTED = "upper_bound < lower_bound"
@@ -130,6 +137,7 @@ class InstanceRow(Base):
     __table_args__ = (
         UniqueConstraint("bounds_id", "experiment_id", "name"),
         Index("ix_instances_experiment", "experiment_id"),
+        _NEVER_REUSE_IDS,
     )
 
     id: Mapped[Id]
@@ -153,8 +161,10 @@ class InstanceRow(Base):
 
 
 class VariantRow(Base):
+    """One for each method, parameters and code in an experiment. No index holds that, since parameters can be long."""
+
     __tablename__ = "variants"
-    __table_args__ = (UniqueConstraint("experiment_id", "method", "params", "code_hash"), _NEVER_REUSE_IDS)
+    __table_args__ = (Index("ix_variants_experiment", "experiment_id"), _NEVER_REUSE_IDS)
 
     id: Mapped[Id]
     experiment_id: Mapped[int] = mapped_column(ForeignKey("experiments.id"))
@@ -198,6 +208,7 @@ class JobRow(Base):
         Index("ix_jobs_state", "state", "experiment_id", "id"),
         Index("ix_jobs_lease", "lease_id", sqlite_where=_LEASED, postgresql_where=_LEASED),
         Index("ix_jobs_dropped", "experiment_id", sqlite_where=text("dropped"), postgresql_where=text("dropped")),
+        _NEVER_REUSE_IDS,
     )
 
     id: Mapped[Id]
@@ -246,7 +257,7 @@ class MachineFaultRow(Base):
 
     __tablename__ = "machine_faults"
 
-    variant_id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    variant_id: Mapped[int] = mapped_column(ForeignKey("variants.id"), primary_key=True, autoincrement=False)
     worker: Mapped[str] = mapped_column(primary_key=True)
     host: Mapped[str]
     cause: Mapped[str]
@@ -307,6 +318,8 @@ class PlanRow(Base):
     job_id: Mapped[JobKey]
     plan: Mapped[str | None]
     certificate: Mapped[str | None]
+    unchecked_certificate: Mapped[str | None]
+    """For a plug-in's `claimed_bound`, if the job had no time to check it."""
 
 
 class TracePointRow(Base):
@@ -351,7 +364,7 @@ class AttemptRow(Base):
     job_id: Mapped[int] = mapped_column(ForeignKey("jobs.id"))
     attempt: Mapped[int]
     ending: Mapped[str]
-    """`crashed`, `lost`, the status of the replaced result, or from `copy`: `clashed` or `refused`."""
+    """`crashed`, `lost`, `damaged`, the status of the replaced result, or from `copy`: `clashed` or `refused`."""
     message: Mapped[str | None]
     result: Mapped[str | None]
     """JSON: the replaced result, whole, with its plan."""
