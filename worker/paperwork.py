@@ -8,6 +8,8 @@ from models.problem.cut_list import CutList
 from models.problem.outcome import certificate_to_json
 from models.problem.result import Result
 
+MAX_CRASHES = 3
+
 
 class Tell:
     REPORT = "report"
@@ -46,6 +48,7 @@ class Finished(NamedTuple):
     row: dict[str, Any]
     plan: str | None
     certificate: str | None
+    unchecked_certificate: str | None
     trace: list[tuple[Any, ...]]
     metrics: list[tuple[str, float | None]]
     output: str | None
@@ -87,6 +90,7 @@ class Finished(NamedTuple):
             *(job.id, job.bounds_id, job.variant_id, solver, row),
             kept.to_json() if kept else None,
             certificate_to_json(result.certificate),
+            certificate_to_json(result.unchecked_certificate),
             [] if plan and len(result.trace) == 1 else list(map(tuple, result.trace)),
             [(name, value if math.isfinite(value) else None) for name, value in metrics.items()] if metrics else [],
             result.output,

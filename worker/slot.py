@@ -12,7 +12,7 @@ from models.problem.instance import Instance
 from models.problem.outcome import Status
 from models.problem.result import Result
 from models.text import printable, shorten
-from worker.paperwork import Finished, Job, Refusal, Report, Setback, Tell
+from worker.paperwork import MAX_CRASHES, Finished, Job, Refusal, Report, Setback, Tell
 from worker.runner.channel import Channel
 from worker.runner.judging import failure
 from worker.runner.output import without_secrets
@@ -21,7 +21,6 @@ from worker.runner.watch import Crashed, Paused
 from worker.settings import WorkerSettings
 from worker.staff import CAN_FORK
 
-MAX_CRASHES = 3
 MAX_LOSSES = 10
 _SHORTEST_TURN_S, _LONGEST_TURN_S = 10, 60
 _BATCH_S = 0.3
@@ -144,7 +143,7 @@ class Slot:
         try:
             cut_list = CutList.from_json(job.cut_list)
             instance = cut_list.to_instance()
-        except (ValueError, TypeError) as error:
+        except Exception as error:
             damaged = printable(f"the stored instance is damaged: {error}")
             return Finished.of(job, None, Result(Status.ERROR, 0, "material", message=damaged))
         if job.losses >= MAX_LOSSES or job.crashes >= MAX_CRASHES:

@@ -28,6 +28,8 @@ class Result:
     certificate: Certificate | None = None
     claimed_bound: int | None = None
     """A plug-in's bound, which nothing has checked."""
+    unchecked_certificate: Certificate | None = None
+    """For `claimed_bound`, if there was no time to check it."""
     message: str | None = None
     patterns_total: int | None = None
     patterns_kept: int | None = None

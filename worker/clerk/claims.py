@@ -3,6 +3,9 @@
 The statements are built once: that takes SQLAlchemy longer than the database takes to run them.
 """
 
+import json
+import logging
+import time
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -11,13 +14,24 @@ import sqlalchemy as sa
 from models.job import Limits, State, Variant
 from models.store import backlog, bounds
 from models.store.database import Database
-from models.store.tables import InstanceRow, JobRow, LogRow, MetricRow, PlanRow, ResultRow, TracePointRow, VariantRow
-from worker.paperwork import Finished, Job
+from models.store.tables import (
+    AttemptRow,
+    InstanceRow,
+    JobRow,
+    LogRow,
+    MetricRow,
+    PlanRow,
+    ResultRow,
+    TracePointRow,
+    VariantRow,
+)
+from worker.paperwork import MAX_CRASHES, Finished, Job
 
 SUSPECT_LOSSES = 5
 """From this many losses on, a job may be what kills its workers. A worker holds one such job at a time, so that
 those which only ran beside it are not blamed to the end."""
 
+_log = logging.getLogger(__name__)
 _j, _i, _v = JobRow.__table__.c, InstanceRow.__table__.c, VariantRow.__table__.c
 _CHOSEN = _j.id.in_(sa.bindparam("ids", expanding=True))
 _LEASE: Any = sa.bindparam("lease")
@@ -27,7 +41,8 @@ _TAKE = sa.update(JobRow).where(_CHOSEN).values(state=State.RUNNING, lease_id=_L
 _DETAILS: Any = sa.select(
     *(_j.id, _j.variant_id, _j.time_limit, _j.memory_limit, _i.bounds_id, _j.seed, _j.crashes, _j.losses, _i.cut_list)
 )
-_DETAILS = _DETAILS.join_from(JobRow, InstanceRow).where(_CHOSEN).order_by(_j.id)
+_OWN_INSTANCE = (_i.id == _j.instance_id) & (_i.experiment_id == _j.experiment_id)
+_DETAILS = _DETAILS.join_from(JobRow, InstanceRow, _OWN_INSTANCE).where(_CHOSEN).order_by(_j.id)
 _VARIANTS = sa.select(VariantRow).where(_v.id.in_(sa.bindparam("ids", expanding=True)))
 _HELD = sa.select(_j.id).where(_j.lease_id == _LEASE).with_for_update(key_share=True)
 _END = sa.update(JobRow).where(_CHOSEN).values(state=State.DONE, lease_id=None)
@@ -42,14 +57,35 @@ def claim(
     *,
     holds_suspect: bool = False,
 ) -> list[Job]:
-    """Up to `count` of the experiment's next jobs."""
+    """Up to `count` of the experiment's next jobs. Damaged ones are set aside on the way."""
+    while True:
+        ids = _take(connection, lease_id, experiment_id, count, refused_variants, holds_suspect)
+        jobs, damaged = _read(connection, experiment_id, ids) if ids else ([], {})
+        for job_id, cause in damaged.items():
+            _set_aside(connection, job_id, cause)
+        if jobs or not damaged:
+            return jobs
+
+
+def _take(
+    connection: sa.Connection,
+    lease_id: int,
+    experiment_id: int,
+    count: int,
+    refused_variants: Collection[int],
+    holds_suspect: bool,
+) -> list[int]:
     line = backlog.line_values(experiment_id, count, refused_variants)
     found = connection.execute(_NEXT, line | {"most_losses": SUSPECT_LOSSES if holds_suspect else 2**62}).all()
     ids = [job_id for job_id, losses in found if losses < SUSPECT_LOSSES]
     ids += [job_id for job_id, losses in found if losses >= SUSPECT_LOSSES][:1]
-    if not ids:
-        return []
-    connection.execute(_TAKE, {"ids": ids, "lease": lease_id})
+    if ids:
+        connection.execute(_TAKE, {"ids": ids, "lease": lease_id})
+    return ids
+
+
+def _read(connection: sa.Connection, experiment_id: int, ids: list[int]) -> tuple[list[Job], dict[int, str]]:
+    """Also what is wrong with each of the others."""
     rows = connection.execute(_DETAILS, {"ids": ids}).all()
     variants = {
         row.id: (
@@ -57,16 +93,39 @@ def claim(
             Limits(row.time_limit, row.memory_limit, row.threads, row.grace),
         )
         for row in connection.execute(_VARIANTS, {"ids": list({row[1] for row in rows})})
+        if row.experiment_id == experiment_id and _is_readable(row)
     }
-    jobs = []
+    jobs, damaged = [], dict.fromkeys(ids, "its instance is missing")
     for job_id, variant_id, time_limit, memory_limit, bounds_id, seed, crashes, losses, cut_list in rows:
-        variant, limits = variants[variant_id]
-        if time_limit or memory_limit:
-            limits = Limits(
-                time_limit or limits.time_limit, memory_limit or limits.memory_limit, limits.threads, limits.grace
+        if variant_id not in variants:
+            damaged[job_id] = "its variant is missing or cannot be read"
+        elif crashes > MAX_CRASHES:
+            damaged[job_id] = "the database refuses any result of it"
+        else:
+            del damaged[job_id]
+            variant, limits = variants[variant_id]
+            if time_limit or memory_limit:
+                limits = Limits(
+                    time_limit or limits.time_limit, memory_limit or limits.memory_limit, limits.threads, limits.grace
+                )
+            jobs.append(
+                Job(job_id, experiment_id, bounds_id, variant_id, variant, limits, seed, crashes, losses, cut_list)
             )
-        jobs.append(Job(job_id, experiment_id, bounds_id, variant_id, variant, limits, seed, crashes, losses, cut_list))
-    return jobs
+    return jobs, damaged
+
+
+def _is_readable(variant: sa.Row[Any]) -> bool:
+    try:
+        return isinstance(json.loads(variant.params), dict) and variant.time_limit > 0 and variant.threads > 0
+    except (ValueError, TypeError):
+        return False
+
+
+def _set_aside(connection: sa.Connection, job_id: int, cause: str) -> None:
+    _log.warning("job %d is damaged, and is cancelled: %s", job_id, cause)
+    connection.execute(sa.update(JobRow).filter_by(id=job_id).values(state=State.CANCELLED, lease_id=None))
+    record = {"job_id": job_id, "attempt": 0, "ending": "damaged", "message": cause, "ended_at": time.time()}
+    connection.execute(sa.insert(AttemptRow).values(record))
 
 
 def held_jobs(connection: sa.Connection, lease_id: int) -> set[int]:
@@ -88,7 +147,15 @@ def store(database: Database, connection: sa.Connection, finished: Sequence[Fini
             entry.row["message"] = text(message)
     tables: Mapping[Any, list[dict[str, Any]]] = {
         ResultRow: [entry.row for entry in ours],
-        PlanRow: [{"job_id": entry.job_id, "plan": entry.plan, "certificate": entry.certificate} for entry in ours],
+        PlanRow: [
+            {
+                "job_id": entry.job_id,
+                "plan": entry.plan,
+                "certificate": entry.certificate,
+                "unchecked_certificate": entry.unchecked_certificate,
+            }
+            for entry in ours
+        ],
         TracePointRow: [
             {"job_id": entry.job_id, "number": number, "seconds": seconds, "cost": cost, "cost_bound": bound}
             for entry in ours

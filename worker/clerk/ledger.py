@@ -12,7 +12,7 @@ from models.store import backlog
 from models.store.database import Database
 from models.store.failures import describe_failure
 from models.store.outages import persist
-from models.store.tables import ExperimentRow, JobRow, LeaseRow, MachineFaultRow
+from models.store.tables import ExperimentRow, JobRow, LeaseRow, MachineFaultRow, VariantRow
 from models.text import count_of
 from worker.clerk import claims, leases
 from worker.clerk.environment import environment_id
@@ -162,15 +162,11 @@ class Ledger:
         outdated = (MachineFaultRow.worker == name) | MachineFaultRow.worker.not_in(sa.select(LeaseRow.worker))
         ours = (MachineFaultRow.variant_id.in_(list(faults)), MachineFaultRow.host == host, outdated)
         connection.execute(sa.delete(MachineFaultRow).where(*ours))
-        for variant_id, cause in faults.items():
-            if cause:
-                values = {
-                    "variant_id": variant_id,
-                    "worker": name,
-                    "host": host,
-                    "cause": self._database.storable(cause),
-                }
-                connection.execute(self._database.insert(MachineFaultRow).values(values).on_conflict_do_nothing())
+        still_there = sa.select(VariantRow.id).where(VariantRow.id.in_([key for key, cause in faults.items() if cause]))
+        for variant_id in connection.scalars(still_there.with_for_update(read=True, key_share=True)).all():
+            cause = self._database.storable(faults[variant_id] or "")
+            values = {"variant_id": variant_id, "worker": name, "host": host, "cause": cause}
+            connection.execute(self._database.insert(MachineFaultRow).values(values).on_conflict_do_nothing())
 
     def look(self, count: int, refused: Collection[int]) -> list[int]:
         """The next jobs that this worker could run."""
