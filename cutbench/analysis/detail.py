@@ -41,6 +41,9 @@ class Detail:
     """The earlier ones."""
     solution: Solution
     certificate: list[int] | dict[str, Any] | None
+    replaced: list[str | None]
+    """For each earlier attempt that had a result, all of that as JSON."""
+    unchecked_certificate: str | None
 
     def facts(self) -> Table:
         known = {key: value for key, value in (self.row | self.versions).items() if value not in (None, "")}
@@ -63,7 +66,10 @@ class Detail:
         solution = self.solution
         stored |= {"trace": solution.trace, "metrics": dict(solution.metrics)}
         stored |= {"output": solution.output, "traceback": solution.traceback}
-        return self.row | stored | {"environment": self.versions, "earlier_attempts": self.attempts}
+        stored["unchecked_certificate"] = self.unchecked_certificate
+        pairs = zip(self.attempts, self.replaced, strict=True)
+        earlier = [attempt | {"result": json.loads(result or "null")} for attempt, result in pairs]
+        return self.row | stored | {"environment": self.versions, "earlier_attempts": earlier}
 
 
 def find_job(database: Database, name: str, instance: str | None, method: str | None, repetition: int | None) -> int:
@@ -95,12 +101,15 @@ def read_detail(database: Database, job_id: int) -> Detail:
         if row is None:
             raise InputError(f"job {job_id} has no result; `cutbench export` and `status` give job ids")
         cut_list = connection.scalars(sa.select(InstanceRow.cut_list).where(InstanceRow.id == row.instance_id)).one()
-        plan, certificate = connection.execute(
-            sa.select(PlanRow.plan, PlanRow.certificate).filter_by(job_id=job_id)
+        plan, certificate, unchecked = connection.execute(
+            sa.select(PlanRow.plan, PlanRow.certificate, PlanRow.unchecked_certificate).filter_by(job_id=job_id)
         ).one()
         versions = connection.scalars(sa.select(EnvironmentRow.versions).filter_by(id=row.environment_id)).one()
-        earlier = sa.select(AttemptRow.attempt, AttemptRow.ending, AttemptRow.message).filter_by(job_id=job_id)
-        attempts = list(map(dict, connection.execute(earlier.order_by(AttemptRow.id)).mappings()))
+        earlier = sa.select(AttemptRow.attempt, AttemptRow.ending, AttemptRow.message, AttemptRow.result)
+        attempts = list(
+            map(dict, connection.execute(earlier.filter_by(job_id=job_id).order_by(AttemptRow.id)).mappings())
+        )
+        replaced = [attempt.pop("result") for attempt in attempts]
         log = connection.execute(sa.select(LogRow.output, LogRow.traceback).filter_by(job_id=job_id)).one_or_none()
         metrics = sa.select(MetricRow.name, MetricRow.value).filter_by(job_id=job_id).order_by(MetricRow.name)
         points = sa.select(TracePointRow.seconds, TracePointRow.cost, TracePointRow.cost_bound).filter_by(job_id=job_id)
@@ -119,7 +128,9 @@ def read_detail(database: Database, job_id: int) -> Detail:
             output=(log.output or None) if log else None,
             traceback=(log.traceback or None) if log else None,
         )
-    return Detail(row._asdict(), json.loads(versions), attempts, solution, json.loads(certificate or "null"))
+    return Detail(
+        row._asdict(), json.loads(versions), attempts, solution, json.loads(certificate or "null"), replaced, unchecked
+    )
 
 
 def read_sources(database: Database, experiment_id: int) -> list[tuple[str, str]]:
