@@ -140,7 +140,9 @@ def _borrow(route: Route, arrival: Arrival, origin_bounds_id: int, kind: str, co
     values = {"cost": cost, "cut_list": route.target.storable(found.cut_list), "witness": found.witness}
     insert = route.target.insert(EvidenceRow).values(values | {"bounds_id": arrival.bounds_id, "kind": kind})
     with route.writing() as connection:
-        connection.execute(insert.on_conflict_do_update(index_elements=["bounds_id", "kind"], set_=values))
+        is_better = EvidenceRow.cost > cost if kind == "plan" else EvidenceRow.cost < cost
+        key = ["bounds_id", "kind"]
+        connection.execute(insert.on_conflict_do_update(index_elements=key, set_=values, where=is_better))
         tighten(
             route.target,
             connection,

@@ -3,7 +3,6 @@
 A result is known again by the time at which it was stored, in whichever database it is and also among the attempts.
 """
 
-import json
 from collections import defaultdict
 from typing import Any
 
@@ -17,23 +16,17 @@ from models.job import State
 from models.problem.counting import counted_bound
 from models.problem.outcome import Status
 from models.problem.wording import show_cost
-from models.store.bounds import tighten
+from models.store.attempts import LISTED_PARTS, as_attempts, rows_by_job
+from models.store.bounds import lock_bounds, tighten
 from models.store.database import if_new
-from models.store.tables import AttemptRow, EnvironmentRow, JobRow, LogRow, MetricRow, PlanRow, ResultRow, TracePointRow
+from models.store.tables import AttemptRow, JobRow, PlanRow, ResultRow, TracePointRow
 
 _OF_A_JOB = ("repetition", "seed", "attempts", "crashes", "losses", "dropped")
 _OF_A_RESULT = [column.name for column in ResultRow.__table__.columns]
+_OF_A_PLAN = ("plan", "certificate", "unchecked_certificate")
 _FROM_A_COPY = ("clashed", "refused")
 _JobKey = tuple[int, ...]
 """Its instance, variant, repetition and seed."""
-_Records = dict[int, list[dict[str, Any]]]
-
-
-def _by_job(connection: sa.Connection, table: Any, job_ids: list[int], *columns: Any) -> _Records:
-    found: _Records = defaultdict(list)
-    for row in connection.execute(sa.select(*(columns or [table])).where(table.job_id.in_(job_ids))).mappings():
-        found[row["job_id"]].append({name: value for name, value in row.items() if name != "id"})
-    return found
 
 
 def _is_same(ours: Stored | None, theirs: Stored) -> bool:
@@ -53,14 +46,18 @@ class Page:
             JobRow.state,
             *(getattr(JobRow, key) for key in _OF_A_JOB),
         )
-        query = sa.select(*own, *limits, ResultRow, PlanRow.plan, PlanRow.certificate).outerjoin_from(JobRow, ResultRow)
+        query = sa.select(*own, *limits, ResultRow, *(getattr(PlanRow, key) for key in _OF_A_PLAN)).outerjoin_from(
+            JobRow, ResultRow
+        )
         query = query.outerjoin(PlanRow, PlanRow.job_id == JobRow.id).where(JobRow.id.in_(job_ids)).order_by(JobRow.id)
         self._jobs = {self._key(job): job for job in route.origin.execute(query)}
-        self._parts = {table: _by_job(route.origin, table, job_ids) for table in (TracePointRow, MetricRow, LogRow)}
-        self._attempts = _by_job(route.origin, AttemptRow, job_ids)
+        self._parts = {table: rows_by_job(route.origin, table, job_ids) for table in LISTED_PARTS}
+        self._attempts = rows_by_job(route.origin, AttemptRow, job_ids)
         self._rows: dict[Any, list[dict[str, Any]]] = defaultdict(list)
         self._findings: list[tuple[int, int, int | None]] = []
         self._replaced: list[int] = []
+        self._for_the_record: dict[int, dict[str, Any]] = {}
+        """By the job's id in the origin."""
 
     def _key(self, job: Stored) -> _JobKey:
         return self._arrivals[job.instance_id].id, self._route.variants[job.variant_id][0], job.repetition, job.seed
@@ -77,7 +74,9 @@ class Page:
                 .with_for_update(key_share=True)
             )
         rows = connection.execute(
-            sa.select(*key, JobRow.id, JobRow.state, *result).outerjoin_from(JobRow, ResultRow).where(mine)
+            sa.select(*key, JobRow.id, JobRow.state, JobRow.dropped, *result)
+            .outerjoin_from(JobRow, ResultRow)
+            .where(mine)
         )
         return {tuple(row[:4]): row for row in rows if tuple(row[:4]) in self._jobs}
 
@@ -95,7 +94,7 @@ class Page:
             if new := [self._job_row(key, job) for key, job in self._jobs.items() if key not in before]:
                 target.insert_many(connection, JobRow, new, if_new)
             now = self._in_target(connection, lock=True)
-            known = _by_job(
+            known = rows_by_job(
                 connection,
                 AttemptRow,
                 [row.id for row in now.values()],
@@ -104,8 +103,18 @@ class Page:
                 AttemptRow.ended_at,
             )
             for key, job in self._jobs.items():
-                self._merge_job(job, now[key], known[now[key].id], doubts.get(key), is_new=key in doubts)
+                is_new = key in doubts and not _is_same(now[key], job)  # another copy may have brought it meanwhile
+                self._merge_job(job, now[key], known[now[key].id], doubts.get(key) if is_new else None, is_new=is_new)
+            for job_id, record in (
+                as_attempts(route.origin, self._for_the_record).items() if self._for_the_record else ()
+            ):
+                self._add(AttemptRow, record | self._for_the_record[job_id])
+            if route.is_later and (
+                ids := [now[key].id for key, job in self._jobs.items() if job.dropped != now[key].dropped]
+            ):
+                connection.execute(sa.update(JobRow).where(JobRow.id.in_(ids)).values(dropped=~JobRow.dropped))
             if self._replaced:
+                lock_bounds(connection, [arrival.bounds_id for arrival in self._arrivals.values()])
                 remove_results(connection, self._replaced)
             for table, rows in self._rows.items():
                 target.insert_many(connection, table, rows)
@@ -186,6 +195,7 @@ class Page:
             "environment_id": route.environments[job.environment_id],
         }
         row, plan, certificate = {name: given[name] for name in _OF_A_RESULT} | ids, job.plan, job.certificate
+        unchecked = job.unchecked_certificate
         if doubt:
             self._put_on_record(job, job_id, "refused", doubt.cause)
             row |= {
@@ -193,7 +203,7 @@ class Page:
                 "proof": "material",
                 "message": f"when it was copied: {doubt.cause}",
             }
-            certificate = None
+            certificate, unchecked = None, None if doubt.kind == "refused" else certificate
             if doubt.kind == "refused":
                 plan, row = (
                     None,
@@ -210,7 +220,9 @@ class Page:
             plan, waste = arrival.converted(plan)
             row["waste"] = None if job.waste is None else waste
         self._add(ResultRow, row)
-        self._add(PlanRow, {"job_id": job_id, "plan": plan, "certificate": certificate})
+        self._add(
+            PlanRow, {"job_id": job_id, "plan": plan, "certificate": certificate, "unchecked_certificate": unchecked}
+        )
         for table, by_job in self._parts.items():
             for part in by_job.get(job.id, ()):
                 if table is not TracePointRow or not doubt:
@@ -223,12 +235,4 @@ class Page:
         route.tally.counts["copied"] += 1
 
     def _put_on_record(self, job: Stored, job_id: int, ending: str, message: str) -> None:
-        environment = (
-            self._route.origin.execute(sa.select(EnvironmentRow).filter_by(id=job.environment_id)).mappings().one()
-        )
-        whole = {name: getattr(job, name) for name in (*_OF_A_RESULT, "plan", "certificate")} | {
-            "environment": dict(environment)
-        }
-        whole |= {table.__tablename__: by_job.get(job.id, []) for table, by_job in self._parts.items()}
-        record = {"job_id": job_id, "attempt": job.attempts, "ending": ending, "message": message}
-        self._add(AttemptRow, record | {"result": json.dumps(whole, default=repr), "ended_at": job.finished_at})
+        self._for_the_record[job.id] = {"job_id": job_id, "ending": ending, "message": message}

@@ -1,16 +1,14 @@
 """One experiment on its way from one database to another."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 
 import sqlalchemy as sa
 
 from cutbench.moving.tally import Tally
 from cutbench.moving.vetting import Scrutiny
-from models.errors import CutbenchError
+from models.store.changes import Change
 from models.store.database import Database
-from models.store.tables import ExperimentRow
 
 
 @dataclass
@@ -19,22 +17,22 @@ class Route:
     """One snapshot."""
     origin_name: str
     origin_id: int
-    target: Database
-    experiment_id: int
+    change: Change
     scrutiny: Scrutiny
     tally: Tally
     variants: dict[int, tuple[int, str]] = field(default_factory=dict)
     """The id and label in the target, by the id in the origin."""
     environments: dict[int, int] = field(default_factory=dict)
+    is_later: bool = False
+    """The origin has the same experiment in a state that is no older, so the target follows it."""
 
-    @contextmanager
-    def writing(self) -> Iterator[sa.Connection]:
-        """Copies and producers of one experiment take turns."""
-        with self.target.write() as connection:
-            if not connection.scalar(
-                sa.select(ExperimentRow.id).filter_by(id=self.experiment_id).with_for_update(key_share=True)
-            ):
-                raise CutbenchError(
-                    f"the experiment was deleted from {self.target} while it was being copied; copy again"
-                )
-            yield connection
+    @property
+    def target(self) -> Database:
+        return self.change.database
+
+    @property
+    def experiment_id(self) -> int:
+        return self.change.experiment_id
+
+    def writing(self) -> AbstractContextManager[sa.Connection]:
+        return self.change.writing()

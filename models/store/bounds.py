@@ -1,6 +1,6 @@
 """Keeping the `bounds` table, on which every GAP rests, in step with results and published values."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import groupby
 from typing import Any
 
@@ -41,7 +41,13 @@ def _keep_the_tighter(insert: Any) -> Any:
     return insert.on_conflict_do_update(index_elements=["id"], set_=tighter)
 
 
-def recompute(connection: sa.Connection, bounds_ids: Iterable[int]) -> None:
+def lock_bounds(connection: sa.Connection, bounds_ids: Collection[int]) -> None:
+    """In the order in which workers do."""
+    chosen = sa.select(BoundsRow.id).where(BoundsRow.id.in_(bounds_ids)).order_by(BoundsRow.id)
+    connection.execute(chosen.with_for_update(key_share=True))
+
+
+def recompute(connection: sa.Connection, bounds_ids: Collection[int]) -> None:
     """Forget what came from results that are no longer in the database."""
     results = (
         sa.select()
@@ -50,9 +56,8 @@ def recompute(connection: sa.Connection, bounds_ids: Iterable[int]) -> None:
         .join(ResultRow, ResultRow.job_id == JobRow.id)
         .where(InstanceRow.bounds_id == BoundsRow.id)
     )
-    chosen = BoundsRow.id.in_(list(bounds_ids))
-    # Lock first, so that the update sees the results of any worker that it had to wait for.
-    connection.execute(sa.select(BoundsRow.id).where(chosen).order_by(BoundsRow.id).with_for_update(key_share=True))
+    chosen = BoundsRow.id.in_(bounds_ids)
+    lock_bounds(connection, bounds_ids)  # first, so that the update sees the results of any worker that it waits for
     connection.execute(
         sa.update(BoundsRow)
         .where(chosen)
