@@ -108,8 +108,8 @@ def run(
     require_broker(broker)
     with _load(experiment, files) as loaded, Database.open(db, create=True) as database:
         _warn(loaded.notes)
-        run_experiment(database, loaded, Watcher(), broker, workers, files, priority)
-    return results(loaded.name, db=db, current=True)
+        name = database.experiment_name(run_experiment(database, loaded, Watcher(), broker, workers, files, priority))
+    return results(name, db=db, current=True)
 
 
 def submit(

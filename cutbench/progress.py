@@ -7,11 +7,22 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from models.errors import ExperimentGone
 from models.job import UNFINISHED, State
 from models.problem.outcome import FAILURES, Status
 from models.store.backlog import in_index_order
+from models.store.changes import Activity
 from models.store.database import Database
-from models.store.tables import EnvironmentRow, ExperimentRow, JobRow, LeaseRow, MachineFaultRow, ResultRow, VariantRow
+from models.store.tables import (
+    AttemptRow,
+    EnvironmentRow,
+    ExperimentRow,
+    JobRow,
+    LeaseRow,
+    MachineFaultRow,
+    ResultRow,
+    VariantRow,
+)
 from models.store.views import results
 from models.tether import is_gone, pid_space
 from models.text import count_of, some_of
@@ -72,15 +83,23 @@ def has_unfinished(database: Database, experiment_id: int | None = None) -> bool
 def read_progress(database: Database, experiment_id: int | None = None) -> list[Progress]:
     """Of one experiment, or of all."""
     chosen = () if experiment_id is None else (ExperimentRow.id == experiment_id,)
-    columns = (ExperimentRow.id, ExperimentRow.name, ExperimentRow.priority, ExperimentRow.fully_submitted)
+    columns = (
+        ExperimentRow.id,
+        ExperimentRow.name,
+        ExperimentRow.priority,
+        ExperimentRow.fully_submitted,
+        ExperimentRow.activity,
+    )
     with database.read() as connection:
         leases = _live_leases(database, connection)
         experiments = connection.execute(sa.select(*columns).where(*chosen).order_by(ExperimentRow.id)).all()
+        if experiment_id is not None and not experiments:
+            raise ExperimentGone
         return [_progress(connection, experiment, leases) for experiment in experiments]
 
 
 def _progress(
-    connection: sa.Connection, experiment: sa.Row[int, str, int, bool], leases: list[sa.Row[Any]]
+    connection: sa.Connection, experiment: sa.Row[int, str, int, bool, str], leases: list[sa.Row[Any]]
 ) -> Progress:
     def count(*conditions: Any) -> Any:
         return sa.select(sa.func.count()).where(*conditions).scalar_subquery()
@@ -93,7 +112,9 @@ def _progress(
     states = {state.value: counts.get(state, sum(statuses.values())) for state in State}
     unfinished = states[State.QUEUED] + states[State.RUNNING]
     warnings = []
-    if not experiment.fully_submitted:
+    if experiment.activity == Activity.DELETING:
+        warnings.append("is being deleted; if that was interrupted, delete it again")
+    elif not experiment.fully_submitted:
         warnings.append("is not fully submitted; if no submission is under way, submit it again")
     if unfinished and not leases:
         warnings.append("has no worker; start one with `cutbench run` or `cutbench worker`")
@@ -102,6 +123,7 @@ def _progress(
             f"waits for a worker that can run {cause}" for cause in _refused(connection, leases, experiment.id).values()
         ]
     warnings += _machine_faults(connection, experiment.id)
+    warnings += _damaged_jobs(connection, experiment.id) if states[State.CANCELLED] else []
     slots = sum(lease.slots for lease in leases)
     time_left = _time_left(connection, experiment.id, unfinished, slots) if unfinished else 0.0
     return Progress(
@@ -163,6 +185,15 @@ def _machine_faults(connection: sa.Connection, experiment_id: int) -> list[str]:
     ]
     hidden = len(lines) - _FAULTS_SHOWN
     return lines[:_FAULTS_SHOWN] + ([f"has {count_of(hidden, 'more such fault')}"] if hidden > 0 else [])
+
+
+def _damaged_jobs(connection: sa.Connection, experiment_id: int) -> list[str]:
+    set_aside = (AttemptRow.ending == "damaged", JobRow.state == State.CANCELLED, JobRow.experiment_id == experiment_id)
+    query = sa.select(sa.func.count(JobRow.id.distinct()), sa.func.min(AttemptRow.message)).join_from(
+        AttemptRow, JobRow
+    )
+    count, cause = connection.execute(query.where(*set_aside)).one()
+    return [f"has {count_of(count, 'damaged job')}, now cancelled: {cause}. See `cutbench verify`"] if count else []
 
 
 def why_stuck(database: Database, experiment_id: int | None = None) -> str | None:

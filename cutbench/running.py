@@ -4,6 +4,7 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 
 from cutbench.progress import Progress, has_unfinished, read_progress, why_stuck
 from cutbench.stack.broker import EmbeddedBroker
@@ -13,12 +14,13 @@ from models.errors import CutbenchError
 from models.plugin_file import PluginFile
 from models.queue import BrokerDown, Queue
 from models.store import backlog
+from models.store.changes import require_experiment
 from models.store.database import Database
 from models.store.failures import OUTAGE
 from models.store.locations import database_key
 from models.store.outages import persist
 from producer.experiment import Experiment
-from producer.submit import Submission, submit
+from producer.submit import Submission, reserve, submit
 
 _MESSAGES = 100  # one wakes a slot, which then goes on by itself; workers also look for work each second
 _SUBMIT_PATIENCE_S = 60  # someone is waiting, and the database may be read-only for good
@@ -78,12 +80,13 @@ def submit_experiment(
     priority: int | None,
     watcher: Watcher,
     between: Callable[[], None] = lambda: None,
+    experiment_id: int | None = None,
 ) -> Submission:
     def stored(jobs: int) -> None:
         between()
         watcher.storing(jobs, experiment.job_count)
 
-    submission = persist(lambda: submit(database, experiment, priority, stored), _SUBMIT_PATIENCE_S)
+    submission = persist(lambda: submit(database, experiment, priority, stored, experiment_id), _SUBMIT_PATIENCE_S)
     watcher.submitted(submission)
     return submission
 
@@ -96,19 +99,26 @@ def run_experiment(
     workers: int | None = None,
     plugins: Sequence[PluginFile] = (),
     priority: int | None = None,
-) -> None:
-    """`experiment` is a checked file, or the name of one in the database. Workers start while it is being stored."""
-    name = experiment if isinstance(experiment, str) else experiment.name
+) -> int:
+    """`experiment` is a checked file, or the name of one in the database. Workers start while it is being stored.
+
+    Returns its id, since it may be renamed meanwhile.
+    """
+    find = (
+        partial(database.experiment_id, experiment)
+        if isinstance(experiment, str)
+        else partial(reserve, database, experiment)
+    )
+    experiment_id = persist(find, _SUBMIT_PATIENCE_S)
     concurrency = workers or usable_cores()
     if isinstance(experiment, Experiment):
         concurrency = min(concurrency, experiment.job_count)
     for warning in crowding_warnings(concurrency, experiment.threads if isinstance(experiment, Experiment) else 1):
         watcher.warn(warning)
     try:
-        with LocalStack(database, broker, concurrency, plugins, focus=name) as stack:
+        with LocalStack(database, broker, concurrency, plugins, focus=experiment_id) as stack:
             if isinstance(experiment, Experiment):
-                submit_experiment(database, experiment, priority, watcher, stack.tend)
-            experiment_id = persist(lambda: database.experiment_id(name))
+                submit_experiment(database, experiment, priority, watcher, stack.tend, experiment_id)
             with suppress(BrokerDown, *OUTAGE):
                 wake_workers(database, broker)
             watcher.waiting()
@@ -117,6 +127,7 @@ def run_experiment(
         leave_whole(database, watcher.warn)
         raise
     leave_whole(database, watcher.warn)
+    return experiment_id
 
 
 def leave_whole(database: Database, warn: Callable[[str], None]) -> None:
@@ -143,6 +154,9 @@ def work_until_done(
                     watcher.working(progress)
                     far_from_done = (progress.time_left_s or 0) > 5 * _SHOW_S and progress.unfinished > 100
                 if done:
+                    if experiment_id:
+                        with database.read() as connection:
+                            require_experiment(connection, experiment_id)
                     return
                 if cause := why_stuck(database, experiment_id):
                     raise _Stuck(f"no worker can run {cause}. The other jobs are finished")

@@ -1,15 +1,17 @@
 """Cancelling, retrying, renaming and deleting. It happens in the database, so no worker need be up."""
 
-import json
 from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
-from models.errors import InputError
+from models.errors import ExperimentGone, InputError
 from models.job import GRACE_PARTS, LEAST_GRACE, MOST_GRACE, UNFINISHED, State
 from models.store import bounds
+from models.store.attempts import as_attempts
+from models.store.changes import Activity, Change, require_experiment
 from models.store.database import Database
 from models.store.tables import (
     PARTS_OF_A_RESULT,
@@ -17,9 +19,7 @@ from models.store.tables import (
     ExperimentRow,
     InstanceRow,
     JobRow,
-    LogRow,
     MachineFaultRow,
-    PlanRow,
     ResultRow,
     SourceRow,
     VariantRow,
@@ -29,29 +29,39 @@ from models.text import MAX_NAME, printable
 OUTDATED = "outdated"
 """Beside the statuses: a result that ran under other limits than its job has now."""
 _BLOCK = 2000
+_VARIANTS_A_BLOCK = 5  # for each, the database looks through all jobs
 _TRIES = 5
 T = TypeVar("T")
+Transaction = Callable[[], AbstractContextManager[sa.Connection]]
 
 
-def _write(database: Database, action: Callable[[sa.Connection], T]) -> T:
+def _write(transaction: Transaction, action: Callable[[sa.Connection], T]) -> T:
     """PostgreSQL may end this transaction to resolve a deadlock with a worker. Then it is tried again."""
     for _ in range(_TRIES - 1):
         try:
-            with database.write() as connection:
+            with transaction() as connection:
                 return action(connection)
         except sa.exc.OperationalError as error:
             if "deadlock" not in str(error.orig):
                 raise
-    with database.write() as connection:
+    with transaction() as connection:
         return action(connection)
 
 
-def _id_blocks(database: Database, query: sa.Select[int]) -> Iterator[list[int]]:
+@contextmanager
+def holding(database: Database, experiment_id: int) -> Iterator[sa.Connection]:
+    """A transaction that takes turns with those of the other commands on this experiment."""
+    with database.write() as connection:
+        require_experiment(connection, experiment_id, lock=True)
+        yield connection
+
+
+def _id_blocks(database: Database, query: sa.Select[int], size: int = _BLOCK) -> Iterator[list[int]]:
     """One short transaction for each block keeps SQLite's other writers moving."""
     with database.read() as connection:
         ids = sorted(connection.scalars(query))
-    for first in range(0, len(ids), _BLOCK):
-        yield ids[first : first + _BLOCK]
+    for first in range(0, len(ids), size):
+        yield ids[first : first + size]
 
 
 def set_priority(database: Database, experiment_id: int, priority: int) -> None:
@@ -63,7 +73,7 @@ def cancel(database: Database, experiment_id: int) -> int:
     """Running jobs stop at their worker's next heartbeat. Returns how many jobs were cancelled."""
     unfinished = sa.update(JobRow).where(JobRow.state.in_(UNFINISHED), JobRow.experiment_id == experiment_id)
     cancelled = unfinished.values(state=State.CANCELLED, lease_id=None)
-    return _write(database, lambda connection: connection.execute(cancelled).rowcount)
+    return _write(database.write, lambda connection: connection.execute(cancelled).rowcount)
 
 
 def outdated_results(experiment_id: int) -> sa.Select[int]:
@@ -103,39 +113,26 @@ def retry(
         cancelled = afresh.where(runnable, JobRow.state == State.CANCELLED, JobRow.experiment_id == experiment_id)
         return connection.execute(cancelled).rowcount
 
-    def rerun(connection: sa.Connection, block: list[int]) -> int:
-        done = sa.select(JobRow.id).where(runnable, JobRow.state == State.DONE, JobRow.id.in_(block))
+    def rerun(connection: sa.Connection, chosen: sa.Select[int], block: list[int]) -> int:
+        still_chosen = JobRow.id.in_(chosen.where(ResultRow.job_id.in_(block)).correlate(None))
+        done = sa.select(JobRow.id).where(runnable, JobRow.state == State.DONE, JobRow.id.in_(block), still_chosen)
         ids = list(connection.scalars(done.with_for_update(key_share=True)))
         connection.execute(afresh.where(JobRow.id.in_(ids)))
-        _put_on_record(connection, ids)
+        put_on_record(connection, ids)
         remove_results(connection, ids)
         return len(ids)
 
-    count = _write(database, revive) if State.CANCELLED in statuses else 0
-    chosen = sa.select(ResultRow.job_id).where(ResultRow.experiment_id == experiment_id, ResultRow.status.in_(statuses))
-    for query in (chosen, *([outdated_results(experiment_id)] if OUTDATED in statuses else [])):
-        count += sum(_write(database, partial(rerun, block=block)) for block in _id_blocks(database, query))
+    transaction = partial(holding, database, experiment_id)
+    count = _write(transaction, revive) if State.CANCELLED in statuses else 0
+    ended = sa.select(ResultRow.job_id).where(ResultRow.experiment_id == experiment_id, ResultRow.status.in_(statuses))
+    for chosen in (ended, *([outdated_results(experiment_id)] if OUTDATED in statuses else [])):
+        for block in _id_blocks(database, chosen):
+            count += _write(transaction, partial(rerun, chosen=chosen, block=block))
     return count
 
 
-def _put_on_record(connection: sa.Connection, job_ids: list[int]) -> None:
-    query = sa.select(ResultRow, PlanRow.plan, PlanRow.certificate, LogRow.output, LogRow.traceback, JobRow.attempts)
-    query = query.join_from(ResultRow, JobRow).outerjoin(LogRow, LogRow.job_id == JobRow.id)
-    results = connection.execute(
-        query.join(PlanRow, PlanRow.job_id == JobRow.id).where(ResultRow.job_id.in_(job_ids))
-    ).mappings()
-    records: list[dict[str, Any]] = [
-        {
-            "job_id": result["job_id"],
-            "attempt": result["attempts"],
-            "ending": result["status"],
-            "message": result["message"],
-            "result": json.dumps(dict(result)),
-            "ended_at": result["finished_at"],
-        }
-        for result in results
-    ]
-    if records:
+def put_on_record(connection: sa.Connection, job_ids: list[int]) -> None:
+    if records := list(as_attempts(connection, job_ids).values()):
         connection.execute(sa.insert(AttemptRow), records)
 
 
@@ -146,7 +143,7 @@ def remove_results(connection: sa.Connection, job_ids: list[int]) -> None:
     bounds.recompute(connection, set(connection.scalars(affected)))
 
 
-def delete_jobs(database: Database, jobs: sa.Select[int]) -> None:
+def delete_jobs(database: Database, transaction: Transaction, jobs: sa.Select[int]) -> None:
     def delete_block(connection: sa.Connection, block: list[int]) -> None:
         # Taken from their workers first, so that no result arrives in between.
         connection.execute(
@@ -159,51 +156,52 @@ def delete_jobs(database: Database, jobs: sa.Select[int]) -> None:
         connection.execute(sa.delete(JobRow).where(JobRow.id.in_(block)))
 
     for block in _id_blocks(database, jobs):
-        _write(database, partial(delete_block, block=block))
+        _write(transaction, partial(delete_block, block=block))
 
 
-def delete_instances(database: Database, instances: sa.Select[int]) -> None:
+def delete_instances(database: Database, transaction: Transaction, instances: sa.Select[int]) -> None:
     """They must have no jobs."""
+    for block in _id_blocks(database, instances):
+        with transaction() as connection:
+            connection.execute(sa.delete(InstanceRow).where(InstanceRow.id.in_(block)))
+
+
+def delete_variants(database: Database, transaction: Transaction, experiment_id: int, *chosen: Any) -> None:
+    """They must have no jobs. The source that only they used goes too."""
 
     def delete_block(connection: sa.Connection, block: list[int]) -> None:
-        connection.execute(sa.delete(InstanceRow).where(InstanceRow.id.in_(block)))
+        connection.execute(sa.select(VariantRow.id).where(VariantRow.id.in_(block)).with_for_update())
+        connection.execute(sa.delete(MachineFaultRow).where(MachineFaultRow.variant_id.in_(block)))
+        connection.execute(sa.delete(VariantRow).where(VariantRow.id.in_(block)))
+        unused = (SourceRow.code_hash != "", SourceRow.code_hash.not_in(mine.with_only_columns(VariantRow.code_hash)))
+        connection.execute(sa.delete(SourceRow).where(SourceRow.experiment_id == experiment_id, *unused))
 
-    for block in _id_blocks(database, instances):
-        _write(database, partial(delete_block, block=block))
-
-
-def delete_variants(connection: sa.Connection, experiment_id: int, *chosen: sa.ColumnElement[bool]) -> None:
-    """They must have no jobs. The source that only they used goes too."""
     mine = sa.select(VariantRow.id).where(VariantRow.experiment_id == experiment_id)
-    connection.execute(sa.delete(MachineFaultRow).where(MachineFaultRow.variant_id.in_(mine.where(*chosen))))
-    connection.execute(sa.delete(VariantRow).where(VariantRow.experiment_id == experiment_id, *chosen))
-    unused = (SourceRow.code_hash != "", SourceRow.code_hash.not_in(mine.with_only_columns(VariantRow.code_hash)))
-    connection.execute(sa.delete(SourceRow).where(SourceRow.experiment_id == experiment_id, *unused))
+    for block in _id_blocks(database, mine.where(*chosen), _VARIANTS_A_BLOCK):
+        _write(transaction, partial(delete_block, block=block))
 
 
 def delete(database: Database, experiment_id: int) -> None:
-    """If this is interrupted, what remains is consistent, and deleting again finishes it."""
-
-    def delete_the_rest(connection: sa.Connection) -> None:
-        delete_variants(connection, experiment_id)
+    """From its start, other commands are refused the experiment. If it is interrupted, deleting again finishes it."""
+    with suppress(ExperimentGone), database.write() as connection:
+        Change.begin(database, connection, experiment_id, Activity.DELETING, alone=True)
+        connection.execute(sa.update(ExperimentRow).filter_by(id=experiment_id).values(fully_submitted=False))
+    cancel(database, experiment_id)
+    delete_jobs(database, database.write, sa.select(JobRow.id).where(JobRow.experiment_id == experiment_id))
+    delete_instances(database, database.write, sa.select(InstanceRow.id).filter_by(experiment_id=experiment_id))
+    delete_variants(database, database.write, experiment_id)
+    with database.write() as connection:
         connection.execute(sa.delete(SourceRow).where(SourceRow.experiment_id == experiment_id))
         connection.execute(sa.delete(ExperimentRow).where(ExperimentRow.id == experiment_id))
-
-    partial_now = sa.update(ExperimentRow).where(ExperimentRow.id == experiment_id).values(fully_submitted=False)
-    _write(database, lambda connection: connection.execute(partial_now))
-    cancel(database, experiment_id)
-    delete_jobs(database, sa.select(JobRow.id).where(JobRow.experiment_id == experiment_id))
-    delete_instances(database, sa.select(InstanceRow.id).where(InstanceRow.experiment_id == experiment_id))
-    _write(database, delete_the_rest)
 
 
 def rename(database: Database, experiment_id: int, name: str) -> None:
     if not 0 < len(name) <= MAX_NAME or name != printable(name.strip()):
         raise InputError(f"a name has 1 to {MAX_NAME} printable characters, and no space at its ends; choose another")
-    with database.write() as connection:
-        if connection.scalar(sa.select(ExperimentRow.id).where(ExperimentRow.name == name)) not in (
-            None,
-            experiment_id,
-        ):
-            raise InputError(f"{database} has an experiment {name!r} already; choose another name, or delete that one")
-        connection.execute(sa.update(ExperimentRow).where(ExperimentRow.id == experiment_id).values(name=name))
+    try:
+        with holding(database, experiment_id) as connection:
+            connection.execute(sa.update(ExperimentRow).where(ExperimentRow.id == experiment_id).values(name=name))
+    except sa.exc.IntegrityError:
+        raise InputError(
+            f"{database} has an experiment {name!r} already; choose another name, or delete that one"
+        ) from None

@@ -20,6 +20,7 @@ from models.plugin_file import PluginFile
 from models.store.database import Database
 from models.text import count_of
 from producer.experiment import Experiment
+from producer.submit import reserve
 from worker.solve.registry import Registry
 
 _TRIALS_AT_ONCE = 4
@@ -79,14 +80,21 @@ class Tuner:
         require_broker(broker)
         for warning in crowding_warnings(workers or usable_cores(), self._experiment.threads):
             tell(warning)
-        with LocalStack(database, broker, workers or usable_cores(), plugins, self._name("search")) as stack:
+        with LocalStack(
+            database, broker, workers or usable_cores(), plugins, self._reserve(database, "search")
+        ) as stack:
             best = self._find_best(lambda variants: self._results(database, stack, "search", variants), tell)
-        with LocalStack(database, broker, workers or usable_cores(), plugins, self._name("holdout")) as stack:
+        with LocalStack(
+            database, broker, workers or usable_cores(), plugins, self._reserve(database, "holdout")
+        ) as stack:
             given, tuned = self._results(database, stack, "holdout", [self._given, best])
         return self._block(best, given, tuned)
 
     def _name(self, part: str) -> str:
         return f"{self._experiment.name}-tune-{self._stamp}-{part}"
+
+    def _reserve(self, database: Database, part: str) -> int:
+        return reserve(database, self._experiment.subset(self._name(part), {}, set()))
 
     def _results(self, database: Database, stack: LocalStack, part: str, variants: list[Variant]) -> list[pd.DataFrame]:
         limits = self._experiment.variants[self._given]

@@ -4,23 +4,24 @@ import random
 import shlex
 from array import array
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
-from models.errors import CutbenchError
-from models.job import UNFINISHED, Limits, State, Variant
+from models.errors import ExperimentGone
 from models.problem.cut_list import CutList
 from models.problem.instance import Instance
 from models.store.bounds import ambiguity_notes, attach_published
-from models.store.database import Database, if_new, inserted_id
-from models.store.tables import BoundsRow, ExperimentRow, InstanceRow, JobRow, PublishedRow, SourceRow, VariantRow
+from models.store.changes import Activity, Change, jobs_of, require_experiment
+from models.store.database import Database, if_new
+from models.store.tables import BoundsRow, ExperimentRow, InstanceRow, JobRow, PublishedRow, SourceRow
 from models.text import count_of
 from producer.dropped_jobs import mark_dropped_jobs
 from producer.experiment import Experiment
 from producer.readers.instances import NamedInstance
+from producer.variants import Variants, identity
 
 _INSTANCES_A_BLOCK = 2_000
 _ITEM_TYPES_A_BLOCK = 200_000
@@ -38,16 +39,28 @@ class Submission:
     notes: list[str] = field(default_factory=list)
 
 
+def reserve(database: Database, experiment: Experiment) -> int:
+    """The experiment's id, which outlasts a rename. It is made if need be, with no job."""
+    new = {"name": experiment.name, "spec": database.storable(experiment.text), "priority": 0, "fully_submitted": False}
+    with database.write() as connection:
+        connection.execute(if_new(database.insert(ExperimentRow).values(**new, created_at=database.now)))
+        if not (experiment_id := connection.scalar(sa.select(ExperimentRow.id).filter_by(name=experiment.name))):
+            raise ExperimentGone
+        require_experiment(connection, experiment_id)
+    return experiment_id
+
+
 def submit(
     database: Database,
     experiment: Experiment,
     priority: int | None = None,
     stored: Callable[[int], None] = lambda _: None,
+    experiment_id: int | None = None,
 ) -> Submission:
     """`stored` hears how many jobs are in so far. Workers may already be running those."""
-    writer = _Writer(database, experiment)
-    writer.register(priority)
-    before = writer.count_jobs()
+    writer = _Writer(database, experiment, experiment_id or reserve(database, experiment), priority)
+    with database.read() as connection:
+        before = connection.scalars(sa.select(sa.func.count()).where(jobs_of(writer.id))).one()
     writer.follow_renames()
     jobs = 0
     order = random.Random(experiment.spec.seed)
@@ -56,14 +69,14 @@ def submit(
         for chunk in _chunks(block, _JOBS_A_TRANSACTION):
             writer.store_jobs(chunk)
             stored(jobs := jobs + len(chunk))
-    with database.write() as connection:
+    with writer.change.writing() as connection:
         connection.execute(sa.update(ExperimentRow).where(ExperimentRow.id == writer.id).values(fully_submitted=True))
         if experiment.published:
             database.insert_many(connection, PublishedRow, experiment.published, if_new)
         if connection.scalar(sa.select(PublishedRow.name).limit(1)) is not None:
             writer.notes += ambiguity_notes(attach_published(connection, InstanceRow.experiment_id == writer.id))
-    after = writer.count_jobs()
-    mark_dropped_jobs(database, writer.id, experiment.spec, writer.instance_ids if after > jobs else None)
+        after = writer.change.count_jobs(connection)
+        mark_dropped_jobs(connection, writer.id, experiment.spec, writer.instance_ids if after > jobs else None)
     if after > jobs:
         writer.notes.append(
             f"{count_of(after - jobs, 'earlier job')} of {experiment.name!r} that the file no longer describes "
@@ -113,103 +126,30 @@ def describe_instance(named: NamedInstance, instance: Instance, experiment_id: i
 
 
 class _Writer:
-    def __init__(self, database: Database, experiment: Experiment) -> None:
-        self._database, self._experiment = database, experiment
-        self._variant_ids: list[int] = []
-        self.id = 0
+    def __init__(self, database: Database, experiment: Experiment, experiment_id: int, priority: int | None) -> None:
+        """Stores the experiment's file and its variants."""
+        self._database, self._experiment, self.id = database, experiment, experiment_id
         self.instance_ids = array("q")
-        self.notes: list[str] = []
-
-    def _lock(self, connection: sa.Connection) -> None:
-        """Two producers of one experiment take turns, so they cannot deadlock on each other's rows."""
-        named = sa.select(ExperimentRow.id).where(ExperimentRow.name == self._experiment.name)
-        found = connection.scalar(named.with_for_update(key_share=True))
-        if found is None or self.id not in (0, found):
-            raise CutbenchError(f"{self._experiment.name!r} was deleted while it was being submitted; submit it again")
-        self.id = found
-
-    def register(self, priority: int | None) -> None:
-        experiment = self._experiment
         if priority is None and "priority" in experiment.spec.model_fields_set:
             priority = experiment.spec.priority
-        text = self._database.storable(experiment.text)
-        changes = {"spec": text} | ({} if priority is None else {"priority": priority})
-        new = {"name": experiment.name, "priority": 0, "fully_submitted": False, "created_at": self._database.now}
-        upsert = self._database.insert(ExperimentRow).values(new | changes)
-        # Submitting the same text again cannot leave a whole experiment partial, however it ends.
-        whole = sa.and_(ExperimentRow.fully_submitted, ExperimentRow.spec == text)
-        with self._database.write() as connection:
-            connection.execute(
-                upsert.on_conflict_do_update(index_elements=["name"], set_=changes | {"fully_submitted": whole})
-            )
-        with self._database.write() as connection:
-            self._lock(connection)
-            stored = connection.execute(sa.select(VariantRow).where(VariantRow.experiment_id == self.id)).all()
-            self._variant_ids = self._store_variants(connection, stored)
-            storable = self._database.storable
+        text, own = database.storable(experiment.text), sa.update(ExperimentRow).filter_by(id=experiment_id)
+        with database.write() as connection:
+            require_experiment(connection, experiment_id, lock=True)
+            variants = Variants(connection, experiment_id, experiment.name)
+            # Submitting the same again cannot leave a whole experiment partial, however it ends.
+            is_same = variants.current == set(map(identity, experiment.variants))
+            is_same &= connection.scalar(sa.select(ExperimentRow.spec).filter_by(id=experiment_id)) == text
+            self.change = Change.begin(database, connection, experiment_id, Activity.ADDING, alone=not is_same)
+            if not is_same:
+                connection.execute(own.values(spec=text, fully_submitted=False, changed_at=database.now))
+                mark_dropped_jobs(connection, experiment_id, experiment.spec, None)
+            if priority is not None:
+                connection.execute(own.values(priority=priority))
+            self._variant_ids, self.notes = variants.become(experiment.variants), variants.notes
             for code_hash, name, source in experiment.sources():
-                row = {
-                    "experiment_id": self.id,
-                    "code_hash": code_hash,
-                    "name": storable(name),
-                    "text": storable(source),
-                }
-                connection.execute(if_new(self._database.insert(SourceRow).values(row)))
-
-    def _store_variants(self, connection: sa.Connection, stored: Iterable[sa.Row[Any]]) -> list[int]:
-        by_content = {(row.method, row.params, row.code_hash): row for row in stored}
-        wanted = self._experiment.variants
-        current = [by_content.pop((variant.method, variant.params, variant.code_hash), None) for variant in wanted]
-        self._retire(connection, by_content.values())
-        return [
-            self._store_variant(connection, variant, limits, row)
-            for (variant, limits), row in zip(wanted.items(), current, strict=True)
-        ]
-
-    def _store_variant(
-        self, connection: sa.Connection, variant: Variant, limits: Limits, row: sa.Row[Any] | None
-    ) -> int:
-        values = asdict(variant) | asdict(limits) | {"experiment_id": self.id, "superseded": False, "dropped": False}
-        if row is None:
-            return inserted_id(connection, sa.insert(VariantRow).values(values))
-        if Limits(row.time_limit, row.memory_limit, row.threads, row.grace) != limits:
-            note = (
-                "the limits have changed: unfinished jobs get the new ones, and finished ones keep their results "
-                f"until `cutbench retry {shlex.quote(self._experiment.name)}` queues them again"
-            )
-            self.notes += [note] if note not in self.notes else []
-            mine = (JobRow.state.in_(list(State)), JobRow.experiment_id == self.id, JobRow.variant_id == row.id)
-            retried = sa.or_(JobRow.time_limit.is_not(None), JobRow.memory_limit.is_not(None))
-            connection.execute(sa.update(JobRow).where(*mine, retried).values(time_limit=None, memory_limit=None))
-        if row.superseded:  # an edit to the plug-in was undone
-            cancelled = (JobRow.state == State.CANCELLED, JobRow.experiment_id == self.id, JobRow.variant_id == row.id)
-            connection.execute(sa.update(JobRow).where(*cancelled).values(state=State.QUEUED))
-        connection.execute(sa.update(VariantRow).where(VariantRow.id == row.id).values(values))
-        return row.id
-
-    def _retire(self, connection: sa.Connection, dropped: Iterable[sa.Row[Any]]) -> None:
-        """Results of a variant that the file no longer has must not pass for those of one that it has."""
-        labels = {variant.label for variant in self._experiment.variants}
-        codes = {(variant.method, variant.params) for variant in self._experiment.variants}
-        for row in dropped:
-            connection.execute(sa.update(VariantRow).where(VariantRow.id == row.id).values(dropped=True))
-            if row.label in labels:
-                label = f"{row.label} (old {row.code_hash[:6] or row.id})"
-                connection.execute(sa.update(VariantRow).where(VariantRow.id == row.id).values(label=label))
-                self.notes.append(f"{row.label} has changed, so it runs afresh; its earlier results are now {label!r}")
-            if (row.method, row.params) in codes:  # the code of these jobs is gone
-                connection.execute(sa.update(VariantRow).where(VariantRow.id == row.id).values(superseded=True))
-                unfinished = (
-                    JobRow.state.in_(UNFINISHED),
-                    JobRow.experiment_id == self.id,
-                    JobRow.variant_id == row.id,
-                )
-                connection.execute(sa.update(JobRow).where(*unfinished).values(state=State.CANCELLED, lease_id=None))
-
-    def count_jobs(self) -> int:
-        with self._database.read() as connection:
-            mine = (JobRow.state.in_(list(State)), JobRow.experiment_id == self.id)
-            return connection.execute(sa.select(sa.func.count()).where(*mine)).scalar_one()
+                texts = {"name": database.storable(name), "text": database.storable(source)}
+                row = {"experiment_id": experiment_id, "code_hash": code_hash, **texts}
+                connection.execute(if_new(database.insert(SourceRow).values(row)))
 
     def follow_renames(self) -> None:
         """An instance is its content, so a renamed file keeps its jobs."""
@@ -217,8 +157,7 @@ class _Writer:
         if not wanted:
             return
         query = sa.select(BoundsRow.fingerprint, InstanceRow.name, InstanceRow.id).join_from(InstanceRow, BoundsRow)
-        with self._database.write() as connection:
-            self._lock(connection)
+        with self.change.writing() as connection:
             rows = connection.execute(query.where(InstanceRow.experiment_id == self.id, InstanceRow.from_file)).all()
             gone = {fingerprint: id_ for fingerprint, name, id_ in rows if (fingerprint, name) not in wanted}
             for fingerprint, name in sorted(wanted - {(row.fingerprint, row.name) for row in rows}):
@@ -254,8 +193,7 @@ class _Writer:
             *[describe_instance(named, named.cut_list.to_instance(), self.id) for named in block], strict=True
         )
         insert_many = self._database.insert_many
-        with self._database.write() as connection:
-            self._lock(connection)
+        with self.change.writing() as connection:
             distinct = sorted(set(fingerprints))
             insert_many(connection, BoundsRow, [{"fingerprint": key, "lower_bound": 0} for key in distinct], if_new)
             known = sa.select(BoundsRow.fingerprint, BoundsRow.id).where(BoundsRow.fingerprint.in_(distinct))
@@ -295,6 +233,5 @@ class _Writer:
             }
             for instance, variant, n in jobs
         ]
-        with self._database.write() as connection:
-            self._lock(connection)
+        with self.change.writing() as connection:
             self._database.insert_many(connection, JobRow, rows, if_new)

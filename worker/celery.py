@@ -111,12 +111,13 @@ def _settle_in_unsupervised(worker: Any) -> None:
     with Database() as database:
         persist(lambda: database.ensure_schema(create=True))
         os.environ["CUTBENCH_DB"] = database.location
+        focus = database.experiment_id(name) if (name := os.environ.get("CUTBENCH_FOCUS")) else None
     remove_abandoned_scratch()
     slots = str((worker.options.get("autoscale") or [worker.concurrency])[0])
     given = (int(slots) if slots.isdecimal() else os.cpu_count() or 1, working_folder(), lease_seconds())
     plugins, scratch, main_pid = plugins_in_environment(), scratch_folder(), os.getpid()
     atexit.register(lambda: remove_scratch(scratch) if os.getpid() == main_pid else None)
-    os.environ.update(WorkerSettings(scratch, *given, plugins, os.environ.get("CUTBENCH_FOCUS")).save())
+    os.environ.update(WorkerSettings(scratch, *given, plugins, focus).save())
 
 
 def _fit_the_brokers_rights(worker: Any) -> None:

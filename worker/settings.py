@@ -30,8 +30,8 @@ class WorkerSettings:
     """In which methods run."""
     lease_s: float
     plugins: tuple[PluginFile, ...] = ()
-    focus: str | None = None
-    """Work only on this experiment and on those that outrank it."""
+    focus: int | None = None
+    """Work only on the experiment with this id, and on those that outrank it."""
     until_empty: bool = False
 
     def save(self) -> dict[str, str]:

@@ -18,12 +18,12 @@ from models.errors import InputError, suggest
 from models.job import Variant
 from models.problem.instance import NO_PLAN
 from models.problem.outcome import Status
+from models.store.changes import require_experiment
 from models.store.database import Database
 from models.store.tables import (
     DROPPED,
     BoundsRow,
     EnvironmentRow,
-    ExperimentRow,
     InstanceRow,
     JobRow,
     MetricRow,
@@ -111,7 +111,7 @@ def load(
     filters = [Filter.parse(text) for text in where]
     wanted = list(dict.fromkeys([*_ALWAYS, "variant", "dropped", *columns, *(entry.column for entry in filters)]))
     with database.read() as connection:
-        name = connection.execute(sa.select(ExperimentRow.name).where(ExperimentRow.id == experiment_id)).scalar_one()
+        name = require_experiment(connection, experiment_id).name
         variants, names = _variants(connection, experiment_id, for_reading=for_reading)
         counters, notes = metric_names(connection, experiment_id)
         metrics = [METRIC_PREFIX + metric for metric in counters]

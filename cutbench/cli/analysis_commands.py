@@ -25,7 +25,7 @@ def _pairing(paired: bool | None) -> "Pairing":
     return Pairing.COMMON if paired else Pairing.OWN
 
 
-def print_outcome(database: "Database", name: str) -> None:
+def print_outcome(database: "Database", experiment_id: int) -> None:
     """The verdict, and a row for each method."""
     from cutbench.analysis.paper_table import methods_down
     from cutbench.output.files import write_tables
@@ -33,7 +33,7 @@ def print_outcome(database: "Database", name: str) -> None:
     from cutbench.reporting.study import Study
     from cutbench.reporting.verdict import verdict
 
-    study = Study(database, database.experiment_id(name), columns=())
+    study = Study(database, experiment_id, columns=())
     measures = ["bound-gap" if study.to_bound else "gap", "proved", "time"]
     tables = [] if study.frame.empty else [methods_down(study.results, measures)]  # first, to keep the peak low
     click.echo(paragraphs(verdict(study)))

@@ -119,7 +119,7 @@ def prune(name: str, variants: tuple[str, ...], yes: bool, db: str | None) -> No
 
     database = open_database(db)
     pruning = Pruning(database, database.experiment_id(name), variants)
-    if not pruning.jobs and not pruning.labels:
+    if not pruning:
         tell(f"{name!r} has nothing to prune. If its file has changed, submit that first.")
     elif _may_delete(str(pruning), yes):
         pruning.carry_out()

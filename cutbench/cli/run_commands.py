@@ -80,7 +80,9 @@ def run(
     try:
         with TerminalWatcher() as watcher:
             if not detach:
-                run_experiment(database, loaded or experiment, watcher, broker, workers, plugins, priority)
+                experiment_id = run_experiment(
+                    database, loaded or experiment, watcher, broker, workers, plugins, priority
+                )
             elif loaded:
                 submit_experiment(database, loaded, priority, watcher)
     except KeyboardInterrupt:
@@ -89,7 +91,7 @@ def run(
     if detach:
         _detach(database, broker, workers, plugins)
     else:
-        print_outcome(database, loaded.name if loaded else experiment)
+        print_outcome(database, experiment_id)
 
 
 def _detach(database: "Database", broker: str | None, workers: int | None, plugins: list[PluginFile]) -> None:

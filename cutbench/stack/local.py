@@ -64,7 +64,7 @@ class LocalStack:
         broker: str | None,
         concurrency: int,
         plugins: Sequence[PluginFile] = (),
-        focus: str | None = None,
+        focus: int | None = None,
         *,
         until_empty: bool = False,
     ) -> None:

@@ -26,7 +26,7 @@ from cutbench.reporting.html import data_url, templates
 from cutbench.reporting.study import Study
 from cutbench.reporting.verdict import verdict
 from cutbench.stack.signals import stop_on_signals
-from models.errors import CutbenchError, InputError, LastingFault
+from models.errors import CutbenchError, ExperimentGone, InputError, LastingFault
 from models.job import State
 from models.store.backlog import in_index_order
 from models.store.database import Database
@@ -155,7 +155,8 @@ def create_app(database: Database, listen_on: str = "127.0.0.1", allowed_hosts: 
     }
     for rule, view in routes.items():
         app.add_url_rule(rule, view_func=view)
-    app.register_error_handler(InputError, lambda error: Response(str(error), 404, mimetype="text/plain"))
+    for missing in (InputError, ExperimentGone):
+        app.register_error_handler(missing, lambda error: Response(str(error), 404, mimetype="text/plain"))
     app.register_error_handler(sa.exc.DBAPIError, lambda _: Response("The database does not answer.", 503))
     app.register_error_handler(LastingFault, lambda error: Response(str(error), 503, mimetype="text/plain"))
 

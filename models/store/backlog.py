@@ -26,10 +26,10 @@ _IN_TURN = (
     .where(in_index_order(State.QUEUED, ExperimentRow.id).limit(1).scalar_subquery().is_not(None))
     .order_by(ExperimentRow.priority.desc(), ExperimentRow.id)
 )
-_FOCUS = sa.bindparam("focus", type_=sa.Text)
+_FOCUS = sa.bindparam("focus", type_=sa.BigInteger)
 _IN_TURN_FOR_FOCUS = _IN_TURN.where(
-    (ExperimentRow.name == _FOCUS)
-    | (ExperimentRow.priority > sa.select(_own.priority).where(_own.name == _FOCUS).scalar_subquery())
+    (ExperimentRow.id == _FOCUS)
+    | (ExperimentRow.priority > sa.select(_own.priority).where(_own.id == _FOCUS).scalar_subquery())
 )
 NEXT_IN_LINE = (
     in_index_order(State.QUEUED, sa.bindparam("experiment"))
@@ -43,7 +43,7 @@ def line_values(experiment_id: int, count: int, refused_variants: Collection[int
     return {"experiment": experiment_id, "count": count, "refused": [0, *refused_variants]}
 
 
-def experiments_in_turn(connection: sa.Connection, focus: str | None = None) -> list[int]:
+def experiments_in_turn(connection: sa.Connection, focus: int | None = None) -> list[int]:
     """Those with queued jobs, by priority and then by age. With a `focus`, only that one and those that outrank it."""
     if focus is None:
         return list(connection.scalars(_IN_TURN))
@@ -51,7 +51,7 @@ def experiments_in_turn(connection: sa.Connection, focus: str | None = None) -> 
 
 
 def first_job_ids(
-    connection: sa.Connection, count: int, focus: str | None = None, refused_variants: Collection[int] = ()
+    connection: sa.Connection, count: int, focus: int | None = None, refused_variants: Collection[int] = ()
 ) -> list[int]:
     """The jobs that the next messages should name."""
     ids: list[int] = []

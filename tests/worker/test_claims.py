@@ -69,7 +69,7 @@ def test_higher_priority_goes_first_and_a_run_keeps_to_its_own(database):
         store_experiment(database, experiment("FFD"), name, priority=priority)
     with database.read() as connection:
         assert backlog.experiments_in_turn(connection) == [3, 1, 2]
-        assert backlog.experiments_in_turn(connection, focus="mine") == [3, 2]
+        assert backlog.experiments_in_turn(connection, focus=database.experiment_id("mine")) == [3, 2]
 
 
 def test_cancel_holds_against_a_result_in_flight_until_a_retry(database):
