@@ -1,6 +1,7 @@
 """BP for several stock types: heuristics, the root LP, then dives and the tree in turns."""
 
 import contextlib
+import time
 
 from models.problem.counting import stock_cost_bound
 from models.problem.instance import NO_PLAN, Instance
@@ -17,21 +18,35 @@ from worker.solve.search.mix_tree import MixTree, complete_greedily
 _WORK_BEFORE_FIRST_ROUNDING = 10**7
 _WORK_BEFORE_FIRST_DIVE = 2 * 10**6
 _WRITING_A_NODE_S = 1e-4
+_SHARE_FOR_PROOFS = 0.03
 
 
-def least_cost(instance: Instance, context: Context, *, with_proof: bool = True) -> Outcome:
+def least_cost(instance: Instance, context: Context) -> Outcome:
     """An optimal plan and its proof or, at the time limit, the best plan and bound so far."""
 
     def plan_of(bars: IndexedPlan) -> Plan | None:
         return to_plan(instance, bars).on_cheapest_stock(instance) if bars else None
 
     root, counted, tree = Root(instance, context), stock_cost_bound(instance), None
+    next_proof_at = 0.0
+
+    def proved(plan: Plan | None) -> Outcome:
+        if (bound := best.lower_bound) <= counted:
+            return Outcome(plan)
+        if not tree or bound <= root.bound.cost:
+            return root.outcome(plan)
+        words = "too little stock; the pieces do not fit it" if bound == NO_PLAN else None
+        return Outcome(plan, bound, proof_of(tree.root, root.master, bound), message=words)
+
+    def report_bound(_: int) -> None:
+        """Only with its proof, since the job may be cut off at any time. So only as often as that is cheap."""
+        nonlocal next_proof_at
+        if (began := time.monotonic()) >= next_proof_at and not best.solved:
+            context.report(proved(None))
+            next_proof_at = began + (time.monotonic() - began) / _SHARE_FOR_PROOFS
+
     best = Cheapest(
-        root.problem,
-        root.supply,
-        counted,
-        lambda bars: context.report(Outcome(plan_of(bars))),
-        lambda bound: context.report(Outcome(lower_bound=bound)),
+        root.problem, root.supply, counted, lambda bars: context.report(Outcome(plan_of(bars))), report_bound
     )
     for bars in root.starts:
         best.offer(bars)
@@ -39,14 +54,10 @@ def least_cost(instance: Instance, context: Context, *, with_proof: bool = True)
         if not best.solved:
             _solve_root(root, best)
         if not best.solved:
+            next_proof_at = 0.0
+            report_bound(best.lower_bound)
             _search(root, tree := MixTree(root.master, best, root.bound), best, context)
-    plan, bound = plan_of(best.bars), best.lower_bound
-    if bound <= counted or not with_proof:
-        return Outcome(plan)
-    if not tree or bound <= root.bound.cost:
-        return root.outcome(plan)
-    words = "too little stock; the pieces do not fit it" if bound == NO_PLAN else None
-    return Outcome(plan, bound, proof_of(tree.root, root.master, bound), message=words)
+    return proved(plan_of(best.bars))
 
 
 def _solve_root(root: Root, best: Cheapest) -> None:
