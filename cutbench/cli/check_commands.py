@@ -70,7 +70,7 @@ def show(
 @options.db
 def verify(name: str, time_limit: float, db: str | None) -> None:
     """Check stored plans and certificates again, with no solver. Exits with 1 on any fault or unfinished check."""
-    from cutbench.analysis.verification import Audit, verify_experiment
+    from cutbench.verification.results import Audit, verify_experiment
 
     database, next_word = open_database(db), time.monotonic() + _PROGRESS_S
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cutbench.analysis.verification import UNREADABLE, Stored, evidence_fault
+from cutbench.verification.results import UNREADABLE, Stored, evidence_fault
 from cutbench.moving.route import Route
 from cutbench.moving.vetting import Arrival
 from models.problem.cut_list import CutList

@@ -8,7 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cutbench.analysis.verification import Stored
+from cutbench.verification.results import Stored
 from cutbench.moving.route import Route
 from cutbench.moving.vetting import Arrival, Doubt
 from cutbench.steering import remove_results

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from cutbench.analysis.verification import UNREADABLE, Stored, bound_fault, plan_faults
+from cutbench.verification.results import UNREADABLE, Stored, bound_fault, plan_faults
 from models.problem.counting import counted_bound
 from models.problem.cut_list import CutList
 from models.problem.instance import Instance

@@ -32,7 +32,7 @@ from models.tether import (
 )
 from models.text import count_of
 from worker.clerk import leases
-from worker.settings import WorkerSettings, lease_seconds, working_folder
+from worker.settings import WorkerSettings, checking_seconds, lease_seconds, working_folder
 from worker.staff import stop_clerk
 
 _STEADY_S = 30
@@ -69,6 +69,7 @@ class LocalStack:
         until_empty: bool = False,
     ) -> None:
         self._database = database
+        checking_seconds()  # a wrong value must fail here, and not in each job
         self._wishes = (concurrency, working_folder(), lease_seconds(), tuple(plugins), focus, until_empty)
         self._broker = None if external_broker(broker) else EmbeddedBroker(database_key(database.url))
         self.broker_url = broker_url(database_key(database.url), broker)

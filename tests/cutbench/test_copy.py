@@ -7,7 +7,7 @@ import pytest
 
 from cutbench.analysis.summary import summarise
 from cutbench.analysis.summary_tables import reading_tables
-from cutbench.analysis.verification import verify_experiment
+from cutbench.verification.results import verify_experiment
 from cutbench.moving import copying
 from cutbench.moving.jobs_in import Page
 from cutbench.moving.origin import open_unchanged
