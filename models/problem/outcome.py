@@ -8,6 +8,8 @@ from models.problem.plan import Plan
 
 Certificate = tuple[int, ...] | str
 """Whole, non-negative prices, one for each item type, or the JSON text of a proof by search. See docs/proofs.md."""
+MAX_CERTIFICATE_BYTES = 20_000_000
+_MOST_BITS = 14_000  # Python reads and writes no longer number
 
 
 class Status(StrEnum):
@@ -39,6 +41,19 @@ class Outcome:
     patterns_total: int | None = None
     patterns_kept: int | None = None
     ranking_reused: bool | None = None
+
+
+def size_of(certificate: Certificate | None) -> int:
+    """In bytes as it is stored, or a little more."""
+    if isinstance(certificate, str):
+        return len(certificate)
+    return sum([price.bit_length() // 3 + 3 for price in certificate or () if isinstance(price, int)])
+
+
+def is_too_long(certificate: Certificate | None) -> bool:
+    prices = () if isinstance(certificate, str) else certificate or ()
+    has_long_price = any(isinstance(price, int) and price.bit_length() > _MOST_BITS for price in prices)
+    return has_long_price or size_of(certificate) > MAX_CERTIFICATE_BYTES
 
 
 def certificate_to_json(certificate: Certificate | None) -> str | None:

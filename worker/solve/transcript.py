@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from models.problem.outcome import MAX_CERTIFICATE_BYTES
 from worker.solve.arrays import IndexedPattern, Ints
 
-MAX_PROOF_BYTES = 20_000_000
+MAX_PROOF_BYTES = MAX_CERTIFICATE_BYTES - 1000  # the rest is for its frame
 _COMPACT_JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 

@@ -1,22 +1,18 @@
 """The most that one bar can be worth at given prices, by a search over all its patterns."""
 
-import time
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+
+from worker.solve.proofs.allowance import MOST_WORDS, Allowance, require_room, words_for
 
 Counts = tuple[tuple[int, int], ...]
 """A pattern, as `(item type, count)` pairs in the order of the item types."""
 
 _MOST_CELLS = 2**23
 _MOST_LAYERS = 64
-_PAIRS_AT_A_TIME = 2**19
-
-
-def check_clock(deadline: float) -> None:
-    if time.monotonic() >= deadline:
-        raise TimeoutError("the certificate was not checked in the time allowed")
+_WORDS_AT_A_TIME = 2**22
 
 
 @dataclass(frozen=True)
@@ -46,19 +42,24 @@ class Patterns:
         most_waste: int,
         excepted: Collection[Counts],
         prices: PriceList,
-        deadline: float,
+        allowance: Allowance,
     ) -> None:
-        self._max_pieces, self._most_waste, self._excepted, self._deadline = max_pieces, most_waste, excepted, deadline
+        self._max_pieces, self._most_waste, self._excepted = max_pieces, most_waste, excepted
+        self._allowance = allowance
         # A free piece adds no worth. It matters only if it fills a bar, or sets a pattern apart from an excepted one.
         free_matters = bool(excepted) or most_waste < longest_bar
         most = [min(demand, longest_bar // length, max_pieces) for length, demand in zip(lengths, demands, strict=True)]
         kinds = [kind for kind, count in enumerate(most) if count and (free_matters or prices.prices[kind])]
         largest = sum(map(int.__mul__, prices.prices, most)) + sum(price for _, price in prices.sets) * sum(most)
-        self._never, self._dtype = -2 * largest - 1, np.int64 if largest < 2**61 else object
+        self._never, self._words = -2 * largest - 1, words_for(largest)
+        self._dtype = np.int64 if self._words == 1 else object
+        self._state_words = 6 + 2 * self._words + len(prices.sets)
         # A move adds one item type to a pattern, with its count.
-        self._moves = [(kind, count) for kind in kinds for count in range(1, most[kind] + 1)]
+        self._moves = sum(most[kind] for kind in kinds)
+        require_room(2 * self._moves * self._state_words)
         self._rows = np.repeat(np.arange(len(kinds)), [most[kind] for kind in kinds])
-        self._counts = np.array([count for _, count in self._moves], np.int64)
+        self._kinds = np.array(kinds, np.int64)[self._rows]
+        self._counts = np.arange(1, self._moves + 1) - np.searchsorted(self._rows, self._rows)
         self._lengths = np.array([lengths[kind] for kind in kinds], np.int64)[self._rows] * self._counts
         self._worths = np.array([prices.prices[kind] for kind in kinds], self._dtype)[self._rows] * self._counts
         members = np.array([[kind in each for kind in kinds] for each, _ in prices.sets], np.int64)
@@ -77,12 +78,13 @@ class Patterns:
         # The search comes to a row with one longer piece placed, so a piece of over half a bar is never in it.
         short = [item for item in items if 2 * item[0] <= longest_bar]
         self._row_after = np.maximum(self._rows + 1 - (len(items) - len(short)), 0)
-        self._shift = shift = (self._layers * (len(short) + 1) * longest_bar // _MOST_CELLS).bit_length()
+        require_room(words := self._layers * (len(short) + 1) * self._words)
+        self._shift = shift = (words * longest_bar // _MOST_CELLS).bit_length()
         self._table = table = np.zeros((len(short) + 1, self._layers, (longest_bar >> shift) + 1), self._dtype)
         if not shift:
             table[-1, :, self._most_waste + 1 :] = self._never
         for row in reversed(range(len(short))):
-            check_clock(self._deadline)
+            self._allowance.check()
             (length, price, left), count, best = short[row], 1, table[row]
             best[:] = table[row + 1]
             while left:
@@ -95,13 +97,18 @@ class Patterns:
         """Of a pattern on a bar of this length, or `floor` if none is worth more."""
         none = np.zeros(1, np.int64)
         begin = (none + bar, none + self._max_pieces, none.astype(self._dtype), self._in_sets[:0].sum(axis=0)[None])
-        stack = [(*begin, np.zeros((1, 0), np.int64))] if self._moves else []
-        while stack:
-            check_clock(self._deadline)
-            rooms, places, worths, loads, paths = states = stack.pop()
-            if len(rooms) > 1 and len(rooms) * len(self._moves) > _PAIRS_AT_A_TIME:
-                stack += [tuple(part[half::2] for part in states) for half in (0, 1)]  # type: ignore[misc]
+        # Each entry has the words that the stack holds up to it. The more that is, the fewer states grow at a time.
+        stack: list[tuple[int, tuple[np.ndarray, ...]]] = [(0, (*begin, np.zeros((1, 0), np.int64)))]
+        while stack and self._moves:
+            self._allowance.check()
+            held, (rooms, places, worths, loads, paths) = _, states = stack.pop()
+            width = self._state_words + paths.shape[1]
+            if len(rooms) > 1 and len(rooms) * self._moves * width > min(
+                _WORDS_AT_A_TIME, (MOST_WORDS // 2 - held) // 2
+            ):
+                stack += [(held, tuple(part[half::2] for part in states)) for half in (0, 1)]
                 continue
+            require_room(held + len(rooms) * self._moves * width)
             later = self._rows > self._rows[paths[:, -1:]] if paths.shape[1] else True
             state, move = np.nonzero(later & (self._lengths <= rooms[:, None]) & (self._counts <= places[:, None]))
             rooms, places = rooms[state] - self._lengths[move], places[state] - self._counts[move]
@@ -115,9 +122,11 @@ class Patterns:
             worths, paths = worths[alive] - pairs @ self._set_prices, np.column_stack((paths[state], move))
             above = np.flatnonzero((worths > floor) & (rooms <= self._most_waste))
             for found in above[np.argsort(-worths[above])]:
-                if tuple(self._moves[each] for each in paths[found]) not in self._excepted:
+                pattern = zip(self._kinds[paths[found]].tolist(), self._counts[paths[found]].tolist(), strict=True)
+                if tuple(pattern) not in self._excepted:
                     floor = int(worths[found])
                     break
             if len(alive := np.flatnonzero(worths + hopes > floor)):
-                stack.append((rooms[alive], places[alive], worths[alive], loads[alive], paths[alive]))
+                held = (stack[-1][0] if stack else 0) + len(alive) * width
+                stack.append((held, (rooms[alive], places[alive], worths[alive], loads[alive], paths[alive])))
         return floor

@@ -1,22 +1,26 @@
 """Whether a certificate, of any kind, proves a bound on an instance's cost."""
 
 import json
-import math
-import time
 from dataclasses import replace
 
 from models.problem.counting import fewest_patterns, stock_cost_bound
 from models.problem.instance import NO_PLAN, Instance
-from models.problem.outcome import Certificate
+from models.problem.outcome import MAX_CERTIFICATE_BYTES, Certificate, is_too_long
+from worker.solve.proofs.allowance import Allowance
 from worker.solve.proofs.prices import certified_bound
 from worker.solve.proofs.search_proof import Checker
 
 
-def find_gap(instance: Instance, certificate: Certificate, bound: int, seconds: float = math.inf) -> str | None:
-    """Why it does not prove that every plan costs `bound` or more, or None if it does. Raises TimeoutError."""
+def find_gap(
+    instance: Instance, certificate: Certificate, bound: int, allowance: Allowance | None = None
+) -> str | None:
+    """Why it does not prove that every plan costs `bound` or more, or None if it does. Raises NotChecked."""
+    if is_too_long(certificate):
+        return f"the certificate is past the limit of {MAX_CERTIFICATE_BYTES:,} bytes"
+    allowance = allowance or Allowance()
     if instance.is_plain and not isinstance(certificate, str):
         try:
-            shown = certified_bound(instance, certificate, seconds)
+            shown = certified_bound(instance, certificate, allowance)
         except ValueError as error:
             return f"the certificate is malformed: {error}"
         return f"the certificate shows a bound of {shown}, not {bound}" if shown < bound else None
@@ -25,7 +29,7 @@ def find_gap(instance: Instance, certificate: Certificate, bound: int, seconds: 
             instance,
             json.loads(certificate) if isinstance(certificate, str) else certificate,
             bound,
-            time.monotonic() + seconds,
+            allowance,
         )
     except ValueError as error:
         return f"the certificate does not prove its bound: {error}"
@@ -34,7 +38,7 @@ def find_gap(instance: Instance, certificate: Certificate, bound: int, seconds: 
     return None
 
 
-def _check(instance: Instance, proof: object, bound: int, deadline: float) -> None:
+def _check(instance: Instance, proof: object, bound: int, allowance: Allowance) -> None:
     if instance.setup_cost:
         patterns = fewest_patterns(instance)
         if isinstance(proof, dict) and "patterns" in proof:
@@ -42,7 +46,7 @@ def _check(instance: Instance, proof: object, bound: int, deadline: float) -> No
             if type(patterns) is not int:
                 raise ValueError("its number of patterns is not whole")
             one_of_each = Instance(instance.stock_length, instance.lengths, lone_pieces, (), instance.max_pieces)
-            _check(one_of_each, proof["of_patterns"], patterns, deadline)
+            _check(one_of_each, proof["of_patterns"], patterns, allowance)
             proof = proof["of_bars"]
         bound = bound if bound == NO_PLAN else bound - instance.setup_cost * patterns
         instance = replace(instance, setup_cost=0)
@@ -50,10 +54,10 @@ def _check(instance: Instance, proof: object, bound: int, deadline: float) -> No
     if bound <= stock_cost_bound(instance):
         return
     if isinstance(proof, dict):
-        Checker(instance, bound - 1, deadline).check_steps(proof["sets"], proof["steps"])
+        Checker(instance, bound - 1, allowance).check_steps(proof["sets"], proof["steps"])
     elif not isinstance(proof, list | tuple):
         raise ValueError("counting does not show it")
     elif not instance.has_one_endless_length:
-        Checker(instance, bound - 1, deadline).check_prices(proof)
-    elif certified_bound(instance, proof, deadline - time.monotonic()) * instance.stocks[0].cost < bound:
+        Checker(instance, bound - 1, allowance).check_prices(proof)
+    elif certified_bound(instance, proof, allowance) * instance.stocks[0].cost < bound:
         raise ValueError("its prices do not show it")

@@ -4,7 +4,6 @@ If no pattern is worth more than `most`, a plan for pieces worth `total` needs a
 """
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate
@@ -15,10 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.problem.instance import Instance
+from worker.solve.proofs.allowance import Allowance, require_room, words_for
 
 _MOST_TABLE_WORK = 5 * 10**7
 _LONGEST_TABLE = 2**23
-_MOST_STATES = 2**21
+_MOST_WORDS_OF_STATES = 2**21
 _FEWEST_STATES = 2**10
 
 
@@ -28,12 +28,12 @@ class _Item(NamedTuple):
     most: int
 
 
-def certified_bound(instance: Instance, prices: Sequence[int], seconds: float = math.inf) -> int:
+def certified_bound(instance: Instance, prices: Sequence[int], allowance: Allowance | None = None) -> int:
     """`ceil(prices·demands / max prices·pattern)`, exactly, over the patterns bounded by demand; 0 if all are free.
 
-    Raises ValueError if the prices are no certificate, and TimeoutError after `seconds`.
+    Raises ValueError if the prices are no certificate, and NotChecked.
     """
-    deadline = time.monotonic() + seconds
+    allowance = allowance or Allowance()
     whole = _checked(prices, instance.item_types)
     total = sum(price * demand for price, demand in zip(whole, instance.demands, strict=True))
     if not total:
@@ -45,10 +45,10 @@ def certified_bound(instance: Instance, prices: Sequence[int], seconds: float = 
     reached, ceiling = _greedy_bounds(items, capacity)
     if _bars(total, reached) == _bars(total, ceiling):
         return _bars(total, reached)
-    dtype = np.int64 if ceiling < 2**62 else object
-    if capacity * len(items) <= _MOST_TABLE_WORK and capacity <= _LONGEST_TABLE:
-        return _bars(total, _most_by_table(items, capacity, dtype, deadline))
-    return _bars_by_states(items, capacity, total, reached, ceiling, dtype, deadline)
+    dtype = np.int64 if (words := words_for(ceiling)) == 1 else object
+    if capacity * len(items) <= _MOST_TABLE_WORK and capacity * words <= _LONGEST_TABLE:
+        return _bars(total, _most_by_table(items, capacity, dtype, allowance))
+    return _bars_by_states(items, capacity, total, reached, ceiling, dtype, allowance)
 
 
 def _checked(prices: Sequence[int], item_types: int) -> list[int]:
@@ -65,11 +65,6 @@ def _checked(prices: Sequence[int], item_types: int) -> list[int]:
 
 def _bars(total: int, most: int) -> int:
     return -(-total // most)
-
-
-def _check_clock(deadline: float) -> None:
-    if time.monotonic() >= deadline:
-        raise TimeoutError("the certificate was not checked in the time allowed")
 
 
 def _greedy_bounds(items: list[_Item], capacity: int) -> tuple[int, int]:
@@ -94,12 +89,12 @@ def _bundles(item: _Item) -> Iterator[tuple[int, int]]:
         left, size = left - count, 2 * size
 
 
-def _most_by_table(items: list[_Item], capacity: int, dtype: type, deadline: float) -> int:
+def _most_by_table(items: list[_Item], capacity: int, dtype: type, allowance: Allowance) -> int:
     """best[room] = max(best[room], best[room − length] + worth), a bundle at a time, shortest item type first."""
     best: NDArray = np.zeros(capacity + 1, dtype)
     most = 0
     for item in items:
-        _check_clock(deadline)
+        allowance.check()
         if 2 * item.length > capacity:
             most = max(most, item.price + int(best[capacity - item.length]))
             continue
@@ -109,7 +104,7 @@ def _most_by_table(items: list[_Item], capacity: int, dtype: type, deadline: flo
 
 
 def _bars_by_states(
-    items: list[_Item], capacity: int, total: int, reached: int, ceiling: int, dtype: type, deadline: float
+    items: list[_Item], capacity: int, total: int, reached: int, ceiling: int, dtype: type, allowance: Allowance
 ) -> int:
     """The same recurrence on the undominated `(length, worth)` states only, for any capacity.
 
@@ -118,9 +113,10 @@ def _bars_by_states(
     """
     bundles = [(*bundle, item) for item in items for bundle in _bundles(item)]
     rates = list(accumulate([Fraction(item.price, item.length) for *_, item in reversed(bundles)], max))[::-1]
+    words = 1 + words_for(ceiling)
     stack: list[tuple[int, NDArray, NDArray]] = [(0, np.zeros(1, np.int64), np.zeros(1, dtype))]
     while stack and _bars(total, reached) > _bars(total, ceiling):
-        _check_clock(deadline)
+        allowance.check()
         step, lengths, worths = stack.pop()
         length, worth, item = bundles[step]
         fitting = np.searchsorted(lengths, capacity - length, side="right")
@@ -136,7 +132,8 @@ def _bars_by_states(
                 lengths + item.length <= capacity
             )
             lengths, worths = lengths[alive], worths[alive]
-        if len(lengths) > max(_MOST_STATES >> len(stack) // 4, _FEWEST_STATES):
+        if len(lengths) > max(_MOST_WORDS_OF_STATES // words >> len(stack) // 4, _FEWEST_STATES):
+            require_room(words * sum(len(waiting) for _, waiting, _ in stack))
             stack += [(step + 1, lengths[half::2].copy(), worths[half::2].copy()) for half in (0, 1)]
         elif len(lengths):
             stack.append((step + 1, lengths, worths))

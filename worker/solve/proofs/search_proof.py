@@ -9,7 +9,8 @@ from math import gcd
 from typing import Any
 
 from models.problem.instance import Instance
-from worker.solve.proofs.bar_worth import Counts, Patterns, PriceList, check_clock
+from worker.solve.proofs.allowance import Allowance, require_room
+from worker.solve.proofs.bar_worth import Counts, Patterns, PriceList
 from worker.solve.proofs.budget import Offer, best_pivot, falls_short
 
 _LONGEST_SUBSET_SUM = 2**24
@@ -26,6 +27,11 @@ class Case:
     """How many of the other bars may have exactly this pattern."""
     ranges: Mapping[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
     """For the stock types from a first to a last, the least and the most bars that are paid for."""
+
+    @property
+    def words(self) -> int:
+        """The memory that it takes, roughly."""
+        return 40 + len(self.demands) + len(self.fixed) + 8 * (len(self.caps) + len(self.ranges))
 
 
 def _require(holds: object, otherwise: str) -> None:
@@ -45,13 +51,13 @@ def _numbers(values: Any, count: int | None = None, below: int | None = None) ->
 
 
 class Checker:
-    def __init__(self, instance: Instance, budget: int, deadline: float) -> None:
+    def __init__(self, instance: Instance, budget: int, allowance: Allowance) -> None:
         unit = gcd(*instance.lengths)
         self._lengths = [length // unit for length in instance.lengths]
         self._bars = [stock.length // unit for stock in instance.stocks]
         self._costs = [stock.cost for stock in instance.stocks]
         self._counts = [min(stock.count or instance.pieces, instance.pieces) for stock in instance.stocks]
-        self._instance, self._budget, self._deadline = instance, budget, deadline
+        self._instance, self._budget, self._allowance = instance, budget, allowance
         self._max_pieces = instance.max_pieces or 2**62
         self._whole = Case(instance.demands, (0,) * len(self._bars))
 
@@ -68,8 +74,8 @@ class Checker:
 
     def check_steps(self, sets: Iterable[Any], steps: Iterable[Any]) -> None:
         """Each step takes the last open case. At the end none may be open."""
-        self._sets = [frozenset(_numbers(members, below=len(self._lengths))) for members in sets]
-        cases = [self._whole]
+        self._sets = [_numbers(members, below=len(self._lengths)) for members in sets]
+        cases, held = [self._whole], self._whole.words
         rules = {
             "full": self._set_aside,
             "bars": self._split_bars,
@@ -78,12 +84,14 @@ class Checker:
             "leaf": self._leaf,
         }
         for number, (kind, *arguments) in enumerate(steps, 1):
-            check_clock(self._deadline)
+            self._allowance.check()
             try:
                 _require(cases and kind in rules, "it is unknown, or has no case left to settle")
-                cases += reversed(rules[kind](cases.pop(), *arguments))  # type: ignore[operator]
+                rest = rules[kind](case := cases.pop(), *arguments)  # type: ignore[operator]
             except (ValueError, TypeError) as error:
                 raise ValueError(f"step {number} fails: {error}") from None
+            cases += reversed(rest)
+            require_room(held := held - case.words + sum(each.words for each in rest))
         _require(not cases, f"it leaves {len(cases)} of its cases open")
 
     def _pattern(self, pairs: Any) -> Counts:
@@ -137,7 +145,7 @@ class Checker:
 
     def _patterns(self, case: Case, prices: PriceList, most_waste: int) -> Patterns:
         limits = (self._bars[0], self._max_pieces, most_waste)
-        return Patterns(self._lengths, case.demands, *limits, case.caps, prices, self._deadline)
+        return Patterns(self._lengths, case.demands, *limits, case.caps, prices, self._allowance)
 
     def _split_bars(self, case: Case, first: int, last: int, most: int) -> list[Case]:
         (low, high), _ = self._range(case, first, last), _numbers([most])
@@ -150,10 +158,11 @@ class Checker:
     def _set_aside(self, case: Case, pieces: Any, repeat: int) -> list[Case]:
         """If there is a plan, there is one with this full bar: swap what lies beside its first piece for the others."""
         lead, *others = _numbers(pieces, below=len(self._lengths))
+        _require(len(others) in (1, 2), "it is no full bar of 2 or 3 pieces")
         pattern = self._pattern([[kind, pieces.count(kind)] for kind in sorted(set(pieces))])
         uncapped = self._max_pieces >= self._bars[0] // self._lengths[-1]
         _require(len(self._bars) == 1 and uncapped and not case.caps and not case.ranges, "swaps are not free here")
-        _require(len(others) in (1, 2) and self._length(pattern) == self._bars[0], "it is no full bar of 2 or 3 pieces")
+        _require(self._length(pattern) == self._bars[0], "it is no full bar of 2 or 3 pieces")
         _require(
             _numbers([repeat])[0] and (rest := self._after(case, pattern, repeat)), "the demand has no room for it"
         )
@@ -183,9 +192,12 @@ class Checker:
         _require(ceilings == sorted(ceilings, reverse=True), "a later stock type has a higher ceiling")
         sets = [_numbers(pair, 2) for pair in set_prices]
         _require(all(number < len(self._sets) for number, _ in sets), "there is no such set")
-        price_list = PriceList(_numbers(prices, len(self._lengths)), [(self._sets[at], price) for at, price in sets])
+        require_room(sum(len(self._lengths) + 8 * len(self._sets[at]) for at, _ in sets))
+        priced_sets = [(frozenset(self._sets[at]), price) for at, price in sets]
+        price_list = PriceList(_numbers(prices, len(self._lengths)), priced_sets)
         needed = price_list.worth(tuple(enumerate(case.demands))) + sum(map(int.__mul__, ceilings, case.fixed))
         for pattern, cap in case.caps.items():
+            self._allowance.check()
             needed -= cap and cap * max(0, price_list.worth(pattern) - ceilings[self._last_fitting(pattern)])
         worths = list(ceilings)
         for first, last, multiplier in multipliers:

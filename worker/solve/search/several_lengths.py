@@ -21,7 +21,7 @@ _WRITING_A_NODE_S = 1e-4
 _SHARE_FOR_PROOFS = 0.03
 
 
-def least_cost(instance: Instance, context: Context) -> Outcome:
+def least_cost(instance: Instance, context: Context, *, with_proof: bool = True) -> Outcome:
     """An optimal plan and its proof or, at the time limit, the best plan and bound so far."""
 
     def plan_of(bars: IndexedPlan) -> Plan | None:
@@ -31,7 +31,7 @@ def least_cost(instance: Instance, context: Context) -> Outcome:
     next_proof_at = 0.0
 
     def proved(plan: Plan | None) -> Outcome:
-        if (bound := best.lower_bound) <= counted:
+        if (bound := best.lower_bound) <= counted or not with_proof:
             return Outcome(plan)
         if not tree or bound <= root.bound.cost:
             return root.outcome(plan)

@@ -8,6 +8,7 @@ import pytest
 from models.problem.instance import Instance
 from tests.support import EXAMPLE, ROOT, all_patterns, random_instance
 from worker.solve.proofs import prices as certificate
+from worker.solve.proofs.allowance import Allowance, NotChecked
 from worker.solve.proofs.prices import certified_bound
 
 
@@ -30,7 +31,7 @@ def test_agrees_with_enumeration(stock, scale, demand):
 
 
 def test_states_agree_with_enumeration_when_they_are_split(monkeypatch):
-    monkeypatch.setattr(certificate, "_MOST_STATES", 2)
+    monkeypatch.setattr(certificate, "_MOST_WORDS_OF_STATES", 2)
     monkeypatch.setattr(certificate, "_FEWEST_STATES", 2)
     rng = random.Random(2)
     for _ in range(300):
@@ -52,8 +53,8 @@ def test_refuses_what_is_no_certificate(prices):
 def test_gives_up_when_its_time_is_over():
     rng = random.Random(3)
     instance = Instance.from_items(10**12, [(rng.randint(10**10, 10**11), 10**4) for _ in range(300)])
-    with pytest.raises(TimeoutError):
-        certified_bound(instance, instance.lengths, seconds=0)
+    with pytest.raises(NotChecked):
+        certified_bound(instance, instance.lengths, Allowance(0))
 
 
 def test_needs_no_solver():

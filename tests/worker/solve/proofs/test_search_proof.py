@@ -1,7 +1,6 @@
 """The checker of proofs by search accepts no false bound, however the proof is damaged."""
 
 import json
-import math
 import random
 from collections import Counter
 from dataclasses import replace
@@ -19,6 +18,7 @@ from worker.solve import transcript
 from worker.solve.columns.mix_bounds import Requirement
 from worker.solve.context import Context
 from worker.solve.proofs import bar_worth
+from worker.solve.proofs.allowance import Allowance, NotChecked
 from worker.solve.proofs.bar_worth import Patterns, PriceList
 from worker.solve.proofs.budget import Offer, best_pivot, falls_short
 from worker.solve.proofs.certificates import find_gap
@@ -47,7 +47,7 @@ def test_the_most_that_a_bar_is_worth_matches_brute_force(cells, monkeypatch):
         )
         excepted = rng.randint(0, 2)
         limits = (instance.stock_length, instance.max_pieces or 2**62, most_waste, ranked[:excepted])
-        found = Patterns(instance.lengths, instance.demands, *limits, prices, math.inf).most_worth(bar, 0)
+        found = Patterns(instance.lengths, instance.demands, *limits, prices, Allowance()).most_worth(bar, 0)
         assert found == max([0, *map(prices.worth, ranked[excepted:])])
 
 
@@ -223,5 +223,5 @@ def test_what_is_no_proof_is_refused_in_words(text):
 def test_a_check_that_runs_out_of_time_says_so():
     proof = '{"sets": [], "steps": [["leaf", [1], [], [1], [], 0]]}'
     assert find_gap(Instance(10, (6,), (3,)), proof, 3) is None
-    with pytest.raises(TimeoutError):
-        find_gap(Instance(10, (6,), (3,)), proof, 3, seconds=0)
+    with pytest.raises(NotChecked):
+        find_gap(Instance(10, (6,), (3,)), proof, 3, Allowance(0))
