@@ -15,6 +15,7 @@ from models.plugin_file import PluginFile
 from models.queue import QUEUE
 
 DEFAULT_LEASE_S = 24.0
+_LEAST_CHECKING_S = 30.0
 SCRATCH_VARIABLE = "CUTBENCH_WORKER_SCRATCH"
 GAVE_UP = 78
 """The exit status of a process that met a lasting fault."""
@@ -94,7 +95,17 @@ def working_folder() -> str:
 
 
 def lease_seconds() -> float:
-    text = os.environ.get("CUTBENCH_LEASE_SECONDS", str(DEFAULT_LEASE_S))
-    if not text.replace(".", "", 1).isdecimal() or float(text) < 1:
-        raise InputError(f"CUTBENCH_LEASE_SECONDS is {text!r}; set it to a number from 1 up")
+    return _seconds_in("CUTBENCH_LEASE_SECONDS", DEFAULT_LEASE_S, least=1)
+
+
+def checking_seconds(time_limit: float = 0) -> float:
+    """The CPU time in which a job's certificates are checked."""
+    return _seconds_in("CUTBENCH_CHECK_SECONDS", max(_LEAST_CHECKING_S, time_limit), least=0)
+
+
+def _seconds_in(variable: str, default: float, least: float) -> float:
+    if (text := os.environ.get(variable)) is None:
+        return default
+    if not text.replace(".", "", 1).isdecimal() or float(text) < least:
+        raise InputError(f"{variable} is {text!r}; set it to a number from {least} up")
     return float(text)

@@ -11,7 +11,7 @@ from typing import Any
 from models.job import Limits
 from models.problem.counting import fewest_patterns
 from models.problem.instance import NO_PLAN, Instance
-from models.problem.outcome import Outcome, Status
+from models.problem.outcome import MAX_CERTIFICATE_BYTES, Outcome, Status, is_too_long
 from models.problem.plan import find_flaw
 from models.text import count_of
 from worker.runner import board as topics
@@ -26,6 +26,7 @@ _ALL_SENT = 200
 _SPACING = 1.1
 # A message wakes the runner, which costs a short job much of its time. So its first findings wait on the board.
 _EARLY_S, _MOST_EARLY = 0.1, 16
+_TOO_LONG = f"a certificate was past the limit of {MAX_CERTIFICATE_BYTES // 10**6} MB, so its bound is only a claim"
 _lock = threading.Lock()  # a method's threads may all report
 
 
@@ -55,7 +56,7 @@ class JobContext(Context):
         self._is_over_memory, self.passed_memory_limit = is_over_memory, False
         self._cost: int | None = None
         self._bound = self._certified = self._ignored = 0
-        self._first_flaw, self._over = "", False
+        self._first_flaw, self._over, self._too_long = "", False, False
         self._sent, self._next_send_s = {topics.PLAN: 0, topics.BOUND: 0}, {topics.PLAN: 0.0, topics.BOUND: 0.0}
         self._held: dict[int, Finding] = {}
         self._early: list[bytes] = []
@@ -89,9 +90,16 @@ class JobContext(Context):
         if self._has_passed_memory_limit():
             news = replace(news, plan=None, lower_bound=None, certificate=None)
         self.progress.take_notes(news)
+        self._note_long_certificate()
         self._publish = _nowhere  # or only the collector could free this
         held = sorted(self._held.values(), key=lambda finding: finding[0])
         return [*map(pickle.loads, self._early), *held, _finding(seconds, news)]
+
+    def _note_long_certificate(self) -> bool:
+        notes = self.progress.outcome
+        if is_news := self._too_long and _TOO_LONG not in (notes.message or ""):
+            notes.message = "; ".join(filter(None, [notes.message, _TOO_LONG]))
+        return is_news
 
     def _has_passed_memory_limit(self) -> bool:
         """Nothing counts from then on. It is asked at each finding, since the slot may notice at any time."""
@@ -101,6 +109,8 @@ class JobContext(Context):
 
     def _read(self, offer: Any) -> Outcome:
         news = (offer if isinstance(offer, Outcome) else Outcome(offer)) if self._trusted else as_outcome(offer)
+        if news.certificate is not None and not self._trusted and is_too_long(news.certificate):
+            news, self._too_long = replace(news, certificate=None), True
         if (instance := self._instance).is_plain and not (news.plan and news.plan.stocks):
             return news
         plan, bound = news.plan, news.lower_bound
@@ -123,7 +133,7 @@ class JobContext(Context):
                 self._pass_on(topics.PLAN, _finding(seconds, Outcome(news.plan)))
             if self._improves_bound(news):
                 self._pass_on(topics.BOUND, (seconds, None, news.lower_bound, news.certificate))
-            if self.progress.take_notes(news):
+            if self.progress.take_notes(news) | self._note_long_certificate():
                 self._post_notes(self.progress)
 
     def _improves_plan(self, news: Outcome) -> bool:

@@ -1,22 +1,23 @@
 """Deciding a job's result from what its method found and when, with none of the method's code."""
 
 import math
-import time
+from collections.abc import Callable
 
 from models.job import Limits
 from models.problem.counting import counted_bound, find_shortage
 from models.problem.cut_list import CutList
 from models.problem.instance import NO_PLAN, Instance
-from models.problem.outcome import WITH_PLAN, Certificate, Outcome, Status
+from models.problem.outcome import MAX_CERTIFICATE_BYTES, WITH_PLAN, Certificate, Outcome, Status, size_of
 from models.problem.plan import Plan, find_flaw
 from models.problem.result import Result, TracePoint
 from models.problem.wording import show_amount, show_cost, show_shortage
 from models.text import count_of, printable, shorten
 from worker.runner.output import without_secrets
 from worker.runner.protocol import Finding
+from worker.settings import checking_seconds
+from worker.solve.proofs.allowance import Allowance, NotChecked
 
-_CERTIFICATE_BUDGET_S = 0.6
-_EARLIER_CERTIFICATES_BUDGET_S = 2.0
+_MOST_CERTIFICATE_BYTES_HELD = 3 * MAX_CERTIFICATE_BYTES
 _LONGEST_MESSAGE = 2000
 _FAILED = (Status.ERROR, Status.INVALID)
 
@@ -58,7 +59,17 @@ class Referee:
     A bound counts if its certificate holds or its method is `trusted`. Any other is kept as a claim.
     """
 
-    def __init__(self, instance: Instance, limits: Limits, *, trusted: bool, cut_list: CutList | None = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        limits: Limits,
+        *,
+        trusted: bool,
+        cut_list: CutList | None = None,
+        tick: Callable[[], None] = lambda: None,
+    ) -> None:
+        """`tick` is called during a long check, and may raise to give up."""
+        self._tick, self._certificate_bytes = tick, 0
         self._instance, self._limits, self._trusted, self._cut_list = instance, limits, trusted, cut_list
         self._counts_until = limits.time_limit + limits.grace_s
         self._plan: Plan | None = None
@@ -77,6 +88,17 @@ class Referee:
             self._late_bound = (seconds, bound)
         elif bound is not None:
             self._bounds.append((seconds, None, bound, finding[3]))
+            self._certificate_bytes += size_of(finding[3])
+            if self._certificate_bytes > _MOST_CERTIFICATE_BYTES_HELD:
+                self._forget_certificates()
+
+    def _forget_certificates(self) -> None:
+        """Those of the lowest bounds, which would only have added points to the trace."""
+        self._bounds.sort(key=lambda claim: claim[2] or 0)
+        for at, (seconds, _, bound, certificate) in enumerate(self._bounds):
+            if self._certificate_bytes > _MOST_CERTIFICATE_BYTES_HELD:
+                self._bounds[at] = (seconds, None, bound, None)
+                self._certificate_bytes -= size_of(certificate)
 
     def _hear_plan(self, seconds: float, plan: Plan, late: bool) -> None:
         if flaw := find_flaw(self._instance, plan):
@@ -98,7 +120,7 @@ class Referee:
         try:
             if self._flaw:
                 raise _Invalid(self._flaw)
-            proved = self._prove(result) if self._bounds else []
+            proved = self._prove(result, words) if self._bounds else []
         except _Invalid as flaw:
             result = failure(self._instance, Status.INVALID, None)
             status, words = Status.INVALID, [str(flaw)]
@@ -136,7 +158,7 @@ class Referee:
         words.append("the method gave no plan; return one, or an Outcome whose status says why there is none")
         return Status.INVALID
 
-    def _prove(self, result: Result) -> list[tuple[float, int]]:
+    def _prove(self, result: Result, words: list[str | None]) -> list[tuple[float, int]]:
         """Put the best bound that counts in `result`. Returns all that count, with their times."""
         claims = sorted(self._bounds, key=lambda claim: (-(claim[2] or 0), claim[3] is None, claim[0]))
         highest, material = claims[0][2] or 0, result.lower_bound
@@ -145,17 +167,26 @@ class Referee:
             raise _Invalid(f"the lower bound of {self._amount(highest)} is above a plan of {self._describe(most)}")
         result.claimed_bound = None if self._trusted else highest
         proved: list[tuple[float, int]] = []
-        give_up_at = time.monotonic() + _EARLIER_CERTIFICATES_BUDGET_S
+        allowed_s = checking_seconds(self._limits.time_limit)
+        allowance, chances = Allowance(allowed_s, self._tick), 0 if self._trusted else 1
         for seconds, _, bound, certificate in claims:
             if bound is None or bound <= material:
                 break
-            bound = NO_PLAN if bound > most else bound
+            bound, proof = NO_PLAN if bound > most else bound, "search" if self._trusted else None
             # Of ours, the best bound vouches for the lower ones.
-            checked = certificate is not None and not (self._trusted and proved) and time.monotonic() < give_up_at
-            if (checked and _is_certified(self._instance, certificate, bound)) or self._trusted:
-                if not proved:
-                    result.lower_bound, result.certificate = bound, certificate
-                    result.proof = "search" if certificate is None else "certificate"
+            if certificate is not None and chances >= 0 and not (self._trusted and proved):
+                try:
+                    _require_proof(self._instance, certificate, bound, allowance)
+                    proof = "certificate"
+                except NotChecked as cause:
+                    allowance, chances = Allowance(allowed_s, self._tick), chances - 1  # for a lower, simpler one
+                    if not proved and not result.unchecked_certificate:
+                        words.append(f"its certificate is kept for `cutbench verify` to check, since {cause}")
+                        if not self._trusted:
+                            result.unchecked_certificate, result.claimed_bound = certificate, bound
+            if proof and not proved:
+                result.lower_bound, result.certificate, result.proof = bound, certificate, proof
+            if proof:
                 proved.append((seconds, bound))
         return proved
 
@@ -194,16 +225,11 @@ def _trace(costs: list[tuple[float, int]], bounds: list[tuple[float, int]], boun
     return list(points.values())
 
 
-def _is_certified(instance: Instance, certificate: Certificate, bound: int) -> bool:
-    """False if the check takes too long. `cutbench verify` has no such hurry."""
+def _require_proof(instance: Instance, certificate: Certificate, bound: int, allowance: Allowance) -> None:
     from worker.solve.proofs.certificates import find_gap
 
-    try:
-        if gap := find_gap(instance, certificate, bound, _CERTIFICATE_BUDGET_S):
-            raise _Invalid(gap)
-    except TimeoutError:
-        return False
-    return True
+    if gap := find_gap(instance, certificate, bound, allowance):
+        raise _Invalid(gap)
 
 
 def _storable(message: str | None) -> str | None:

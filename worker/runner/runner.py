@@ -166,7 +166,7 @@ class Runner:
         process.jobs += 1
         allowed = (limits.time_limit, limits.memory_limit, limits.threads, limits.grace)
         process.child.send(Say.SOLVE, prepared.handle, process.jobs, _FIELDS(instance), allowed, seed)
-        referee = Referee(instance, limits, trusted=prepared.trusted, cut_list=cut_list)
+        referee = Referee(instance, limits, trusted=prepared.trusted, cut_list=cut_list, tick=tick)
         watch = Watch(process.child, process.jobs, referee, limits, process.usage)
         try:
             return watch.follow(tick)

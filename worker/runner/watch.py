@@ -196,7 +196,7 @@ class Watch:
             raise fault
         result.enumerate_s, result.rank_s = phases.get("enumerate", 0.0), phases.get("rank", 0.0)
         result.solve_s = phases.get("solve", 0.0) if phases.keys() & {"enumerate", "rank", "solve"} else seconds
-        result.total_s = seconds
+        result.total_s = max(seconds, result.trace[-1].seconds) if result.trace else seconds  # the two clocks differ
         result.cpu_s = max(0.0, self.after.cpu_s - self._before.cpu_s)
         result.wait_s = self._waits.total(seconds, self._limits.threads)
         result.peak_mb = round(max(self._peak_mb, self.after.peak_mb), 1)
