@@ -14,9 +14,11 @@ from cutbench.progress import read_progress
 from cutbench.steering import outdated_results
 from models.job import State
 from models.store.database import Database
+from models.store.tables import UNCHECKED, PlanRow, ResultRow
 from models.text import count_of, some_of
 
 _OURS = ["cutbench", "solvers"]
+_UNCHECKED = sa.select(sa.func.count()).where(ResultRow.job_id.in_(sa.select(PlanRow.job_id).where(UNCHECKED)))
 _NOTABLE_WAIT, _NOTABLE_WAIT_S = 0.2, 0.001
 
 
@@ -32,6 +34,12 @@ def of_experiment(database: Database, experiment_id: int) -> list[str]:
         notes.append("`cutbench retry` queues cancelled jobs again, unless their plug-in has since been edited.")
     with database.read() as connection:
         outdated = connection.scalar(sa.select(sa.func.count()).select_from(outdated_results(experiment_id).subquery()))
+        unchecked = connection.scalar(_UNCHECKED.where(ResultRow.experiment_id == experiment_id))
+    if unchecked:
+        verify = f"cutbench verify {shlex.quote(progress.experiment)}"
+        notes.append(
+            f"The certificates of {count_of(unchecked, 'result')} do not count until `{verify}` has checked them."
+        )
     if outdated:
         notes.append(
             f"Warning: {count_of(outdated, 'result')} ran under other limits than the experiment has now. "

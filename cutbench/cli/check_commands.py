@@ -65,12 +65,16 @@ def show(
 @click.command()
 @click.argument("name")
 @click.option(
-    "--time-limit", type=options.SECONDS, default=60.0, metavar="S", help="For one certificate. [default: 60]"
+    "--time-limit", type=options.SECONDS, default=60.0, metavar="S", help="CPU time for one certificate. [default: 60]"
 )
 @options.db
 def verify(name: str, time_limit: float, db: str | None) -> None:
-    """Check stored plans and certificates again, with no solver. Exits with 1 on any fault or unfinished check."""
-    from cutbench.verification.results import Audit, verify_experiment
+    """Check an experiment's rows, plans, certificates and optima again, with no solver.
+
+    A certificate that its job had no time to check counts from now on. Exits with 1 on any fault or unfinished check.
+    """
+    from cutbench.verification.audit import Audit, verify_experiment
+    from cutbench.verification.settling import settle
 
     database, next_word = open_database(db), time.monotonic() + _PROGRESS_S
 
@@ -88,6 +92,14 @@ def verify(name: str, time_limit: float, db: str | None) -> None:
         f"Checked {count_of(audit.plans, 'plan')} and {count_of(audit.certificates, 'certificate')} in "
         f"{count_of(audit.results, 'result')}: {count_of(audit.faults, 'fault')}."
     )
+    if audit.verdicts:
+        late = f"Certificates that their jobs had no time to check: {len(audit.verdicts):,}."
+        if database.file and database.file.read_only:
+            click.echo(f"{late} They would count, but the database is read-only.")
+        else:
+            for verdict in audit.verdicts:
+                settle(database, experiment_id, verdict)
+            click.echo(f"{late} Their results now say what the check found.")
     if audit.by_search:
         click.echo(f"{count_of(audit.by_search, 'bound')} rest on a search, which only a solver can repeat.")
     if audit.unfinished:

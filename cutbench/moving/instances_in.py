@@ -6,15 +6,17 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cutbench.verification.results import UNREADABLE, Stored, evidence_fault
 from cutbench.moving.route import Route
 from cutbench.moving.vetting import Arrival
+from cutbench.verification.optima import witnesses
+from cutbench.verification.results import UNREADABLE, Stored, evidence_fault
 from models.problem.cut_list import CutList
 from models.store.bounds import tighten
 from models.store.database import if_new
-from models.store.tables import BoundsRow, EvidenceRow, InstanceRow, JobRow, PlanRow, PublishedRow, ResultRow
+from models.store.tables import BoundsRow, EvidenceRow, InstanceRow, PublishedRow
 from producer.readers.instances import NamedInstance
 from producer.submit import describe_instance
+from worker.solve.proofs.allowance import NotChecked
 
 
 def receive_instances(route: Route, rows: Sequence[Stored]) -> dict[int, Arrival]:
@@ -104,18 +106,7 @@ def receive_optima(route: Route, arrivals: Iterable[Arrival]) -> None:
 
 
 def _borrow(route: Route, arrival: Arrival, origin_bounds_id: int, kind: str, cost: int) -> None:
-    witness, value = (PlanRow.plan, ResultRow.cost) if kind == "plan" else (PlanRow.certificate, ResultRow.lower_bound)
-    of_jobs = sa.select(InstanceRow.cut_list, witness.label("witness")).join_from(InstanceRow, JobRow).join(ResultRow)
-    of_jobs = of_jobs.join(PlanRow, PlanRow.job_id == JobRow.id).where(
-        InstanceRow.bounds_id == origin_bounds_id, value == cost
-    )
-    borrowed = sa.select(EvidenceRow.cut_list, EvidenceRow.witness).filter_by(
-        bounds_id=origin_bounds_id, kind=kind, cost=cost
-    )
-    found = (
-        route.origin.execute(borrowed).first()
-        or route.origin.execute(of_jobs.order_by(witness.is_(None)).limit(1)).first()
-    )
+    found = next(witnesses(route.origin, origin_bounds_id, kind, cost), None)
     try:
         if not found:
             fault: object = "nothing there shows it"
@@ -130,7 +121,7 @@ def _borrow(route: Route, arrival: Arrival, origin_bounds_id: int, kind: str, co
             )
         else:
             fault = (doubt := arrival.doubt_of_bound(cost, None, by_search=True)) and doubt.cause
-    except (TimeoutError, *UNREADABLE) as error:
+    except (NotChecked, *UNREADABLE) as error:
         fault = error
     if fault or not found:
         route.tally.remark(

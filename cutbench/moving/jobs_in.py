@@ -8,10 +8,10 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cutbench.verification.results import Stored
 from cutbench.moving.route import Route
 from cutbench.moving.vetting import Arrival, Doubt
 from cutbench.steering import remove_results
+from cutbench.verification.results import Stored
 from models.job import State
 from models.problem.counting import counted_bound
 from models.problem.outcome import Status

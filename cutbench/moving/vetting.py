@@ -10,6 +10,7 @@ from models.problem.cut_list import CutList
 from models.problem.instance import Instance
 from models.problem.outcome import Outcome, Status
 from models.problem.plan import Plan
+from worker.solve.proofs.allowance import NotChecked
 
 
 class Doubt(NamedTuple):
@@ -58,8 +59,8 @@ class Arrival:
             try:
                 fault = bound_fault(self.cut_list, self.instance, bound, certificate, self.scrutiny.seconds)
                 self._doubts[key] = Doubt("refused", fault) if fault else None
-            except TimeoutError:
-                self._doubts[key] = Doubt("unconfirmed", "its certificate takes too long to check")
+            except NotChecked as cause:
+                self._doubts[key] = Doubt("unconfirmed", f"its certificate is not checked, since {cause}")
         self.proved = self.proved if self._doubts[key] else max(self.proved, bound)
         return self._doubts[key]
 

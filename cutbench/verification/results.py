@@ -1,8 +1,8 @@
-"""Checking stored results again, from nothing but what is stored and with no solver."""
+"""What is wrong with one stored result, or with a plan or a bound that was copied without its job."""
 
+import json
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -15,127 +15,77 @@ from models.problem.instance import NO_PLAN, Instance
 from models.problem.outcome import WITH_PLAN, Status, certificate_from_json
 from models.problem.plan import Plan, find_flaw
 from models.problem.wording import show_amount
-from models.store.database import Database
-from models.store.tables import BoundsRow, EvidenceRow, InstanceRow, JobRow, PlanRow, ResultRow, VariantRow
+from worker.solve.methods import METHODS
+from worker.solve.proofs.allowance import Allowance
 from worker.solve.proofs.certificates import find_gap
 
 Stored = sa.Row[*tuple[Any, ...]]
 UNREADABLE = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, InputError)
+_OURS = {method.name for method in METHODS}
+_TIMES = ("enumerate_s", "rank_s", "solve_s", "total_s", "time_to_best_s", "cpu_s", "wait_s")
+_SLACK_S = 0.5  # the end of a job that is killed is on the clock of another process
 
 
-@dataclass
-class Audit:
-    total: int = 0
-    results: int = 0
-    plans: int = 0
-    certificates: int = 0
-    """Those whose check ran to its end."""
-    by_search: int = 0
-    faults: int = 0
-    unfinished: int = 0
-
-
-def verify_experiment(
-    database: Database,
-    experiment_id: int,
-    report: Callable[[str], None],
-    seconds_a_proof: float = math.inf,
-    on_progress: Callable[[Audit], None] = lambda _: None,
-) -> Audit:
-    """`report` hears of each fault, and of each proof that took too long."""
-    columns = (
-        *(ResultRow.job_id, ResultRow.status, ResultRow.bars, ResultRow.cost, ResultRow.waste, ResultRow.lower_bound),
-        *(
-            ResultRow.proof,
-            ResultRow.patterns_used,
-            InstanceRow.name,
-            InstanceRow.cut_list,
-            InstanceRow.cost_numerator,
-            InstanceRow.cost_denominator,
-        ),
-        *(VariantRow.label, PlanRow.plan, PlanRow.certificate, BoundsRow.fingerprint, BoundsRow.optimum),
-        *(BoundsRow.contradiction, BoundsRow.published_lower, BoundsRow.published_upper),
-    )
-    mine = ResultRow.experiment_id == experiment_id
-    query = sa.select(*columns).join_from(ResultRow, JobRow).join(InstanceRow).join(VariantRow).join(BoundsRow)
-    query = query.outerjoin(PlanRow, PlanRow.job_id == ResultRow.job_id).where(mine)
-    own = InstanceRow.experiment_id == experiment_id
-    borrowed: sa.Select[*tuple[Any, ...]] = (
-        sa.select(EvidenceRow, BoundsRow.fingerprint, InstanceRow.name)
-        .join_from(EvidenceRow, BoundsRow)
-        .join(InstanceRow)
-        .where(own)
-    )
-
-    def check(which: str, faults: Iterator[str], has_certificate: bool) -> None:
-        found: list[str] = []
-        try:
-            found.extend(faults)
-            audit.certificates += has_certificate
-        except TimeoutError:
-            audit.unfinished += 1
-            report(f"{which}: its certificate is NOT checked, since that took more than {seconds_a_proof:g} s")
-        except UNREADABLE as error:
-            found.append(f"what is stored cannot be read ({error})")
-        for fault in found:
-            report(f"{which}: {fault}")
-        audit.faults += len(found)
-
-    with database.read() as connection:
-        audit = Audit(connection.execute(sa.select(sa.func.count()).where(mine)).scalar_one())
-        for row in connection.execute(query.execution_options(yield_per=20)):
-            check(
-                f"job {row.job_id} ({row.name}, {row.label})",
-                _faults(row, seconds_a_proof),
-                row.certificate is not None,
-            )
-            audit.results, audit.plans = audit.results + 1, audit.plans + (row.plan is not None)
-            audit.by_search += row.proof == "search"
-            on_progress(audit)
-        for row in connection.execute(borrowed.execution_options(yield_per=20)):
-            check(
-                f"the copied {row.kind} of {row.name}",
-                _evidence_faults(row, seconds_a_proof),
-                row.kind == "bound" and bool(row.witness),
-            )
-            audit.plans, audit.by_search = audit.plans + (row.kind == "plan"), audit.by_search + (not row.witness)
-    return audit
-
-
-def _faults(row: Stored, seconds: float) -> Iterator[str]:
+def result_faults(row: Stored, trace: Sequence[Stored], seconds: float) -> Iterator[str]:
+    """Raises NotChecked, after all else."""
     cut_list = CutList.from_json(row.cut_list)
-    instance, amount = cut_list.to_instance(), partial(_amount, cut_list)
+    instance, _ = cut_list.to_instance(), (Status(row.status), json.loads(row.params))
     if (
         cut_list.fingerprint(instance) != row.fingerprint
         or cut_list.cost_unit * row.cost_denominator != row.cost_numerator
+        or (instance.item_types, instance.pieces) != (row.item_types, row.pieces)
     ):
         yield "the instance does not match its fingerprint"
-    yield from plan_faults(row, cut_list, instance, row.optimum)
-    if row.contradiction:
-        published = f"published bounds {amount(row.published_lower)} to {amount(row.published_upper)}"
-        other = published if row.published_lower or row.published_upper else "another result"
-        found = (
-            f"{'bars' if cut_list.counts_bars else 'cost'} {amount(row.cost)}, lower bound {amount(row.lower_bound)}"
-        )
-        yield f"CONTRADICTION on this instance: {found}, against {other}"
-    if row.certificate or row.proof != "search":
+    yield from plan_faults(row, cut_list, instance)
+    yield from _time_faults(row)
+    if trace:
+        kept = Plan.from_json(row.plan).cost(instance) if row.plan else None
+        yield from (f"its trace {fault}" for fault in _trace_faults(row, trace, kept))
+    if row.proof == "search" and not row.certificate and row.code_hash and row.method not in _OURS:
+        yield "its bound rests on a search, which counts only for our own methods"
+    elif row.certificate or row.proof != "search":
         yield from filter(None, [bound_fault(cut_list, instance, row.lower_bound, row.certificate, seconds)])
 
 
-def _amount(cut_list: CutList, cost: int | None) -> str:
+def _time_faults(row: Stored) -> Iterator[str]:
+    if any(not 0 <= (getattr(row, name) or 0) < math.inf for name in _TIMES) or not row.time_limit > 0:
+        yield "one of its times is below 0, or has no end"
+    elif row.cost is not None and (row.total_s is None or (row.time_to_best_s or 0) > row.total_s + _SLACK_S):
+        yield "its plan came after its end"
+    elif row.grace is not None and (row.time_to_best_s or 0) > row.time_limit + row.grace:
+        yield "its plan came after its time limit"
+
+
+def _trace_faults(row: Stored, trace: Sequence[Stored], cost: int | None) -> Iterator[str]:
+    """`cost` is that of the stored plan, which a job that failed may have too."""
+    costs = [math.inf if point.cost is None else point.cost for point in trace]
+    times, bounds = ([getattr(point, name) for point in trace] for name in ("seconds", "cost_bound"))
+    if [point.number for point in trace] != list(range(len(trace))):
+        yield "lacks points"
+    if times != sorted(times) or times[0] < 0 or costs != sorted(costs, reverse=True) or bounds != sorted(bounds):
+        yield "goes back in time, or gets worse"
+    if (trace[-1].cost, bounds[-1]) != (cost, row.lower_bound):
+        yield "does not end at its plan and its bound"
+    elif row.cost is not None and times[costs.index(row.cost)] != row.time_to_best_s:
+        yield "has its plan at another time than the result"
+    if times[-1] > (row.total_s or 0) + _SLACK_S:
+        yield "goes on after its end"
+
+
+def amount_of(cut_list: CutList, cost: int | None) -> str:
     return "none" if cost is None else "no plan at all" if cost >= NO_PLAN else show_amount(cost * cut_list.cost_unit)
 
 
 def bound_fault(cut_list: CutList, instance: Instance, bound: int, stored: str | None, seconds: float) -> str | None:
-    """With no stored certificate, counting must show the bound. Raises TimeoutError."""
+    """With no stored certificate, counting must show the bound. Raises NotChecked."""
     if certificate := certificate_from_json(stored):
-        return find_gap(instance, certificate, bound, seconds)
+        return find_gap(instance, certificate, bound, Allowance(seconds))
     if (shown := counted_bound(instance)) < bound:
-        return f"its proof shows a bound of {_amount(cut_list, shown)}, not {_amount(cut_list, bound)}"
+        return f"its proof shows a bound of {amount_of(cut_list, shown)}, not {amount_of(cut_list, bound)}"
     return None
 
 
-def plan_faults(row: Stored, cut_list: CutList, instance: Instance, optimum: int | None = None) -> Iterator[str]:
+def plan_faults(row: Stored, cut_list: CutList, instance: Instance) -> Iterator[str]:
     """Of a result's plan, and of the figures that follow from it."""
     if row.plan and row.bars is row.cost is None and row.status in (Status.ERROR, Status.INVALID):  # only on record
         if flaw := find_flaw(instance, Plan.from_json(row.plan)):
@@ -143,7 +93,7 @@ def plan_faults(row: Stored, cut_list: CutList, instance: Instance, optimum: int
     elif len({not row.plan, row.status not in WITH_PLAN, row.bars is None, row.cost is None}) > 1:
         yield f"its status is {row.status}, yet it has {'a' if row.plan or row.bars else 'no'} plan"
     elif row.plan:
-        plan, amount = Plan.from_json(row.plan), partial(_amount, cut_list)
+        plan, amount = Plan.from_json(row.plan), partial(amount_of, cut_list)
         if flaw := find_flaw(instance, plan):
             yield f"the plan fails the check: {flaw}"
         if plan.bars != row.bars:
@@ -154,9 +104,7 @@ def plan_faults(row: Stored, cut_list: CutList, instance: Instance, optimum: int
             yield f"the plan wastes {waste}, and the result says {row.waste}"
         if len(plan.cuts) != row.patterns_used:
             yield f"the plan has {len(plan.cuts)} patterns, and the result says {row.patterns_used}"
-        if row.cost < max(row.lower_bound, optimum or 0) or (row.status == Status.OPTIMAL) != (
-            row.cost == row.lower_bound
-        ):
+        if row.cost < row.lower_bound or (row.status == Status.OPTIMAL) != (row.cost == row.lower_bound):
             yield f"its status is {row.status}, at {amount(row.cost)} against a bound of {amount(row.lower_bound)}"
 
 
@@ -170,9 +118,3 @@ def evidence_fault(
         return bound_fault(cut_list, instance, cost, witness, seconds)
     plan = Plan.from_json(witness or "[]")
     return find_flaw(instance, plan) or (None if plan.cost(instance) == cost else "the plan has another cost")
-
-
-def _evidence_faults(row: Stored, seconds: float) -> Iterator[str]:
-    if row.witness:
-        cut_list = CutList.from_json(row.cut_list)
-        yield from filter(None, [evidence_fault(row.kind, row.cost, cut_list, row.fingerprint, row.witness, seconds)])

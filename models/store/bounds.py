@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import sqlalchemy as sa
@@ -102,24 +103,35 @@ def attach_published(connection: sa.Connection, *instances: sa.ColumnElement[boo
     return [name for name, _, first, last in found if first != last]
 
 
-def refresh_published(connection: sa.Connection) -> None:
-    """Bring the values into each instance's cost unit. Costs are whole in that, so the bounds round inward."""
+def published_bounds(
+    connection: sa.Connection, *instances: sa.ColumnElement[bool]
+) -> dict[int, tuple[int | None, int | None]]:
+    """By the id of the bounds, in each instance's cost unit. Costs are whole in that, so the values round inward."""
     unit = (InstanceRow.cost_numerator, InstanceRow.cost_denominator)
     values = (PublishedRow.lower_bound, PublishedRow.upper_bound, PublishedRow.denominator)
-    query: Any = sa.select(
-        BoundsRow.id, BoundsRow.published_lower, BoundsRow.published_upper, *unit, *values
-    ).distinct()
-    query = query.join_from(PublishedRow, BoundsRow).join(InstanceRow, InstanceRow.bounds_id == BoundsRow.id)
-    changes = []
-    for (bounds_id, *stored), rows in groupby(
-        connection.execute(query.order_by(BoundsRow.id)).all(), lambda row: row[:3]
-    ):
+    query: Any = sa.select(InstanceRow.bounds_id, *unit, *values).distinct().where(*instances)
+    query = query.join_from(PublishedRow, InstanceRow, InstanceRow.bounds_id == PublishedRow.bounds_id)
+    found = {}
+    for bounds_id, rows in groupby(connection.execute(query.order_by(InstanceRow.bounds_id)).all(), itemgetter(0)):
         lowers, uppers = [], []
-        for *_, top, bottom, lower, upper, denominator in rows:
+        for _, top, bottom, lower, upper, denominator in rows:
             lowers += [] if lower is None else [min(NO_PLAN - 1, -(-lower * bottom // (top * denominator)))]
             uppers += [] if upper is None else [min(NO_PLAN - 1, upper * bottom // (top * denominator))]
-        if (wanted := [max(lowers, default=None), min(uppers, default=None)]) != stored:
-            changes.append({"row": bounds_id, "published_lower": wanted[0], "published_upper": wanted[1]})
+        found[bounds_id] = (max(lowers, default=None), min(uppers, default=None))
+    return found
+
+
+def refresh_published(connection: sa.Connection) -> None:
+    tied = BoundsRow.id.in_(sa.select(PublishedRow.bounds_id))
+    stored = connection.execute(
+        sa.select(BoundsRow.id, BoundsRow.published_lower, BoundsRow.published_upper).where(tied)
+    )
+    wanted = published_bounds(connection)
+    changes = [
+        {"row": key, "published_lower": wanted[key][0], "published_upper": wanted[key][1]}
+        for key, lower, upper in sorted(stored.all())
+        if wanted.get(key, (lower, upper)) != (lower, upper)
+    ]
     if changes:
         connection.execute(sa.update(BoundsRow).where(BoundsRow.id == sa.bindparam("row")), changes)
 

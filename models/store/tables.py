@@ -310,10 +310,14 @@ class ResultRow(Base):
     wait_s: Mapped[float | None]
 
 
+UNCHECKED = text("unchecked_certificate IS NOT NULL")
+
+
 class PlanRow(Base):
     """Apart from the results, so that scanning those stays fast."""
 
     __tablename__ = "plans"
+    __table_args__ = (Index("ix_plans_unchecked", "job_id", sqlite_where=UNCHECKED, postgresql_where=UNCHECKED),)
 
     job_id: Mapped[JobKey]
     plan: Mapped[str | None]

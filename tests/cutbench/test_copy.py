@@ -7,7 +7,6 @@ import pytest
 
 from cutbench.analysis.summary import summarise
 from cutbench.analysis.summary_tables import reading_tables
-from cutbench.verification.results import verify_experiment
 from cutbench.moving import copying
 from cutbench.moving.jobs_in import Page
 from cutbench.moving.origin import open_unchanged
@@ -15,6 +14,7 @@ from cutbench.moving.tally import Tally
 from cutbench.moving.vetting import Scrutiny
 from cutbench.pruning import Pruning
 from cutbench.steering import delete, retry
+from cutbench.verification.audit import verify_experiment
 from models.errors import InputError
 from models.plugin_file import PluginFile
 from models.store.database import Database

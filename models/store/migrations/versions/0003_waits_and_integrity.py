@@ -56,6 +56,8 @@ SELECT max(first) FROM (
 def upgrade() -> None:
     op.add_column("job_results", sa.Column("wait_s", sa.Double()))
     op.add_column("plans", sa.Column("unchecked_certificate", sa.Text()))
+    unchecked = sa.text("unchecked_certificate IS NOT NULL")
+    op.create_index("ix_plans_unchecked", "plans", ["job_id"], sqlite_where=unchecked, postgresql_where=unchecked)
     for column in (
         sa.Column("problem", sa.Text(), server_default="bars", nullable=False),
         sa.Column("changed_at", sa.Double(), server_default="0", nullable=False),
