@@ -3,6 +3,7 @@
 import logging
 import os
 import pwd
+import re
 import shutil
 import signal
 import subprocess
@@ -13,14 +14,17 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import psutil
 import psycopg
 
 from models.errors import CutbenchError, InputError
+from models.store.failures import describe_failure
 from models.tether import TetheredProcess, describe_exit, is_gone
 
 USER = "cutbench"
 _SETTINGS = {"max_connections": 500, "unix_socket_directories": "", "shared_buffers": "256MB"}
 _START_S, _STOP_S = 600, 60  # after a crash, it first reads its log again
+_REFUSED = re.compile("authentication failed|no password supplied|does not exist|pg_hba|not permitted to log in")
 _log = logging.getLogger(__name__)
 
 
@@ -42,11 +46,23 @@ class Postgres:
         return self._data.exists()
 
     def wait_for_predecessor(self) -> None:
-        """One that was killed a moment ago may not have let go of its port."""
+        """One that was killed a moment ago may not have let go of its port. After a reboot, its id is another's."""
         with suppress(OSError, ValueError, IndexError):
-            pid, until = int((self._data / "postmaster.pid").read_text().split()[0]), time.monotonic() + 2
-            while not is_gone(pid) and time.monotonic() < until:
+            record, until = self._data / "postmaster.pid", time.monotonic() + 2
+            pid = int(record.read_text().split()[0])
+            while self._is_our_server(pid) and time.monotonic() < until:
                 time.sleep(0.05)
+            if not is_gone(pid) and not self._is_our_server(pid):
+                record.unlink()
+
+    def _is_our_server(self, pid: int) -> bool:
+        try:
+            process = psutil.Process(pid)
+            return not is_gone(pid) and process.name() == "postgres" and self._data.samefile(process.cwd())
+        except psutil.AccessDenied:  # it is another user's
+            return False
+        except (psutil.Error, OSError):
+            return not is_gone(pid)
 
     def start(self, addresses: Sequence[str], port: int, password: str) -> None:
         if self._as_user:
@@ -120,8 +136,14 @@ class Postgres:
                     self._command, env=self._environment, cwd="/", **streams, **self._as_user
                 )
             while server.process.poll() is None and time.monotonic() < give_up_at:
-                with suppress(psycopg.OperationalError):
+                try:
                     return psycopg.connect(**self._login, dbname="postgres", autocommit=True, sslmode="disable")
+                except psycopg.OperationalError as error:
+                    if _REFUSED.search(str(error)):
+                        raise CutbenchError(
+                            f"PostgreSQL refuses the login in {self._folder / 'access.json'} "
+                            f"({describe_failure(error)}); restore that file from join.env, or from a backup"
+                        ) from None
                 time.sleep(0.05)
             server.stop()
             time.sleep(0.3 * (tries := tries + 1))  # the children of a killed server take a moment to notice
