@@ -19,6 +19,7 @@ from tests.servers import free_port, wait_until
 from tests.shell import Shell, experiment
 
 NODES, SLOTS, NAPS = ("n1", "n2"), 4, 24
+HARDWARE = f"Sockets=1 CoresPerSocket={SLOTS} ThreadsPerCore=2 RealMemory=32000"
 CONFIGURATION = """
 ClusterName=private
 SlurmctldHost={host}(127.0.0.1)
@@ -36,6 +37,8 @@ SlurmdParameters=config_overrides
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 SelectType=select/cons_tres
+SelectTypeParameters=CR_Core_Memory
+MaxArraySize=20
 MailProg=/bin/true
 {nodes}
 PartitionName=all Nodes=ALL Default=YES State=UP
@@ -57,7 +60,7 @@ def start_slurm(folder: Path, stack: ExitStack) -> dict[str, str]:
     """Returns the variable that leads Slurm's commands to it."""
     folder.mkdir(mode=0o755)
     nodes = "\n".join(
-        f"NodeName={name} NodeHostname=localhost NodeAddr=127.0.0.1 Port={free_port()} CPUs={SLOTS}" for name in NODES
+        f"NodeName={name} NodeHostname=localhost NodeAddr=127.0.0.1 Port={free_port()} {HARDWARE}" for name in NODES
     )
     host = socket.gethostname().partition(".")[0]
     (folder / "slurm.conf").write_text(CONFIGURATION.format(host=host, port=free_port(), folder=folder, nodes=nodes))
@@ -90,9 +93,14 @@ def main() -> None:
         plugin = ("--plugin", shell.write("nap.py", PLUGIN))
 
         shell("submit", shell.write("night.toml", experiment("nap", "BP", "MP", count=NAPS)), *plugin)
+        assert "MaxArraySize" in shell("slurm", "--workers", 20, *plugin, status=2).stderr
         array = shell("slurm", "--workers", 2, "--concurrency", SLOTS, *plugin, "--", "--time=10").stdout.strip()
         wait_until(lambda: all((folder / f"napping-on-{name}").exists() for name in NODES), 300)
         print(shell("status").stdout)
+        # Each has all the threads of its cores, and only a part of its node's memory.
+        assert set(ask("squeue", "-h", "-o", "%C %m").splitlines()) == {f"{2 * SLOTS} 9800M"}, ask(
+            "squeue", "-o", "%C %m"
+        )
         ask("scancel", "--nodelist", NODES[0], array)
         began = time.monotonic()
         wait_until(lambda: shell.count("leases") == 1)

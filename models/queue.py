@@ -64,6 +64,15 @@ class Queue:
         with self._channel() as channel:
             return channel.client.llen(queue)
 
+    def free_clients(self) -> int | None:
+        """None if the server does not say."""
+        from redis.exceptions import ResponseError
+
+        with self._channel() as channel, suppress(ResponseError, KeyError):
+            clients = channel.client.info("clients")
+            return clients["maxclients"] - clients["connected_clients"]
+        return None
+
     def require_worker_rights(self) -> bool:
         """Try what Celery will do, which would retry a refusal for ever. Returns whether channels may be used too."""
         from redis.exceptions import NoPermissionError
