@@ -2,6 +2,7 @@
 x-cutbench: &cutbench
   build: .
   init: true
+  volumes: ["cache:/home/cutbench/.cache"] # the public sets, and compiled code
   environment:
     CUTBENCH_DB: postgresql://cutbench:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}@postgres:5432/cutbench
     CUTBENCH_BROKER: redis://:${REDIS_PASSWORD:?set REDIS_PASSWORD}@redis:6379/0
@@ -63,7 +64,7 @@ services:
     restart: "no"
     command: ["submit", "${EXPERIMENT:-demo}"]
     working_dir: /experiments
-    volumes: ["${EXPERIMENTS:-./examples}:/experiments:ro"]
+    volumes: ["cache:/home/cutbench/.cache", "${EXPERIMENTS:-./examples}:/experiments:ro"]
 
   dashboard:
     <<: *cutbench
@@ -79,3 +80,4 @@ services:
 
 volumes:
   results:
+  cache:

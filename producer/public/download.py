@@ -22,8 +22,8 @@ def download(names: Sequence[str], source: str = SOURCE) -> None:
     address = Path(source).resolve().as_uri() if Path(source).exists() else source
     with tempfile.TemporaryDirectory(prefix="cutbench-sets-") as temporary:
         clone, shallow = Path(temporary), ("fetch", "--depth=1", "--filter=blob:none", "origin")
-        _git(clone, "init")
-        _git(clone, "remote", "add", "--", "origin", address)
+        # Not `init`, since a new repository may have another kind of hash than the source.
+        _git(clone, "clone", "--no-checkout", "--origin=origin", *shallow[1:3], "--", address, ".")
         _git(clone, "config", "core.sparseCheckout", "true")
         (clone / ".git/info").mkdir(exist_ok=True)
         wanted = [f"/{FOLDER}/{folder}/\n" for name in names for folder in SETS[name].folders]

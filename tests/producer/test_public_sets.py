@@ -78,3 +78,9 @@ def test_a_changed_or_missing_file_stores_nothing(shell, mirror):
     assert "lacks" in shell("instances", "get", "hard28", "--source", mirror, status=1).stderr
     assert "--source" in shell("instances", "get", "hard28", "--source", shell.temp, status=1).stderr
     assert list((shell.folder / "sets").iterdir()) == []
+
+
+def test_sets_are_fetched_whatever_hash_git_would_give_a_new_repository(shell, mirror):
+    shell.env["GIT_DEFAULT_HASH"] = "sha256"
+    shell("instances", "get", "waescher", "--source", mirror)
+    assert len(list((shell.folder / "sets" / "waescher").iterdir())) == len(members_of("waescher"))
