@@ -1,5 +1,6 @@
 """A night in which everything goes wrong. The test runs a short one, and `benchmarks.faults` a long one."""
 
+import json
 import random
 import signal
 import sqlite3
@@ -10,6 +11,7 @@ from contextlib import closing, suppress
 import psutil
 
 from models.queue import BrokerDown, Queue
+from models.tether import is_gone
 from tests.servers import Cable, wait_until
 from tests.shell import MISBEHAVING, experiment
 
@@ -31,6 +33,7 @@ class Night:
             *(self.kill_pool_child, self.kill_worker, self.kill_run, self.freeze_worker, self.empty_broker),
             *(self.restart_broker_under_a_half_busy_worker, self.deliver_twice, self.submit_twice, self.block_writes),
             *(self.kill_clerk, self.kill_template, self.freeze_slot, self.bad_node, self.full_disk, self.cut_off),
+            *(self.freeze_helper_for_good, self.meddle, self.retry_and_copy),
             *([self.restart_postgres] if postgres else []),
         ]
         self.instances = 0
@@ -59,12 +62,21 @@ class Night:
         for cable in self.cables:
             cable.close()
         shell.assert_nothing_left(within=20)
-        assert "0 faults" in shell("verify", "night").stdout
-        disturbed, jobs = shell.rows(COMPARED), 3 * self.instances
+        self.verify_all()
+        disturbed, jobs = shell.rows(COMPARED), 4 * self.instances
         assert len(disturbed) == len({row[:3] for row in disturbed}) == jobs
         assert disturbed == self.undisturbed()
-        assert "Traceback" not in shell.log.read_text()
+        assert "Traceback" not in (log := shell.log.read_text())
+        assert "the database failed" not in log
         return Counter(fault.__name__ for fault in order), jobs
+
+    def verify_all(self):
+        shell = self.shell
+        for (name,) in shell.rows("SELECT name FROM experiments WHERE activity = 'deleting'"):
+            shell("delete", name, "--yes")
+        for db in [shell.env["CUTBENCH_DB"], *map(str, shell.folder.glob("archive.db"))]:
+            for each in json.loads(shell("list", "--format", "json", "--db", db).stdout):
+                assert "0 faults" in shell("verify", each["experiment"], "--db", db).stdout
 
     def undisturbed(self):
         self.shell.env["CUTBENCH_DB"] = str(self.shell.folder / "calm.db")
@@ -73,11 +85,11 @@ class Night:
         return self.shell.rows(COMPARED)
 
     def unfinished(self):
-        return self.shell.count("jobs WHERE state <> 'done'")
+        return self.shell.count("jobs WHERE state IN ('queued', 'running')")
 
     def grow_experiment(self, instances):
         self.instances += instances
-        text = experiment("FFD", "MP", "nap\nseconds = 0.6", count=self.instances, types=(5,))
+        text = experiment("FFD", "MP", "rude", "nap\nseconds = 0.6", count=self.instances, types=(5,))
         (self.shell.folder / self.shell.write("next.toml", text)).replace(self.shell.folder / "night.toml")
 
     def add_work(self):
@@ -118,6 +130,41 @@ class Night:
 
     def kill_template(self):
         self.signal_all([min(self.workers("worker.runner.template"), key=psutil.Process.create_time)], signal.SIGKILL)
+
+    def freeze_helper_for_good(self):
+        helper = min(
+            self.workers(self.rng.choice(["worker.clerk", "worker.runner.template"])), key=lambda each: each.pid
+        )
+        self.signal_all([helper], signal.SIGSTOP)
+        wait_until(lambda: is_gone(helper.pid))
+
+    def meddle(self):
+        """Three commands at once on another experiment, while a large one is stored. One may be killed."""
+        shell, rng, number = self.shell, self.rng, self.rng.randrange(10**6)
+        top = "name = 'side'\npriority = 1"
+        files = [
+            shell.write(f"side{number}-{count}.toml", experiment("FFD", *more, count=count, top=top))
+            for count, more in ((3000, ["GREEDY"]), (rng.randint(5, 2000), []), (5, ["throw", "rude"]))
+        ]
+        choices = [
+            *(("submit", file, *PLUGIN) for file in files),
+            *(("delete", "side", "--yes"), ("prune", "side", "--yes"), ("prune", "side", "FFD", "--yes")),
+            *(("rename", "side", f"side{number}"), ("retry", "side"), ("copy", "side", "--to", "archive.db")),
+            ("copy", "side", "--db", "archive.db", "--to", shell.env["CUTBENCH_DB"]),
+        ]
+        commands = [shell.start(*choices[0])]
+        for arguments in rng.sample(choices, 3):
+            time.sleep(rng.uniform(0, 0.5))
+            commands.append(shell.start(*arguments))
+        time.sleep(rng.uniform(0.5, 2))
+        killed = rng.choice([*commands, None, None])
+        killed and killed.kill()
+        assert {command.wait() for command in commands if command is not killed} <= {0, 1, 2}
+        killed and killed.wait()
+
+    def retry_and_copy(self):
+        commands = [("retry", "night", "--status", "optimal"), *[("copy", "night", "--to", "archive.db")] * 2]
+        assert [each.wait() for each in [self.shell.start(*arguments) for arguments in commands]] == [0] * 3
 
     def freeze_slot(self):
         self.freeze([self.rng.choice(wait_until(lambda: self.shell.slots(self.worker)))])

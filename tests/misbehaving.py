@@ -146,3 +146,24 @@ def scripted(instance, context, script: str = ""):
     names = {**globals(), "instance": instance, "context": context, "plan": lambda bars: spread(instance, bars)}
     exec(script, names)
     return names.get("answer")
+
+
+_HOARD = []
+
+
+@cutbench.method
+def rude(instance, context):
+    """Its plan is sound, and it leaves behind whatever could spoil the next job."""
+    assert Path("night.toml").exists() and not signal.getitimer(signal.ITIMER_REAL)[0] and len(_HOARD) < 2
+    match sum(instance.lengths) % 5:
+        case 0:
+            os.chdir("/")
+        case 1:
+            signal.alarm(100)
+        case 2:
+            os.wait() if os.fork() else sys.exit(0)
+        case 3:
+            _HOARD.append(b"x" * 30_000_000)
+        case 4:
+            subprocess.Popen(["sleep", "600"], start_new_session=True)
+    return first_fit_decreasing(instance)
