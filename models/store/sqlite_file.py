@@ -20,7 +20,10 @@ from models.errors import LastingFault
 
 _OLDEST = (3, 31)  # for generated columns. RETURNING would need 3.35, which RHEL 9 lacks, so nothing uses it
 _LOCK_WAIT_S = 30
-_PRAGMAS = ("foreign_keys = ON", "synchronous = NORMAL", "cache_size = -16384", "journal_size_limit = 67108864")
+_PRAGMAS = (
+    *("foreign_keys = ON", "synchronous = NORMAL", "cache_size = -32768"),
+    *("wal_autocheckpoint = 8000", "journal_size_limit = 67108864"),
+)
 _NETWORK_FILE_SYSTEMS = (
     *("nfs", "cifs", "smb", "afs", "afpfs", "9p", "autofs", "davfs", "webdav", "sshfs", "virtiofs", "vboxsf"),
     *("lustre", "gpfs", "beegfs", "ceph", "panfs", "wekafs", "glusterfs", "gfs2", "ocfs2", "orangefs", "pvfs2", "dvs"),

@@ -8,6 +8,7 @@ import shutil
 import sys
 import tempfile
 import threading
+import time
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -35,6 +36,7 @@ from worker.solve.registry import Configured
 
 _FAILED = (Status.ERROR, Status.INVALID)
 _LEAK_MB = 20
+_CLOCK_STEP_NS = 2 * 10**9
 _libc = ctypes.CDLL(None)
 
 
@@ -42,6 +44,7 @@ class _Server:
     def __init__(self, channel: Channel, board: Board, temp: Path, loaded: Loaded | None) -> None:
         self._channel, self._board, self._temp, self._loaded = channel, board, temp, loaded
         self._usage, self._waits, self._pid = usage.OwnUsage(), OwnWaits(board), os.getpid()
+        self._temp_name = str(temp)
         self._prepared: list[Configured] = []
         self._state: ProcessState | None = None
         """Only for a plug-in."""
@@ -65,7 +68,7 @@ class _Server:
         # What is here now belongs to no job.
         self._threads, self._files = threading.active_count(), set(os.listdir(self._temp))  # noqa: PTH208
         self._children, so_far = _children(), self._usage.take()
-        self._kept_mb = self._held_mb()
+        self._kept_mb, self._resident_mb, self._settled_ns = self._held_mb(), so_far.resident_mb, 0
         self._channel.send(Say.READY, len(self._prepared) - 1, solver, not configured.method.code_hash, so_far)
 
     def solve(self, handle: int, number: int, fields: tuple[Any, ...], allowed: tuple[Any, ...], seed: int) -> None:
@@ -108,7 +111,7 @@ class _Server:
     def _clean_up(self) -> tuple[Usage, bool, float]:
         """The job's usage, whether the process is as fit for another job as a new one, and what the job has leaked."""
         after, is_fit, leaked_mb = self._usage.take(), self._remove_files(), 0.0
-        if self._held_mb() > self._kept_mb + _LEAK_MB:
+        if after.resident_mb > self._resident_mb + _LEAK_MB and self._held_mb() > self._kept_mb + _LEAK_MB:
             gc.collect()
             getattr(_libc, "malloc_trim", int)(0)
             after = after._replace(resident_mb=(trimmed := self._usage.take()).resident_mb, cpu_s=trimmed.cpu_s)
@@ -125,11 +128,14 @@ class _Server:
         return after, is_fit and not leaked_mb, leaked_mb
 
     def _held_mb(self) -> float:
-        return self._usage.own_mb - rankings.nbytes / usage.MB
+        return self._usage.own_mb() - rankings.nbytes / usage.MB
 
     def _remove_files(self) -> bool:
         """False if one of them is still needed."""
-        is_fit = True
+        # Its time of change tells more quickly than a listing, once the clock that stamps it has moved on.
+        if (changed_ns := os.stat(self._temp_name).st_mtime_ns) == self._settled_ns:  # noqa: PTH116
+            return True
+        is_fit, self._settled_ns = True, changed_ns if changed_ns < time.time_ns() - _CLOCK_STEP_NS else 0
         for name in os.listdir(self._temp):  # noqa: PTH208
             if name not in self._files:
                 shutil.rmtree(self._temp / name, ignore_errors=True)

@@ -21,38 +21,36 @@ class OwnUsage:
     def __init__(self) -> None:
         self._process = psutil.Process()
         try:
-            self._status = os.open("/proc/self/status", os.O_RDONLY)
-            self._size = len(Path("/proc/self/status").read_bytes()) + 1024  # a user in many groups has a long one
             self._reset: int | None = os.open("/proc/self/clear_refs", os.O_WRONLY)
             os.write(self._reset, b"5")
         except OSError:
             self._reset = None
-        self.own_mb = 0.0
-        """As of the last `take`, what it holds besides the files that it has mapped."""
         self._at_start = self.take()
 
-    def _memory(self) -> tuple[float, float, float]:
-        """Its peak, what is resident, and its own part of that."""
+    def _peak_mb(self) -> float:
+        """A process that was forked, and has run no other program, starts with no peak from before."""
         if self._reset is None:
-            return (megabytes := self._process.memory_info().rss / MB), megabytes, megabytes
-        status = os.pread(self._status, self._size, 0)
-        _, peak, _, _, resident, _, _, _, _, _, files, _ = status[status.index(b"VmHWM") :].split(None, 11)
-        return int(peak) * _KIB, int(resident) * _KIB, (int(resident) - int(files)) * _KIB
+            return self._process.memory_info().rss / MB
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _KIB
+
+    def own_mb(self) -> float:
+        """What it holds besides the files that it has mapped."""
+        memory = self._process.memory_info()
+        return (memory.rss - getattr(memory, "shared", 0)) / MB
 
     def take(self) -> Usage:
         """The usage so far. The peak then starts afresh."""
-        children = resource.getrusage(resource.RUSAGE_CHILDREN)
+        children, peak_mb = resource.getrusage(resource.RUSAGE_CHILDREN), self._peak_mb()
         cpu_s = time.process_time() + children.ru_utime + children.ru_stime
-        peak_mb, resident_mb, self.own_mb = self._memory()
         if self._reset is not None:
             os.write(self._reset, b"5")
-        self._at_start = Usage(cpu_s, resident_mb, peak_mb, self._reset is None or children.ru_maxrss > 0)
+        self._at_start = Usage(cpu_s, self._peak_mb(), peak_mb, self._reset is None or children.ru_maxrss > 0)
         self._largest_child = children.ru_maxrss
         return self._at_start
 
     def has_passed(self, limit_mb: float) -> bool:
         """Whether the job has taken more than this, with its children."""
-        peak_mb, allowed_mb = self._memory()[0], self._at_start.resident_mb + limit_mb
+        peak_mb, allowed_mb = self._peak_mb(), self._at_start.resident_mb + limit_mb
         # A child's peak includes what it had of ours when it began.
         largest = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
         if self._reset is not None and largest > self._largest_child and largest * _KIB - peak_mb > limit_mb:
