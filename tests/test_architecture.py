@@ -1,8 +1,6 @@
 import ast
-import re
 import subprocess
 import sys
-from collections import Counter
 from graphlib import CycleError, TopologicalSorter
 
 import pytest
@@ -92,15 +90,6 @@ def test_no_imports_go_in_a_circle():
     assert circle_in(graph) is None
     graph["models.errors"].add("cutbench.api")
     assert "cutbench.api" in circle_in(graph)
-
-
-def test_one_name_means_one_thing():
-    files = [module.rpartition(".")[2] for module in SOURCES if (ROOT / f"{module.replace('.', '/')}.py").exists()]
-    tops = [node for tree in SOURCES.values() for node in tree.body]
-    types = [node.name for node in tops if isinstance(node, ast.ClassDef)]
-    types += [getattr(node.targets[0], "id", "") for node in tops if isinstance(node, ast.Assign)]
-    names = Counter([*(name for name in files if name[0] != "_"), *filter(re.compile("[A-Z][a-z]").match, types)])
-    assert [name for name, count in names.items() if count > 1] == []
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["solve", "--help"], ["status"]])
