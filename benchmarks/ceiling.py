@@ -18,7 +18,7 @@ from models.problem.plan import Plan
 from models.problem.result import Result
 from models.tether import TetheredProcess, python_module, scratch_folder
 from tests.servers import Postgres, Redis
-from worker.paperwork import Finished, Report, Tell
+from worker.messages import Finished, Report, Tell
 from worker.runner.channel import LENGTH, framed
 from worker.settings import WorkerSettings
 
@@ -58,7 +58,7 @@ def measure(db: str, broker: Redis, workers: int, slots: int) -> float:
                 socket.create_server(str(settings.clerk_socket), family=socket.AF_UNIX, backlog=slots)
             )
             variables = os.environ | settings.save() | {"CUTBENCH_DB": db, "CUTBENCH_BROKER": broker.url}
-            command = python_module("worker.clerk.routine", str(listener.fileno()))
+            command = python_module("worker.dispatcher.main", str(listener.fileno()))
             clerk = TetheredProcess(command, folder=settings.scratch, env=variables, pass_fds=[listener.fileno()])
             stack.callback(clerk.stop)
             stack.callback(clerk.process.wait)

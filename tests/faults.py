@@ -126,14 +126,14 @@ class Night:
         self.signal_all([self.rng.choice(wait_until(lambda: self.shell.slots(self.worker)))], signal.SIGKILL)
 
     def kill_clerk(self):
-        self.signal_all(self.workers("worker.clerk"), signal.SIGKILL)
+        self.signal_all(self.workers("worker.dispatcher"), signal.SIGKILL)
 
     def kill_template(self):
         self.signal_all([min(self.workers("worker.runner.template"), key=psutil.Process.create_time)], signal.SIGKILL)
 
     def freeze_helper_for_good(self):
         helper = min(
-            self.workers(self.rng.choice(["worker.clerk", "worker.runner.template"])), key=lambda each: each.pid
+            self.workers(self.rng.choice(["worker.dispatcher", "worker.runner.template"])), key=lambda each: each.pid
         )
         self.signal_all([helper], signal.SIGSTOP)
         wait_until(lambda: is_gone(helper.pid))
@@ -253,7 +253,7 @@ class Night:
             intruder.execute("BEGIN EXCLUSIVE")
             time.sleep(seconds / 2)
         # Then as on a full disk: every write fails at once.
-        shell, clerks = self.shell, self.shell.processes("worker.clerk")
+        shell, clerks = self.shell, self.shell.processes("worker.dispatcher")
         shell.forbid_writes(clerks)
         time.sleep(seconds / 2)
         shell.forbid_writes(clerks, False)

@@ -15,9 +15,9 @@ from producer.readers.read_options import ReadOptions
 from producer.readers.source import Source
 from producer.submit import submit
 from producer.toml_file import TomlFile
-from worker.clerk import claims, leases
-from worker.clerk.environment import environment_id
-from worker.paperwork import Finished
+from worker.dispatcher import claims, leases
+from worker.dispatcher.environment import environment_id
+from worker.messages import Finished
 from worker.solve.registry import Registry
 
 

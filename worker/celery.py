@@ -20,10 +20,10 @@ from models.broker_address import broker_url, external_broker, read_address
 from models.errors import CutbenchError
 from models.queue import QUEUE, TASK, BrokerDown, Queue
 from models.tether import remove_abandoned_scratch, remove_scratch, scratch_folder
+from worker.helper_processes import Staff
 from worker.logs import hide_passwords_in_logs
 from worker.settings import SCRATCH_VARIABLE, WorkerSettings, lease_seconds, plugins_in_environment, working_folder
 from worker.slot import Slot
-from worker.staff import Staff
 
 _OTHERS_VARIABLES = ("BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND", "CONFIG_MODULE", "LOADER")
 _TEND_S = 0.2

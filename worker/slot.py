@@ -12,14 +12,14 @@ from models.problem.instance import Instance
 from models.problem.outcome import Status
 from models.problem.result import Result
 from models.text import printable, shorten
-from worker.paperwork import MAX_CRASHES, Finished, Job, Refusal, Report, Setback, Tell
+from worker.helper_processes import CAN_FORK
+from worker.messages import MAX_CRASHES, Finished, Job, Refusal, Report, Setback, Tell
 from worker.runner.channel import Channel
 from worker.runner.judging import failure
 from worker.runner.output import without_secrets
 from worker.runner.runner import Prepared, Runner
 from worker.runner.watch import Crashed, Paused
 from worker.settings import WorkerSettings
-from worker.staff import CAN_FORK
 
 MAX_LOSSES = 10
 _SHORTEST_TURN_S, _LONGEST_TURN_S = 10, 60

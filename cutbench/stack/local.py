@@ -31,9 +31,9 @@ from models.tether import (
     scratch_folder,
 )
 from models.text import count_of
-from worker.clerk import leases
+from worker.dispatcher import leases
+from worker.helper_processes import stop_clerk
 from worker.settings import WorkerSettings, checking_seconds, lease_seconds, working_folder
-from worker.staff import stop_clerk
 
 _STEADY_S = 30
 _MOST_FALSE_STARTS = 5

@@ -197,7 +197,7 @@ def oldest(processes):
 
 
 VICTIMS = {
-    "clerk": lambda shell: oldest(shell.processes("worker.clerk")),
+    "clerk": lambda shell: oldest(shell.processes("worker.dispatcher")),
     "template": lambda shell: oldest(shell.processes("worker.runner.template")),
     "fork server": lambda shell: oldest(shell.processes("worker.runner.template")).children()[0],
     "slot": lambda shell: shell.slots()[0],

@@ -6,9 +6,9 @@ from cutbench import steering
 from models.store import backlog
 from tests.shell import experiment
 from tests.stored import claim, execute, finish, made_up, new_lease, select, store_experiment
-from worker.clerk import claims, leases
-from worker.clerk.ledger import Entries, Ledger
-from worker.paperwork import Finished
+from worker.dispatcher import claims, leases
+from worker.dispatcher.job_store import Entries, Ledger
+from worker.messages import Finished
 from worker.settings import WorkerSettings
 
 

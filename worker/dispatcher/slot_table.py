@@ -7,11 +7,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from models.problem.outcome import Status
-from worker.clerk.claims import SUSPECT_LOSSES
-from worker.clerk.ledger import Entries
-from worker.clerk.refusals import Refusals
-from worker.clerk.reserve import Reserve
-from worker.paperwork import Finished, Job, Report, Setback, Tell
+from worker.dispatcher.claims import SUSPECT_LOSSES
+from worker.dispatcher.job_store import Entries
+from worker.dispatcher.prefetch import Reserve
+from worker.dispatcher.refusals import Refusals
+from worker.messages import Finished, Job, Report, Setback, Tell
 from worker.runner.channel import LENGTH, framed
 
 # A scheduler that ends a worker signals all its processes at once, and a job whose solver goes first seems to fail.

@@ -14,9 +14,9 @@ from models.store.failures import describe_failure
 from models.store.outages import persist
 from models.store.tables import ExperimentRow, JobRow, LeaseRow, MachineFaultRow, VariantRow
 from models.text import count_of
-from worker.clerk import claims, leases
-from worker.clerk.environment import environment_id
-from worker.paperwork import Finished, Job, Setback
+from worker.dispatcher import claims, leases
+from worker.dispatcher.environment import environment_id
+from worker.messages import Finished, Job, Setback
 from worker.settings import WorkerSettings
 
 BEATS_A_LEASE = 8

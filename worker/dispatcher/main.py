@@ -17,11 +17,11 @@ from typing import Any, TypeVar
 from models.errors import CutbenchError
 from models.queue import BrokerDown, Queue
 from models.store.database import Database
-from worker.clerk.desk import Desk
-from worker.clerk.leases import LeaseLost
-from worker.clerk.ledger import BEATS_A_LEASE, Ledger
+from worker.dispatcher.job_store import BEATS_A_LEASE, Ledger
+from worker.dispatcher.leases import LeaseLost
+from worker.dispatcher.slot_table import Desk
 from worker.logs import hide_passwords_in_logs, log_plainly
-from worker.paperwork import Tell
+from worker.messages import Tell
 from worker.settings import WorkerSettings
 
 # Claims and stores are spaced out, so that each serves many slots. Few slots do not wait for each other.

@@ -13,8 +13,8 @@ from models.job import State
 from models.store.database import Database, inserted_id
 from models.store.tables import AttemptRow, JobRow, LeaseRow
 from models.tether import is_gone, pid_space
-from worker.clerk.claims import held_jobs
-from worker.paperwork import Setback
+from worker.dispatcher.claims import held_jobs
+from worker.messages import Setback
 
 _IDS_A_STATEMENT = 10_000
 

@@ -4,7 +4,7 @@ import logging
 import time
 from dataclasses import dataclass
 
-from worker.paperwork import Refusal
+from worker.messages import Refusal
 
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 4.0, 300.0
 _TRIES_OF_A_PASSING_FAULT = 3

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from models.tether import FrozenChildren, TetheredProcess, describe_exit, python_module
-from worker.paperwork import Tell
+from worker.messages import Tell
 from worker.runner.channel import Channel
 from worker.runner.child import job_environment
 from worker.settings import GAVE_UP, WorkerSettings
@@ -44,7 +44,7 @@ class Staff:
     def __init__(self, settings: WorkerSettings, broker_url: str) -> None:
         self._settings, self._frozen = settings, FrozenChildren(settings.lease_s)
         self._clerk = _Post(
-            "worker.clerk.routine", settings.clerk_socket, env=os.environ | {"CUTBENCH_BROKER": broker_url}
+            "worker.dispatcher.main", settings.clerk_socket, env=os.environ | {"CUTBENCH_BROKER": broker_url}
         )
         self._template = None
         if CAN_FORK:

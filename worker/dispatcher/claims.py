@@ -25,7 +25,7 @@ from models.store.tables import (
     TracePointRow,
     VariantRow,
 )
-from worker.paperwork import MAX_CRASHES, Finished, Job
+from worker.messages import MAX_CRASHES, Finished, Job
 
 SUSPECT_LOSSES = 5
 """From this many losses on, a job may be what kills its workers. A worker holds one such job at a time, so that

@@ -4,7 +4,7 @@ import time
 from collections import deque
 from collections.abc import Mapping
 
-from worker.paperwork import Job
+from worker.messages import Job
 
 _WINDOW_S = 1.0
 _FEWEST_REQUESTS = 12  # in a window. With fewer, claiming for each is cheap, and no job waits here
