@@ -18,8 +18,8 @@ from models.problem.plan import Plan
 from models.problem.result import Result
 from models.tether import TetheredProcess, python_module, scratch_folder
 from tests.servers import Postgres, Redis
+from worker.jobs.channel import LENGTH, framed
 from worker.messages import Finished, Report, Tell
-from worker.runner.channel import LENGTH, framed
 from worker.settings import WorkerSettings
 
 WARM_UP_S, SECONDS = 5, 15

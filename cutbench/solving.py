@@ -24,9 +24,9 @@ from producer.readers.instances import Order, read_orders
 from producer.readers.read_options import ReadOptions
 from producer.readers.source import Source
 from producer.readers.typed_values import read_option
-from worker.runner.judging import failure, too_little_stock
-from worker.runner.runner import Runner
-from worker.runner.watch import Crashed, Paused
+from worker.jobs.supervisor.judging import failure, too_little_stock
+from worker.jobs.supervisor.supervisor import Runner
+from worker.jobs.supervisor.watch import Crashed, Paused
 from worker.solve.registry import Registry
 from worker.solve.setups.offcuts import Offcuts
 
@@ -159,7 +159,7 @@ class Solver:
         if shortage := too_little_stock(instance, cut_list):
             return shortage
         if request.debug:
-            from worker.runner.debugging import run_here
+            from worker.jobs.debugging import run_here
 
             return run_here(
                 self.registry.configure(request.method, request.params),

@@ -129,11 +129,14 @@ class Night:
         self.signal_all(self.workers("worker.dispatcher"), signal.SIGKILL)
 
     def kill_template(self):
-        self.signal_all([min(self.workers("worker.runner.template"), key=psutil.Process.create_time)], signal.SIGKILL)
+        self.signal_all(
+            [min(self.workers("worker.jobs.process.root_fork_server"), key=psutil.Process.create_time)], signal.SIGKILL
+        )
 
     def freeze_helper_for_good(self):
         helper = min(
-            self.workers(self.rng.choice(["worker.dispatcher", "worker.runner.template"])), key=lambda each: each.pid
+            self.workers(self.rng.choice(["worker.dispatcher", "worker.jobs.process.root_fork_server"])),
+            key=lambda each: each.pid,
         )
         self.signal_all([helper], signal.SIGSTOP)
         wait_until(lambda: is_gone(helper.pid))

@@ -61,8 +61,8 @@ def circle_in(graph):
         ("models.problem", ["sqlalchemy", "models.store", "models.queue"]),
         ("producer", ["worker", "cutbench"]),
         ("worker", ["producer", "cutbench"]),
-        ("worker.runner", ["celery", "sqlalchemy", "models.store"]),
-        ("worker.solve", ["celery", "sqlalchemy", "models.store", "worker.runner"]),
+        ("worker.jobs", ["celery", "sqlalchemy", "models.store"]),
+        ("worker.solve", ["celery", "sqlalchemy", "models.store", "worker.jobs"]),
         *(
             (f"worker.solve.{layer}", [f"worker.solve.{other}" for other in {*SOLVE_LAYERS, "methods"} - {layer, *may}])
             for layer, may in SOLVE_LAYERS.items()

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from models.tether import FrozenChildren, TetheredProcess, describe_exit, python_module
+from worker.jobs.channel import Channel
+from worker.jobs.supervisor.child import job_environment
 from worker.messages import Tell
-from worker.runner.channel import Channel
-from worker.runner.child import job_environment
 from worker.settings import GAVE_UP, WorkerSettings
 
 CAN_FORK = sys.platform == "linux"
@@ -51,7 +51,11 @@ class Staff:
             environment = job_environment(threads=1) | {"TMPDIR": str(settings.scratch)}
             folder = settings.folder if Path(settings.folder).is_dir() else settings.scratch
             self._template = _Post(
-                "worker.runner.template", settings.template_socket, env=environment, cwd=folder, stdout=sys.__stderr__
+                "worker.jobs.process.root_fork_server",
+                settings.template_socket,
+                env=environment,
+                cwd=folder,
+                stdout=sys.__stderr__,
             )
 
     def tend(self) -> int | None:

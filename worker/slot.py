@@ -13,12 +13,12 @@ from models.problem.outcome import Status
 from models.problem.result import Result
 from models.text import printable, shorten
 from worker.helper_processes import CAN_FORK
+from worker.jobs.channel import Channel
+from worker.jobs.supervisor.judging import failure
+from worker.jobs.supervisor.output import without_secrets
+from worker.jobs.supervisor.supervisor import Prepared, Runner
+from worker.jobs.supervisor.watch import Crashed, Paused
 from worker.messages import MAX_CRASHES, Finished, Job, Refusal, Report, Setback, Tell
-from worker.runner.channel import Channel
-from worker.runner.judging import failure
-from worker.runner.output import without_secrets
-from worker.runner.runner import Prepared, Runner
-from worker.runner.watch import Crashed, Paused
 from worker.settings import WorkerSettings
 
 MAX_LOSSES = 10

@@ -19,7 +19,7 @@ _PORT = click.IntRange(1, 65535)
 
 def _tolerate_what_this_machine_lacks(error: InputError) -> None:
     """The worker stays, so that it runs the other methods and `status` can say what is wrong here."""
-    from worker.runner.errors_in_jobs import machine_fault_behind
+    from worker.jobs.process.errors_in_jobs import machine_fault_behind
 
     if not machine_fault_behind(error) and not isinstance(error.__cause__, OSError | RuntimeError):
         raise error

@@ -14,10 +14,10 @@ from models.problem.outcome import Outcome
 from models.problem.plan import Plan
 from tests.shell import MISBEHAVING
 from tests.support import EXAMPLE
-from worker.runner.judging import Referee
-from worker.runner.output import MAX_CHARACTERS
-from worker.runner.runner import Runner
-from worker.runner.watch import Crashed
+from worker.jobs.supervisor.judging import Referee
+from worker.jobs.supervisor.output import MAX_CHARACTERS
+from worker.jobs.supervisor.supervisor import Runner
+from worker.jobs.supervisor.watch import Crashed
 from worker.solve.registry import Registry
 
 PLUGINS = [PluginFile.read(MISBEHAVING)]

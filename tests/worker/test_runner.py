@@ -9,8 +9,8 @@ from models.tether import is_gone
 from tests.servers import wait_until
 from tests.shell import MISBEHAVING
 from tests.support import EXAMPLE
-from worker.runner.runner import Runner
-from worker.runner.watch import Crashed
+from worker.jobs.supervisor.supervisor import Runner
+from worker.jobs.supervisor.watch import Crashed
 from worker.solve.registry import Registry
 
 PLUGINS = [PluginFile.read(MISBEHAVING)]

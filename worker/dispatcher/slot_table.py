@@ -11,8 +11,8 @@ from worker.dispatcher.claims import SUSPECT_LOSSES
 from worker.dispatcher.job_store import Entries
 from worker.dispatcher.prefetch import Reserve
 from worker.dispatcher.refusals import Refusals
+from worker.jobs.channel import LENGTH, framed
 from worker.messages import Finished, Job, Report, Setback, Tell
-from worker.runner.channel import LENGTH, framed
 
 # A scheduler that ends a worker signals all its processes at once, and a job whose solver goes first seems to fail.
 _DOUBT_S = 0.5

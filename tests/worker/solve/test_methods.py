@@ -9,7 +9,7 @@ from models.job import ParameterError
 from models.problem.instance import Instance
 from producer.generator import Recipe, generate
 from tests.support import EXAMPLE, fewest_bars, random_instance, reference
-from worker.runner.judging import judge
+from worker.jobs.supervisor.judging import judge
 from worker.solve.context import Context
 from worker.solve.mcda.enumerative import solve_with_all
 from worker.solve.mcda.selection import select

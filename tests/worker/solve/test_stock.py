@@ -12,7 +12,7 @@ from models.problem.instance import NO_PLAN, Instance
 from models.problem.plan import find_flaw
 from models.problem.stock import Stock
 from tests.brute_force import all_patterns, least_cost, random_cut_list
-from worker.runner.debugging import run_here
+from worker.jobs.debugging import run_here
 from worker.solve.patterns import criteria
 from worker.solve.patterns.enumeration import count_patterns, enumerate_with_stocks
 from worker.solve.proofs.certificates import find_gap

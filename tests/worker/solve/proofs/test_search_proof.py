@@ -13,7 +13,7 @@ from models.problem.plan import find_flaw
 from models.problem.stock import Stock
 from tests.brute_force import all_patterns, random_cut_list
 from tests.worker.solve.cases import ABOVE_THE_LP, hard_instance
-from worker.runner.judging import judge
+from worker.jobs.supervisor.judging import judge
 from worker.solve import transcript
 from worker.solve.columns.mix_bounds import Requirement
 from worker.solve.context import Context

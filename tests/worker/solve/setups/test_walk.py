@@ -11,7 +11,7 @@ from models.problem.plan import Plan, find_flaw
 from models.problem.stock import Stock
 from tests.brute_force import least_cost, random_cut_list
 from tests.support import random_instance
-from worker.runner.judging import judge
+from worker.jobs.supervisor.judging import judge
 from worker.solve.context import Context, CountingContext
 from worker.solve.heuristics.first_fit import first_fit_decreasing
 from worker.solve.proofs.certificates import find_gap

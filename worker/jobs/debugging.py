@@ -13,11 +13,11 @@ from models.problem.cut_list import CutList
 from models.problem.instance import Instance
 from models.problem.outcome import Outcome, Status
 from models.problem.result import Result
-from worker.runner.board import Board, new_board_file
-from worker.runner.errors_in_jobs import describe_traceback, failed_by
-from worker.runner.job_context import JobContext
-from worker.runner.judging import Referee
-from worker.runner.protocol import Say
+from worker.jobs.process.errors_in_jobs import describe_traceback, failed_by
+from worker.jobs.process.job_context import JobContext
+from worker.jobs.protocol import Say
+from worker.jobs.shared_progress import Board, new_board_file
+from worker.jobs.supervisor.judging import Referee
 from worker.solve.offers import worked_out
 from worker.solve.registry import Configured
 

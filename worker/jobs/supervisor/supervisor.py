@@ -18,10 +18,10 @@ from models.plugin_file import PluginFile
 from models.problem.cut_list import CutList
 from models.problem.instance import Instance
 from models.problem.result import Result
-from worker.runner.child import Child
-from worker.runner.judging import Referee, too_little_stock
-from worker.runner.protocol import Say, Usage
-from worker.runner.watch import Watch, cause_of_death
+from worker.jobs.protocol import Say, Usage
+from worker.jobs.supervisor.child import Child
+from worker.jobs.supervisor.judging import Referee, too_little_stock
+from worker.jobs.supervisor.watch import Watch, cause_of_death
 
 _FIELDS = attrgetter(*Instance.__slots__)  # a tuple pickles much faster
 _TICK_S = 0.25

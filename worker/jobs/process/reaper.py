@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import NoReturn
 
 from models.tether import adopt_orphans, die_with_parent, remove_scratch
-from worker.runner import usage
-from worker.runner.channel import Channel
-from worker.runner.protocol import Say
+from worker.jobs import usage
+from worker.jobs.channel import Channel
+from worker.jobs.protocol import Say
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -74,7 +74,7 @@ def end_descendants() -> None:
 
 
 def _serve_afresh() -> None:
-    from worker.runner.process import serve
+    from worker.jobs.process.server import serve
 
     serve(int(sys.argv[2]), int(sys.argv[3]), Path(sys.argv[4]))
 

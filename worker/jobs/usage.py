@@ -8,7 +8,7 @@ from pathlib import Path
 
 import psutil
 
-from worker.runner.protocol import Usage
+from worker.jobs.protocol import Usage
 
 MB = 10**6
 _KIB = 1024 / MB

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from models.job import Variant
 from models.tether import FrozenChildren
-from worker.runner import fork_server
-from worker.runner.channel import Channel
+from worker.jobs.channel import Channel
+from worker.jobs.process import fork_server
 from worker.settings import WorkerSettings
 
 _LOOK_S = 0.5

@@ -15,11 +15,11 @@ from typing import Any
 from models.errors import MachineFault
 from models.job import Variant
 from models.tether import is_gone, lifelines, python_module, remove_scratch, scratch_folder
-from worker.runner import usage
-from worker.runner.board import Board, new_board_file
-from worker.runner.channel import Channel
-from worker.runner.output import Output
-from worker.runner.protocol import Say
+from worker.jobs import usage
+from worker.jobs.channel import Channel
+from worker.jobs.protocol import Say
+from worker.jobs.shared_progress import Board, new_board_file
+from worker.jobs.supervisor.output import Output
 
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")
 _SECRETS = ("CUTBENCH_DB", "CUTBENCH_BROKER", "PGPASSWORD", "CELERY_BROKER_URL")
@@ -87,7 +87,7 @@ class Child:
         with far:
             fds = (far.fileno(), *self._fds[:2])
             self._spawned = subprocess.Popen(
-                python_module("worker.runner.reaper", *map(str, fds), str(self.folder)),
+                python_module("worker.jobs.process.reaper", *map(str, fds), str(self.folder)),
                 pass_fds=fds,
                 env=job_environment(threads),
                 cwd=working_folder if not working_folder or Path(working_folder).is_dir() else self.folder,

@@ -12,8 +12,8 @@ from models.problem.plan import Plan, find_flaw
 from models.problem.result import Result, TracePoint
 from models.problem.wording import show_amount, show_cost, show_shortage
 from models.text import count_of, printable, shorten
-from worker.runner.output import without_secrets
-from worker.runner.protocol import Finding
+from worker.jobs.protocol import Finding
+from worker.jobs.supervisor.output import without_secrets
 from worker.settings import checking_seconds
 from worker.solve.proofs.allowance import Allowance, NotChecked
 

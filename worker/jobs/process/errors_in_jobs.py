@@ -18,9 +18,9 @@ from worker.solve.offers import Malformed
 _SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO, errno.ESTALE, errno.ENFILE)
 _CANNOT_EXECUTE = (126, 127, -signal.SIGILL, 128 + signal.SIGILL)
 _CANNOT_LINK = re.compile(r"cannot open shared object|GLIBC\w*_[\d.]+' not found|undefined symbol|invalid ELF|dlopen\(")
-_CALLERS = ("runner/process.py", "runner/debugging.py", "solve/declaring.py")
+_CALLERS = ("process/server.py", "jobs/debugging.py", "solve/declaring.py")
 _API = (Context, Instance, Plan, Outcome)
-_OURS = tuple(str(Path(__file__).parents[2] / package) + "/" for package in ("models", "worker"))
+_OURS = tuple(str(Path(__file__).parents[3] / package) + "/" for package in ("models", "worker"))
 
 
 def machine_fault_behind(error: BaseException | None) -> MachineFault | None:

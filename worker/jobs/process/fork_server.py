@@ -18,11 +18,11 @@ from models.errors import MachineFault
 from models.job import Variant
 from models.plugin_file import PluginFile
 from models.tether import adopt_orphans, die_with_parent
-from worker.runner.channel import Channel
-from worker.runner.loading import Loaded
-from worker.runner.process import serve
-from worker.runner.protocol import Say
-from worker.runner.reaper import end_descendants, reap
+from worker.jobs.channel import Channel
+from worker.jobs.process.loading import Loaded
+from worker.jobs.process.reaper import end_descendants, reap
+from worker.jobs.process.server import serve
+from worker.jobs.protocol import Say
 
 PATIENCE_S = 10
 """For a request from a slot that has connected."""

@@ -14,9 +14,9 @@ from models.problem.instance import NO_PLAN, Instance
 from models.problem.outcome import MAX_CERTIFICATE_BYTES, Outcome, Status, is_too_long
 from models.problem.plan import find_flaw
 from models.text import count_of
-from worker.runner import board as topics
-from worker.runner.board import Board
-from worker.runner.protocol import Finding, Say, flatten
+from worker.jobs import shared_progress as topics
+from worker.jobs.protocol import Finding, Say, flatten
+from worker.jobs.shared_progress import Board
 from worker.solve.context import Context, Standing
 from worker.solve.declaring import Method
 from worker.solve.offers import Malformed, as_outcome

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from worker.runner.board import Board
+from worker.jobs.shared_progress import Board
 
 _AT_START, _AT_END, _OF_CHILDREN = range(3)
 _RUNNING = -1.0

@@ -13,8 +13,8 @@ from models.errors import InputError, MachineFault
 from models.job import Variant
 from models.plugin_file import PluginFile
 from models.tether import die_with_parent
-from worker.runner.errors_in_jobs import describe_error, machine_fault_behind
-from worker.runner.process_state import cancel_timers, end_if_forked
+from worker.jobs.process.errors_in_jobs import describe_error, machine_fault_behind
+from worker.jobs.process.process_state import cancel_timers, end_if_forked
 from worker.solve.plugins import installed
 from worker.solve.registry import Configured, Origin, Registry
 

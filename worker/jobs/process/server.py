@@ -21,15 +21,16 @@ from models.plugin_file import PluginFile
 from models.problem.instance import Instance
 from models.problem.outcome import Status
 from models.tether import adopt_orphans
-from worker.runner import subprocesses, usage
-from worker.runner.board import Board
-from worker.runner.channel import Channel
-from worker.runner.errors_in_jobs import describe_traceback, failed_by, machine_fault_behind
-from worker.runner.job_context import JobContext
-from worker.runner.loading import Loaded
-from worker.runner.process_state import ProcessState, cancel_timers, end_if_forked
-from worker.runner.protocol import FAULT_LOG, Say, Usage, flatten
-from worker.runner.waiting import OwnWaits
+from worker.jobs import usage
+from worker.jobs.channel import Channel
+from worker.jobs.process import subprocesses
+from worker.jobs.process.errors_in_jobs import describe_traceback, failed_by, machine_fault_behind
+from worker.jobs.process.job_context import JobContext
+from worker.jobs.process.loading import Loaded
+from worker.jobs.process.process_state import ProcessState, cancel_timers, end_if_forked
+from worker.jobs.protocol import FAULT_LOG, Say, Usage, flatten
+from worker.jobs.shared_progress import Board
+from worker.jobs.waiting import OwnWaits
 from worker.solve.mcda.ranking_cache import rankings
 from worker.solve.offers import worked_out
 from worker.solve.registry import Configured

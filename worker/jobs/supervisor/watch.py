@@ -15,12 +15,12 @@ from models.job import Limits
 from models.problem.outcome import Outcome, Status
 from models.problem.result import Result
 from models.tether import describe_exit
-from worker.runner import board, usage
-from worker.runner.child import Child
-from worker.runner.judging import Referee
-from worker.runner.output import safe_end
-from worker.runner.protocol import FAULT_LOG, Say, Usage, unflatten
-from worker.runner.waiting import SampledWaits
+from worker.jobs import shared_progress, usage
+from worker.jobs.protocol import FAULT_LOG, Say, Usage, unflatten
+from worker.jobs.supervisor.child import Child
+from worker.jobs.supervisor.judging import Referee
+from worker.jobs.supervisor.output import safe_end
+from worker.jobs.waiting import SampledWaits
 from worker.solve.context import Standing
 
 # Longer than most graces, so that the result can say what came late and the process need not start again.
@@ -173,12 +173,12 @@ class Watch:
         with suppress(EOFError):
             while (message := child.receive(0)) or child.channel.is_ready():
                 self._hear(message or ("",))
-        for early in child.board.latest(board.EARLY, self._number) or ():  # to hear one twice does no harm
+        for early in child.board.latest(shared_progress.EARLY, self._number) or ():  # to hear one twice does no harm
             self._referee.hear(pickle.loads(early))
-        for topic in (board.PLAN, board.BOUND):
+        for topic in (shared_progress.PLAN, shared_progress.BOUND):
             if finding := child.board.latest(topic, self._number):
                 self._referee.hear(finding)
-        flat, ignored = child.board.latest(board.NOTES, self._number) or (None, "")
+        flat, ignored = child.board.latest(shared_progress.NOTES, self._number) or (None, "")
         standing = unflatten(flat) if flat else Standing()
         standing.close_phase()
         standing.metrics = dict(zip(self._metric_names, child.board.metrics, strict=False))

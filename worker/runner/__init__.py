@@ -1,1 +1,0 @@
-"""Running methods in a process of their own, under limits that hold."""
