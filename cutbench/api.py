@@ -236,7 +236,7 @@ def _load(experiment: PathLike | Mapping[str, Any], plugins: list[PluginFile]) -
 
 
 def _warn(notes: Iterable[str], depth: int = 3) -> None:
-    from producer.readers.source import Routine
+    from producer.readers.files.source import Routine
 
     for note in notes:
         if not isinstance(note, Routine):

@@ -13,7 +13,7 @@ from models.store.tables import CONTRADICTED, BoundsRow, InstanceRow, PublishedR
 from models.text import count_of
 
 if TYPE_CHECKING:
-    from producer.readers.optima_table import Published
+    from producer.readers.formats.optima_table import Published
 
 
 def store_optima(database: Database, optima: Sequence["Published"], source: str) -> list[str]:

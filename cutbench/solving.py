@@ -19,11 +19,11 @@ from models.problem.instance import Instance
 from models.problem.outcome import Status
 from models.problem.plan import Plan, find_flaw
 from models.problem.result import Result
+from producer.readers.files.source import Source
 from producer.readers.finishing import Group, convert
 from producer.readers.instances import Order, read_orders
 from producer.readers.read_options import ReadOptions
-from producer.readers.source import Source
-from producer.readers.typed_values import read_option
+from producer.readers.values.typed_values import read_option
 from worker.jobs.supervisor.judging import failure, too_little_stock
 from worker.jobs.supervisor.supervisor import Runner
 from worker.jobs.supervisor.watch import Crashed, Paused

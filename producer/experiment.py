@@ -23,9 +23,9 @@ from models.text import printable
 from models.validation import explain, most_telling
 from producer.generator import Recipe, generate, with_drawn_stock
 from producer.public.cache import published_rows, read_public_set
+from producer.readers.files.source import open_source
 from producer.readers.instances import NamedInstance, from_rows, read_instances
 from producer.readers.read_options import ReadOptions
-from producer.readers.source import open_source
 from producer.spec import InstancesBlock, MethodsBlock, Spec
 from producer.toml_file import TomlFile
 

@@ -11,8 +11,8 @@ import tomli_w
 from models.errors import InputError
 from models.problem.instance import Instance
 from models.text import shorten
+from producer.readers.files.source import Source
 from producer.readers.read_options import ReadOptions, options_of
-from producer.readers.source import Source
 from producer.toml_file import Place, TomlFile
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from models.errors import InputError
-from producer.readers.source import Source
+from producer.readers.files.source import Source
 
 MAX_TOML_CHARACTERS = 2_000_000
 Place = Sequence[str | int]

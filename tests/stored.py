@@ -11,8 +11,8 @@ from models.problem.plan import Plan
 from models.problem.result import Result
 from models.store.tables import InstanceRow, JobRow
 from producer.experiment import Experiment
+from producer.readers.files.source import Source
 from producer.readers.read_options import ReadOptions
-from producer.readers.source import Source
 from producer.submit import submit
 from producer.toml_file import TomlFile
 from worker.dispatcher import claims, leases

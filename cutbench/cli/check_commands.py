@@ -121,7 +121,7 @@ def import_optima(file: Path, db: str | None, **reading: Any) -> None:
     in any set. Methods never see these values.
     """
     from cutbench.optima import contradiction_warning, store_optima
-    from producer.readers.optima_table import read_optima
+    from producer.readers.formats.optima_table import read_optima
     from producer.readers.read_options import ReadOptions
 
     optima, notes = read_optima(file, ReadOptions(**reading).as_flags())

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from producer.readers.numbers import Measure, Value
-from producer.readers.source import Source
+from producer.readers.files.source import Source
+from producer.readers.values.numbers import Measure, Value
 
 
 class Row(NamedTuple):

@@ -10,11 +10,11 @@ from models.problem.cut_list import CutList, Exact, StockRow
 from models.problem.instance import MAX_COST
 from models.problem.stock import MAX_STOCK_TYPES
 from producer.readers.drafts import Draft, Offered, Row
-from producer.readers.numbers import MILLIMETRES, Measure, NumberStyle, show, without_noise
-from producer.readers.source import Source, name_lines
+from producer.readers.files.source import Source, name_lines
 from producer.readers.stock_matching import stock_for_each
-from producer.readers.typed_values import read_amount, read_option
-from producer.readers.units import choose_units
+from producer.readers.values.numbers import MILLIMETRES, Measure, NumberStyle, show, without_noise
+from producer.readers.values.typed_values import read_amount, read_option
+from producer.readers.values.units import choose_units
 
 MAX_MATERIALS = 1000
 

@@ -7,16 +7,16 @@ from typing import Any
 
 from models.problem.cut_list import CutList
 from models.text import MAX_NAME, printable, shorten, some_of
-from producer.readers.cut_table import read_table
 from producer.readers.drafts import Draft, Row
+from producer.readers.files.grid import first_words
+from producer.readers.files.source import STANDARD_INPUT, Source, open_source
 from producer.readers.finishing import Group, RackRow, finish
-from producer.readers.grid import first_words
-from producer.readers.json_layout import looks_like_json, read_json
-from producer.readers.layouts import read_layout
-from producer.readers.numbers import NumberStyle, exact_value
+from producer.readers.formats.benchmark_text import read_layout
+from producer.readers.formats.cut_table import read_table
+from producer.readers.formats.json_instances import looks_like_json, read_json
+from producer.readers.formats.stock_input import stock_from_options
 from producer.readers.read_options import ReadOptions
-from producer.readers.source import STANDARD_INPUT, Source, open_source
-from producer.readers.stock_input import stock_from_options
+from producer.readers.values.numbers import NumberStyle, exact_value
 
 
 @dataclass(frozen=True, slots=True)

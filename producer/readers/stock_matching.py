@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from models.text import shorten, some_of
 from producer.readers.drafts import Offered
-from producer.readers.materials import is_within, key_of
-from producer.readers.numbers import show
-from producer.readers.source import Source
+from producer.readers.files.source import Source
+from producer.readers.tables.materials import is_within, key_of
+from producer.readers.values.numbers import show
 
 
 def stock_for_each(source: Source, materials: Sequence[str], offered: Sequence[Offered]) -> dict[str, list[int]]:

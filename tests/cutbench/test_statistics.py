@@ -13,7 +13,7 @@ from cutbench.analysis.summary_tables import reading_tables, records
 from cutbench.optima import store_optima
 from cutbench.reporting.page import write_report
 from models.errors import InputError
-from producer.readers.optima_table import Published
+from producer.readers.formats.optima_table import Published
 from tests.shell import experiment
 from tests.stored import execute, made_up, select, store_experiment, store_results
 

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from models.errors import InputError
-from producer.readers import source
+from producer.readers.files import source
+from producer.readers.formats.optima_table import Published, read_optima
 from producer.readers.instances import read_instances
-from producer.readers.optima_table import Published, read_optima
 from producer.readers.read_options import ReadOptions
 from tests.support import EXAMPLE, PUBLIC, ROOT, needs_public
 

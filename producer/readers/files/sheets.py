@@ -9,8 +9,8 @@ from functools import lru_cache
 
 from models.errors import suggest
 from models.text import shorten, some_of
-from producer.readers.numbers import Line, Value, exact_value, unit_named, with_unit
-from producer.readers.source import Source
+from producer.readers.files.source import Source
+from producer.readers.values.numbers import Line, Value, exact_value, unit_named, with_unit
 
 MAX_COLUMNS = 100
 MAX_UNPACKED_BYTES = 50_000_000

@@ -2,7 +2,7 @@
 
 import re
 
-from producer.readers.headers import means
+from producer.readers.tables.headers import means
 
 _NUMBER = r"\d[\d.,/]*\"?"
 _SIZES = rf"{_NUMBER}(?: ?[x×*х] ?{_NUMBER})"

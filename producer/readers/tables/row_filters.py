@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from models.text import shorten
-from producer.readers.columns import ColumnPicker
-from producer.readers.grid import cell_at, text_of
-from producer.readers.headers import begins_with_total, means, says_total, without, words_of
-from producer.readers.length_column import LengthColumn
-from producer.readers.numbers import Line, NumberStyle, Value, is_count, is_number
+from producer.readers.files.grid import cell_at, text_of
+from producer.readers.tables.columns import ColumnPicker
+from producer.readers.tables.headers import begins_with_total, means, says_total, without, words_of
+from producer.readers.tables.length_column import LengthColumn
+from producer.readers.values.numbers import Line, NumberStyle, Value, is_count, is_number
 
 _MOST_STATES = 20  # of a switch, in all its spellings
 

@@ -4,8 +4,8 @@ import io
 import zipfile
 
 from models.errors import InputError
-from producer.readers.sheets import MAX_UNPACKED_BYTES, Sheet
-from producer.readers.source import OLD_WORKBOOK, Source
+from producer.readers.files.sheets import MAX_UNPACKED_BYTES, Sheet
+from producer.readers.files.source import OLD_WORKBOOK, Source
 
 
 def read_sheets(source: Source) -> dict[str, Sheet]:
@@ -13,17 +13,17 @@ def read_sheets(source: Source) -> dict[str, Sheet]:
     raw = source.workbook or b""
     try:
         if raw.startswith(OLD_WORKBOOK):
-            from producer.readers.xls import read_xls
+            from producer.readers.files.xls import read_xls
 
             return read_xls(source, raw)
         archive = zipfile.ZipFile(io.BytesIO(raw))
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise source.error(None, f"unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB; use CSV")
         if "content.xml" in archive.namelist():
-            from producer.readers.ods import read_ods
+            from producer.readers.files.ods import read_ods
 
             return read_ods(source, raw)
-        from producer.readers.xlsx import read_xlsx
+        from producer.readers.files.xlsx import read_xlsx
 
         return read_xlsx(source, raw)
     except InputError:

@@ -5,9 +5,9 @@ from typing import Any
 
 import xlrd
 
-from producer.readers.numbers import Value
-from producer.readers.sheets import MAX_COLUMNS, Sheet, chosen_sheets, shown_value
-from producer.readers.source import Source
+from producer.readers.files.sheets import MAX_COLUMNS, Sheet, chosen_sheets, shown_value
+from producer.readers.files.source import Source
+from producer.readers.values.numbers import Value
 
 
 def read_xls(source: Source, raw: bytes) -> dict[str, Sheet]:

@@ -7,11 +7,11 @@ from pathlib import Path
 from models.problem.cut_list import Exact
 from models.problem.instance import MAX_PIECES
 from models.text import printable
-from producer.readers.grid import cell_at, find_grid
-from producer.readers.headers import says_total, words_of
-from producer.readers.numbers import NumberStyle, Value, show
+from producer.readers.files.grid import cell_at, find_grid
+from producer.readers.files.source import open_source
 from producer.readers.read_options import ReadOptions
-from producer.readers.source import open_source
+from producer.readers.tables.headers import says_total, words_of
+from producer.readers.values.numbers import NumberStyle, Value, show
 
 _HEADERS = {
     "name": "name, instance, instance name, nome, instancia, exemplar",

@@ -4,8 +4,8 @@ import re
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from producer.readers.numbers import Value, fold, unit_named
-from producer.readers.vocabulary import WORDS
+from producer.readers.tables.vocabulary import WORDS
+from producer.readers.values.numbers import Value, fold, unit_named
 
 LABELS = ("label", "name", "description", "code")
 _EXACT = (

@@ -1,8 +1,8 @@
 """The unit of a plan, and of the numbers that have none."""
 
 from producer.readers.drafts import Draft
-from producer.readers.numbers import MILLIMETRES, Measure
-from producer.readers.source import Source
+from producer.readers.files.source import Source
+from producer.readers.values.numbers import MILLIMETRES, Measure
 
 _FINE_UNITS = ("mm", "in")
 _LIKELY_PIECES_PER_BAR = 200

@@ -1,14 +1,14 @@
 """Cut lists in tables: a length, a quantity and perhaps a label and a material on each row."""
 
-from producer.readers.columns import ColumnPicker, find_table
 from producer.readers.drafts import Draft, Row
-from producer.readers.grid import cell_at, text_of
-from producer.readers.length_column import LengthColumn, choose_length
-from producer.readers.materials import MaterialColumns
-from producer.readers.numbers import NumberStyle, without_currency
-from producer.readers.quantity_column import choose_quantity
-from producer.readers.row_filters import RowFilter
-from producer.readers.source import Source
+from producer.readers.files.grid import cell_at, text_of
+from producer.readers.files.source import Source
+from producer.readers.tables.columns import ColumnPicker, find_table
+from producer.readers.tables.length_column import LengthColumn, choose_length
+from producer.readers.tables.materials import MaterialColumns
+from producer.readers.tables.quantity_column import choose_quantity
+from producer.readers.tables.row_filters import RowFilter
+from producer.readers.values.numbers import NumberStyle, without_currency
 
 
 def read_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:

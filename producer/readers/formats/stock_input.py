@@ -6,18 +6,18 @@ from pathlib import Path
 
 from models.problem.cut_list import Length
 from models.text import shorten
-from producer.readers.columns import LENGTHS, ColumnPicker, find_table
-from producer.readers.cut_table import style_of
 from producer.readers.drafts import Offered
-from producer.readers.grid import cell_at, text_of
-from producer.readers.headers import means
-from producer.readers.length_column import choose_length
-from producer.readers.materials import MaterialColumns
-from producer.readers.numbers import MILLIMETRES, Measure, without_currency
-from producer.readers.quantity_column import choose_quantity
-from producer.readers.row_filters import RowFilter
-from producer.readers.source import Source, name_lines, open_source
-from producer.readers.typed_values import read_amount, read_option
+from producer.readers.files.grid import cell_at, text_of
+from producer.readers.files.source import Source, name_lines, open_source
+from producer.readers.formats.cut_table import style_of
+from producer.readers.tables.columns import LENGTHS, ColumnPicker, find_table
+from producer.readers.tables.headers import means
+from producer.readers.tables.length_column import choose_length
+from producer.readers.tables.materials import MaterialColumns
+from producer.readers.tables.quantity_column import choose_quantity
+from producer.readers.tables.row_filters import RowFilter
+from producer.readers.values.numbers import MILLIMETRES, Measure, without_currency
+from producer.readers.values.typed_values import read_amount, read_option
 
 _SPEC = re.compile(r"(?s)([^@]*?)(?: ?[x×X] ?([^@x×X]*))?(?:@(.*))?")
 

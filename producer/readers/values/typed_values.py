@@ -1,8 +1,8 @@
 """Numbers in flags and in the keys of an experiment."""
 
 from models.problem.cut_list import Exact
-from producer.readers.numbers import Measure, parse_measure, show
-from producer.readers.source import Source
+from producer.readers.files.source import Source
+from producer.readers.values.numbers import Measure, parse_measure, show
 
 
 def read_option(source: Source, key: str, given: int | float | str, example: str = "6000 or 6m") -> Measure:

@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 
 from models.text import shorten
-from producer.readers.columns import ColumnPicker, rough_number
-from producer.readers.grid import cell_at, text_of
-from producer.readers.headers import LABELS, means, mentions, without, words_of
-from producer.readers.numbers import Value, fold, is_number, parse_measure, show
-from producer.readers.profiles import is_profile, profile_in
+from producer.readers.files.grid import cell_at, text_of
+from producer.readers.tables.columns import ColumnPicker, rough_number
+from producer.readers.tables.headers import LABELS, means, mentions, without, words_of
+from producer.readers.tables.profiles import is_profile, profile_in
+from producer.readers.values.numbers import Value, fold, is_number, parse_measure, show
 
 SEPARATOR = " / "
 _PRIMARY = ("material", "diameter", "d", "size")

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 
-from producer.readers.numbers import Line, Value, is_number, show
-from producer.readers.sheets import Sheet
-from producer.readers.source import Source
-from producer.readers.workbook import read_sheets
+from producer.readers.files.sheets import Sheet
+from producer.readers.files.source import Source
+from producer.readers.files.workbook import read_sheets
+from producer.readers.values.numbers import Line, Value, is_number, show
 
 Recognise = Callable[[list[Value]], tuple[int, int] | None]
 """For a line that could be the header: the column that the table cannot do without, and how many it knows."""

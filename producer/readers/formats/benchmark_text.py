@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Callable
 
 from models.text import count_of, shorten
-from producer.readers.columns import rough_number
 from producer.readers.drafts import Draft, Row, StockCells
-from producer.readers.headers import says_total
-from producer.readers.numbers import NumberStyle, Value, is_number
-from producer.readers.source import Source
+from producer.readers.files.source import Source
+from producer.readers.tables.columns import rough_number
+from producer.readers.tables.headers import says_total
+from producer.readers.values.numbers import NumberStyle, Value, is_number
 
 _Words = tuple[int, list[str]]
 

@@ -2,9 +2,9 @@
 
 from math import prod
 
-from producer.readers.columns import ColumnPicker
-from producer.readers.headers import mentions
-from producer.readers.numbers import is_count
+from producer.readers.tables.columns import ColumnPicker
+from producer.readers.tables.headers import mentions
+from producer.readers.values.numbers import is_count
 
 _USUAL_DIAMETERS = {6, 8, 10, 12, 14, 16, 20, 25, 28, 32, 40}
 

@@ -12,8 +12,8 @@ from typing import Any
 from models.errors import suggest
 from models.text import shorten
 from producer.readers.drafts import Draft, Row, StockCells
-from producer.readers.numbers import NumberStyle, Value, unit_named
-from producer.readers.source import Source
+from producer.readers.files.source import Source
+from producer.readers.values.numbers import NumberStyle, Value, unit_named
 
 _KEYS = ("name", "stock_length", "stock", "stocks", "items", "kerf", "trim", "unit", "max_pieces", "setup_cost")
 _STOCK_KEYS = ("length", "cost", "price", "count", "quantity", "label")

@@ -8,8 +8,8 @@ from xml.etree.ElementTree import iterparse
 import openpyxl
 from openpyxl.utils.cell import range_boundaries
 
-from producer.readers.sheets import MAX_COLUMNS, Sheet, chosen_sheets, shown_value
-from producer.readers.source import MAX_LINES, Source
+from producer.readers.files.sheets import MAX_COLUMNS, Sheet, chosen_sheets, shown_value
+from producer.readers.files.source import MAX_LINES, Source
 
 
 def read_xlsx(source: Source, raw: bytes) -> dict[str, Sheet]:

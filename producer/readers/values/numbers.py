@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from models.problem.cut_list import Exact
 from models.text import shorten
-from producer.readers.source import Source
+from producer.readers.files.source import Source
 
 Value = str | int | Fraction
 """Text as it was typed, or a number that the file's format has already made exact."""

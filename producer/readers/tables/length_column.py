@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 from fractions import Fraction
 
-from producer.readers.columns import ColumnPicker
-from producer.readers.grid import cell_at
-from producer.readers.headers import words_of
-from producer.readers.numbers import MILLIMETRES, NumberStyle, Value, is_number, unit_named, with_unit
+from producer.readers.files.grid import cell_at
+from producer.readers.tables.columns import ColumnPicker
+from producer.readers.tables.headers import words_of
+from producer.readers.values.numbers import MILLIMETRES, NumberStyle, Value, is_number, unit_named, with_unit
 
 
 @dataclass

@@ -7,10 +7,10 @@ from functools import cached_property
 from models.errors import InputError, suggest
 from models.problem.cut_list import Exact
 from models.text import shorten, some_of
-from producer.readers.grid import Grid, cell_at, find_grid
-from producer.readers.headers import LABELS, classify, says_total, words_of
-from producer.readers.numbers import Value, is_number, parse_measure, without_piece_word
-from producer.readers.source import Source
+from producer.readers.files.grid import Grid, cell_at, find_grid
+from producer.readers.files.source import Source
+from producer.readers.tables.headers import LABELS, classify, says_total, words_of
+from producer.readers.values.numbers import Value, is_number, parse_measure, without_piece_word
 
 LENGTHS = ("length", "size", "width", "bare unit")
 _ROWS_JUDGED = 2000

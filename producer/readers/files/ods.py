@@ -6,9 +6,9 @@ from typing import Any
 
 from odfdo import Document
 
-from producer.readers.numbers import Value, unit_named, with_unit
-from producer.readers.sheets import MAX_COLUMNS, Sheet, chosen_sheets, shown_value
-from producer.readers.source import MAX_LINES, Source
+from producer.readers.files.sheets import MAX_COLUMNS, Sheet, chosen_sheets, shown_value
+from producer.readers.files.source import MAX_LINES, Source
+from producer.readers.values.numbers import Value, unit_named, with_unit
 
 
 def read_ods(source: Source, raw: bytes) -> dict[str, Sheet]:
