@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from benchmarks.common import CUTBENCH, cutbench, running, scratch, timed, tiny_experiment
-from cutbench.progress import has_unfinished, read_progress, read_workers
+from cutbench.experiments.progress import has_unfinished, read_progress, read_workers
 from models.store.database import Database
 from tests.servers import Postgres, Redis, wait_until
 

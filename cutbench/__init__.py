@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cutbench.api import results, run, solve, submit, summary, traces
-    from cutbench.plans.solution import Solution
+    from cutbench.solving.bars.solution import Solution
     from models.errors import CutbenchError, InputError
     from models.problem.instance import Instance
     from models.problem.outcome import Outcome, Status
@@ -43,7 +43,7 @@ __all__ = [
 # Each name loads on first use, so that the command line does not pay for any of them.
 _HOMES = {
     "cutbench.api": ("results", "run", "solve", "submit", "summary", "traces"),
-    "cutbench.plans.solution": ("Solution",),
+    "cutbench.solving.bars.solution": ("Solution",),
     "models.errors": ("CutbenchError", "InputError"),
     "models.problem.instance": ("Instance",),
     "models.problem.outcome": ("Outcome", "Status"),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cutbench.plans.solution import Solution
+from cutbench.solving.bars.solution import Solution
 from models.errors import InputError
 from models.job import DEFAULT_TIME_LIMIT, MAX_GRACE, MAX_TIME_LIMIT, Limits
 from models.plugin_file import PluginFile, PluginFunction
@@ -54,8 +54,8 @@ def solve(
     >>> solve([(150, 5), (130, 3), (100, 10)], stock=400).bars
     6
     """
-    from cutbench.kept_solvers import kept_solver
-    from cutbench.solving import Request, read_min_offcut, read_one
+    from cutbench.solving.kept_solvers import kept_solver
+    from cutbench.solving.solver import Request, read_min_offcut, read_one
     from producer.readers.instances import from_rows
     from producer.readers.read_options import ReadOptions, options_of
 
@@ -101,7 +101,7 @@ def run(
     plugins: Iterable[Plugin] = (),
 ) -> "pd.DataFrame":
     """Run a file, a built-in, or a dict of a file's keys, and return the results of the jobs that it describes."""
-    from cutbench.running import Watcher, require_broker, run_experiment
+    from cutbench.experiments.running import Watcher, require_broker, run_experiment
     from models.store.database import Database
 
     files = _read_plugins(plugins)
@@ -121,7 +121,7 @@ def submit(
     plugins: Iterable[PathLike] = (),
 ) -> "Submission":
     """Enqueue an experiment's missing jobs for whichever workers are up, or come up later."""
-    from cutbench.running import Watcher, submit_experiment, wake_workers
+    from cutbench.experiments.running import Watcher, submit_experiment, wake_workers
     from models.store.database import Database
 
     files = _read_plugins(plugins)
@@ -143,14 +143,14 @@ def results(name: str, *, db: PathLike | None = None, current: bool = False) -> 
 
     With `current`, superseded rows are left out. Without, a warning says if there are any.
     """
-    from cutbench.analysis.rows import experiment_rows
+    from cutbench.analysis.reading.rows import experiment_rows
 
     return _frame_of(experiment_rows, name, db, current)
 
 
 def traces(name: str, *, db: PathLike | None = None, current: bool = False) -> "pd.DataFrame":
     """An experiment's rows of the `traces` view, each with its job's `instance`, `variant`, `status` and so on."""
-    from cutbench.analysis.rows import trace_rows
+    from cutbench.analysis.reading.rows import trace_rows
 
     return _frame_of(trace_rows, name, db, current).astype({"job_id": int, "repetition": int, "superseded": int})
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from cutbench.analysis.frame import Results
-from cutbench.optima import contradiction_warning
-from cutbench.progress import read_progress
-from cutbench.steering import outdated_results
+from cutbench.analysis.reading.frame import Results
+from cutbench.experiments.optima import contradiction_warning
+from cutbench.experiments.progress import read_progress
+from cutbench.experiments.steering import outdated_results
 from models.job import State
 from models.store.database import Database
 from models.store.tables import UNCHECKED, PlanRow, ResultRow

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from cutbench.analysis.fetching import as_numbers, fetch_columns, in_nanoseconds
+from cutbench.analysis.reading.fetching import as_numbers, fetch_columns, in_nanoseconds
 from models.problem.outcome import Status
 from models.store.tables import ResultRow, TracePointRow
 

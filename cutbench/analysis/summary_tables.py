@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from cutbench.analysis.rows import METRIC_PREFIX
+from cutbench.analysis.reading.rows import METRIC_PREFIX
 from cutbench.analysis.sample import Cell
 from cutbench.analysis.summary import Summary
 from cutbench.output.table import Figure, Table, fixed, for_reading, seconds, significant

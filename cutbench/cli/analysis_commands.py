@@ -128,8 +128,8 @@ def table(
     cutbench table study --measures proved,time -o table.tex
     """
     from cutbench.analysis import caveats, sample
-    from cutbench.analysis.frame import load
     from cutbench.analysis.paper_table import BEST_RULE, NEEDED, ROW_COLUMNS, paper_table
+    from cutbench.analysis.reading.frame import load
     from cutbench.output.files import FOR_READING, choose_format, write_tables
 
     format_name, database = choose_format(format_name, output, "table"), open_database(db)
@@ -161,8 +161,8 @@ def export(
     name: str, traces: bool, current: bool, format_name: str | None, output: Path | None, db: str | None
 ) -> None:
     """Write an experiment's results, with a column for each metric. The default format is CSV."""
-    from cutbench.analysis.rows import experiment_rows, trace_rows
-    from cutbench.optima import contradiction_warning
+    from cutbench.analysis.reading.rows import experiment_rows, trace_rows
+    from cutbench.experiments.optima import contradiction_warning
     from cutbench.output.files import choose_format, write_tables
 
     format_name, database = choose_format(format_name, output, "csv"), open_database(db)
@@ -182,7 +182,7 @@ def query(sql: str, format_name: str | None, output: Path | None, db: str | None
     \b
     cutbench query "SELECT method, avg(gap_pct) FROM current_results GROUP BY method"
     """
-    from cutbench.analysis.rows import query_rows
+    from cutbench.analysis.reading.rows import query_rows
     from cutbench.output.files import choose_format, write_tables
 
     format_name = choose_format(format_name, output, "table")

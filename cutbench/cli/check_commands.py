@@ -31,10 +31,10 @@ def show(
     cutbench show demo
     cutbench show demo i04_s1_000 MP
     """
-    from cutbench.analysis.detail import find_job, read_detail, read_sources
+    from cutbench.analysis.reading.detail import find_job, read_detail, read_sources
     from cutbench.output.files import write_tables
     from cutbench.output.table import Table
-    from cutbench.plans.terminal import draw
+    from cutbench.solving.bars.terminal import draw
 
     database = open_database(db)
     if instance is None and not name.isdecimal():
@@ -73,8 +73,8 @@ def verify(name: str, time_limit: float, db: str | None) -> None:
 
     A certificate that its job had no time to check counts from now on. Exits with 1 on any fault or unfinished check.
     """
-    from cutbench.verification.audit import Audit, verify_experiment
-    from cutbench.verification.settling import settle
+    from cutbench.experiments.verification.audit import Audit, verify_experiment
+    from cutbench.experiments.verification.settling import settle
 
     database, next_word = open_database(db), time.monotonic() + _PROGRESS_S
 
@@ -120,7 +120,7 @@ def import_optima(file: Path, db: str | None, **reading: Any) -> None:
     FILE is a table with the columns set,name,lower,upper or name,optimum. With no set, a value holds for that name
     in any set. Methods never see these values.
     """
-    from cutbench.optima import contradiction_warning, store_optima
+    from cutbench.experiments.optima import contradiction_warning, store_optima
     from producer.readers.formats.optima_table import read_optima
     from producer.readers.read_options import ReadOptions
 

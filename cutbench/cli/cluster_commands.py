@@ -9,7 +9,7 @@ import click
 
 from cutbench.cli import options
 from cutbench.cli.options import open_database, tell
-from cutbench.stack.signals import stop_on_signals
+from cutbench.servers.signals import stop_on_signals
 from models.errors import InputError
 from models.plugin_file import PluginFile
 from models.text import count_of
@@ -45,9 +45,9 @@ def worker(
     """Work on all queued jobs until stopped."""
     stop_at = time.monotonic() + (stop_after or math.inf)
 
+    from cutbench.experiments.running import leave_whole
     from cutbench.plugins import load_registry
-    from cutbench.running import leave_whole
-    from cutbench.stack.local import LocalStack, crowding_warnings, usable_cores
+    from cutbench.servers.local import LocalStack, crowding_warnings, usable_cores
     from models.broker_address import external_broker
     from models.store.database import Database
     from models.store.outages import persist
@@ -90,7 +90,7 @@ def serve(host: str | None, data: Path, db_port: int | None, broker_port: int | 
 
     It writes FOLDER/join.env, to `source` wherever you run other commands. Traffic is not encrypted.
     """
-    from cutbench.cluster.servers import Servers
+    from cutbench.servers.serve import Servers
 
     stop_on_signals()
     with suppress(KeyboardInterrupt), Servers(data, host, db_port, broker_port) as servers:
@@ -121,8 +121,8 @@ def slurm(
     \b
     cutbench slurm --workers 8 --concurrency 16 -- --time=12:00:00 --partition=long
     """
-    from cutbench.cluster import sbatch
     from cutbench.plugins import load_registry
+    from cutbench.servers import sbatch
 
     load_registry(plugins)
     database = open_database(db)

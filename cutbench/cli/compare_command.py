@@ -61,8 +61,8 @@ def compare(
     cutbench compare paper MT MP
     cutbench compare before MP --to after --fail-on-regression
     """
-    from cutbench.analysis.comparison import compare_stored
-    from cutbench.analysis.comparison_text import as_json, tables, verdict
+    from cutbench.analysis.comparing.pairwise import compare_stored
+    from cutbench.analysis.comparing.pairwise_text import as_json, tables, verdict
 
     if not baseline and (other or fail_on_regression):
         raise InputError("--to and --fail-on-regression need a baseline; name a method")
@@ -114,10 +114,10 @@ def _compare_all(
     diagram: Path | None,
 ) -> None:
     from cutbench.analysis import caveats, sample
-    from cutbench.analysis.frame import load
-    from cutbench.analysis.league import compare_all
-    from cutbench.analysis.league_text import league_json, league_tables, league_verdict
+    from cutbench.analysis.comparing.multiple import compare_all
+    from cutbench.analysis.comparing.multiple_text import league_json, league_tables, league_verdict
     from cutbench.analysis.measures import CLOCKS
+    from cutbench.analysis.reading.frame import load
     from cutbench.output.files import opened
 
     if diagram and diagram.suffix.lower() not in (".pdf", ".svg", ".png"):

@@ -54,7 +54,7 @@ def list_sets(format_name: str | None, output: Path | None) -> None:
 @click.option("--db", "--broker", hidden=True, expose_value=False)
 def get(names: tuple[str, ...], source: str | None) -> None:
     """Fetch sets into the cache, check their content, and print their folders. `all` stands for every set."""
-    from cutbench.stack.signals import stop_on_signals
+    from cutbench.servers.signals import stop_on_signals
     from models.text import without_passwords
     from producer.public.cache import folder_of, is_whole
     from producer.public.download import download

@@ -46,13 +46,13 @@ def copy(names: tuple[str, ...], destination: str, time_limit: float, trust_sear
     cutbench copy paper --to referee.db
     cutbench copy --db laptop.db --to postgresql://me@server/results
     """
-    from cutbench.moving.copying import copy_experiment
-    from cutbench.moving.origin import open_unchanged
-    from cutbench.moving.tally import Tally
-    from cutbench.moving.vetting import Scrutiny
-    from cutbench.optima import contradiction_warning
-    from cutbench.progress import read_progress
-    from cutbench.stack.signals import stop_on_signals
+    from cutbench.experiments.copying.experiment_in import copy_experiment
+    from cutbench.experiments.copying.origin import open_unchanged
+    from cutbench.experiments.copying.tally import Tally
+    from cutbench.experiments.copying.vetting import Scrutiny
+    from cutbench.experiments.optima import contradiction_warning
+    from cutbench.experiments.progress import read_progress
+    from cutbench.servers.signals import stop_on_signals
     from models.store.database import Database
 
     stop_on_signals()
@@ -98,7 +98,7 @@ def copy(names: tuple[str, ...], destination: str, time_limit: float, trust_sear
 @options.db
 def rename(old: str, new: str, db: str | None) -> None:
     """Give an experiment another name."""
-    from cutbench import steering
+    from cutbench.experiments import steering
 
     database = open_database(db)
     steering.rename(database, database.experiment_id(old), new)
@@ -115,7 +115,7 @@ def prune(name: str, variants: tuple[str, ...], yes: bool, db: str | None) -> No
 
     The file counts as it was last submitted.
     """
-    from cutbench.pruning import Pruning
+    from cutbench.experiments.pruning import Pruning
 
     database = open_database(db)
     pruning = Pruning(database, database.experiment_id(name), variants)
@@ -134,8 +134,8 @@ def prune(name: str, variants: tuple[str, ...], yes: bool, db: str | None) -> No
 @options.db
 def delete(name: str, yes: bool, db: str | None) -> None:
     """Delete an experiment with all of its results."""
-    from cutbench import steering
-    from cutbench.progress import read_progress
+    from cutbench.experiments import steering
+    from cutbench.experiments.progress import read_progress
 
     database = open_database(db)
     experiment_id = database.experiment_id(name)

@@ -10,7 +10,7 @@ import click
 
 from cutbench.cli import options
 from cutbench.cli.options import open_database, tell
-from cutbench.stack.signals import stop_on_signals
+from cutbench.servers.signals import stop_on_signals
 from models.errors import InputError, suggest
 from models.plugin_file import PluginFile
 from models.text import count_of, printable
@@ -68,8 +68,8 @@ def run(
     """
     from cutbench.cli.analysis_commands import print_outcome
     from cutbench.cli.watching import TerminalWatcher
-    from cutbench.running import require_broker, run_experiment, submit_experiment
-    from cutbench.steering import set_priority
+    from cutbench.experiments.running import require_broker, run_experiment, submit_experiment
+    from cutbench.experiments.steering import set_priority
 
     stop_on_signals()
     loaded = None if _is_stored(experiment, db) else _load(experiment, plugins)
@@ -95,8 +95,8 @@ def run(
 
 
 def _detach(database: "Database", broker: str | None, workers: int | None, plugins: list[PluginFile]) -> None:
-    from cutbench.stack import detached
-    from cutbench.stack.local import crowding_warnings, usable_cores
+    from cutbench.servers import detached
+    from cutbench.servers.local import crowding_warnings, usable_cores
 
     if running := [run for run in detached.find(database) if detached.has_plugins(run, plugins)]:
         tell(f"The detached run {running[0].pid} takes these jobs on.")
@@ -118,9 +118,9 @@ def submit(
 ) -> None:
     """Enqueue an experiment's missing jobs, and return."""
     from cutbench.cli.watching import TerminalWatcher
-    from cutbench.progress import describe_duration
-    from cutbench.running import submit_experiment, wake_workers
-    from cutbench.stack.local import usable_cores
+    from cutbench.experiments.progress import describe_duration
+    from cutbench.experiments.running import submit_experiment, wake_workers
+    from cutbench.servers.local import usable_cores
     from models.broker_address import external_broker
 
     external_broker(broker)
@@ -215,8 +215,8 @@ def tune(
     experiment: str, plugins: list[PluginFile], db: str | None, broker: str | None, workers: int | None, **search: Any
 ) -> None:
     """Search for weights and keep, and print a block to paste into an experiment."""
+    from cutbench.experiments.tuning import Search, Tuner
     from cutbench.plugins import load_registry
-    from cutbench.tuning import Search, Tuner
 
     stop_on_signals()
     tuner = Tuner(_load(experiment, plugins), load_registry(plugins), Search(**search))

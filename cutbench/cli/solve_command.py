@@ -16,7 +16,7 @@ from models.plugin_file import PluginFile
 from models.problem.outcome import Status
 
 if TYPE_CHECKING:
-    from cutbench.plans.solution import Solution
+    from cutbench.solving.bars.solution import Solution
 
 _FORMATS = ("table", "json", "csv", "svg", "pdf")
 
@@ -121,9 +121,9 @@ def solve(
     """
     from cutbench.output.files import choose_format, opened
     from cutbench.output.text_formats import write_csv
-    from cutbench.plans.rack import rack_after
-    from cutbench.solving import Request, Solver, read_min_offcut, read_one
-    from cutbench.stack.signals import stop_on_signals
+    from cutbench.servers.signals import stop_on_signals
+    from cutbench.solving.bars.rack import rack_after
+    from cutbench.solving.solver import Request, Solver, read_min_offcut, read_one
     from producer.readers.read_options import ReadOptions
 
     if tradeoff and (keep_plan or write_rack):
@@ -174,7 +174,7 @@ def _refuse_overwriting(inputs: list[Path], output: Path | None, rack: Path | No
 
 def _write(solution: "Solution", format_name: str, out: IO[Any]) -> None:
     from cutbench.output.text_formats import write_csv
-    from cutbench.plans.terminal import draw
+    from cutbench.solving.bars.terminal import draw
 
     if format_name == "json":
         out.write(json.dumps(solution.as_dict()) + "\n")
@@ -183,6 +183,6 @@ def _write(solution: "Solution", format_name: str, out: IO[Any]) -> None:
     elif format_name == "csv":
         write_csv(solution.as_table(), out)
     else:
-        from cutbench.plans.sheet import sheet_pdf, sheet_svg
+        from cutbench.solving.bars.sheet import sheet_pdf, sheet_svg
 
         out.write((sheet_pdf if format_name == "pdf" else sheet_svg)(solution.worksheet()))

@@ -30,7 +30,7 @@ _FAILURES_SHOWN = 5
 @options.db
 def status(name: str | None, watch: bool, format_name: str | None, db: str | None) -> None:
     """Show progress, time left, workers and failures."""
-    from cutbench.progress import has_unfinished
+    from cutbench.experiments.progress import has_unfinished
     from models.store.outages import persist
 
     database = open_database(db)
@@ -53,9 +53,9 @@ def status(name: str | None, watch: bool, format_name: str | None, db: str | Non
 
 
 def _status_json(database: "Database", experiment_id: int | None) -> str:
+    from cutbench.experiments.progress import read_progress
     from cutbench.output.table import Table
     from cutbench.output.text_formats import write_json
-    from cutbench.progress import read_progress
 
     write_json(
         Table.from_dicts([entry.as_row() for entry in read_progress(database, experiment_id)]), out := io.StringIO()
@@ -64,11 +64,11 @@ def _status_json(database: "Database", experiment_id: int | None) -> str:
 
 
 def _status_text(database: "Database", experiment_id: int | None) -> str:
-    from cutbench.optima import contradiction_warning
+    from cutbench.experiments.optima import contradiction_warning
+    from cutbench.experiments.progress import read_failures, read_progress, read_workers
+    from cutbench.experiments.progress_tables import progress_table, workers_table
     from cutbench.output.fitting import write_text
     from cutbench.output.table import Table
-    from cutbench.progress import read_failures, read_progress, read_workers
-    from cutbench.progress_tables import progress_table, workers_table
 
     out, experiments = io.StringIO(), read_progress(database, experiment_id)
     write_text(progress_table(experiments), out)
@@ -94,8 +94,8 @@ def _status_text(database: "Database", experiment_id: int | None) -> str:
 @options.db
 def list_(format_name: str | None, output: Path | None, db: str | None) -> None:
     """List the experiments in the database."""
+    from cutbench.experiments.progress_tables import experiments_table
     from cutbench.output.files import choose_format, write_tables
-    from cutbench.progress_tables import experiments_table
 
     write_tables(choose_format(format_name, output, "table"), output, experiments_table(open_database(db)))
 
@@ -105,7 +105,7 @@ def list_(format_name: str | None, output: Path | None, db: str | None) -> None:
 @options.db
 def cancel(name: str, db: str | None) -> None:
     """Cancel an experiment's unfinished jobs. Results stay."""
-    from cutbench import steering
+    from cutbench.experiments import steering
 
     database = open_database(db)
     count = steering.cancel(database, database.experiment_id(name))
@@ -132,9 +132,9 @@ def retry(
 
     A result is outdated if it ran under other limits than the experiment has now.
     """
-    from cutbench import steering
-    from cutbench.progress import read_workers
-    from cutbench.running import wake_workers
+    from cutbench.experiments import steering
+    from cutbench.experiments.progress import read_workers
+    from cutbench.experiments.running import wake_workers
 
     chosen = [word.strip() for given in statuses for word in given.split(",")] or list(_RETRIED)
     known = [*(status.value for status in Status), State.CANCELLED.value, steering.OUTDATED]
@@ -152,7 +152,7 @@ def retry(
 @options.db
 def stop(db: str | None) -> None:
     """End the detached run on this machine. Running it again resumes."""
-    from cutbench.stack import detached
+    from cutbench.servers import detached
     from models.store.database import Database
 
     database = Database(db)

@@ -9,8 +9,8 @@ from rich.progress import BarColumn, TextColumn
 from rich.progress import Progress as ProgressBars
 
 from cutbench.cli.options import tell
-from cutbench.progress import Progress, describe_duration
-from cutbench.running import Watcher
+from cutbench.experiments.progress import Progress, describe_duration
+from cutbench.experiments.running import Watcher
 from models.job import State
 from models.text import count_of
 from producer.submit import Submission

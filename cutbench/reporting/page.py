@@ -10,16 +10,16 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cutbench.analysis.detail import read_sources
+from cutbench.analysis.comparing.multiple import League, Standings
+from cutbench.analysis.comparing.multiple_text import league_tables, league_verdict
 from cutbench.analysis.labels import short_names
-from cutbench.analysis.league import League, Standings
-from cutbench.analysis.league_text import league_tables, league_verdict
 from cutbench.analysis.paper_table import BEST_RULE, paper_table
+from cutbench.analysis.reading.detail import read_sources
 from cutbench.analysis.sample import Cell, Pairing
 from cutbench.analysis.summary_tables import reading_tables, records
+from cutbench.experiments.progress import describe_jobs
 from cutbench.output.files import opened
 from cutbench.output.table import Figure, Table, seconds
-from cutbench.progress import describe_jobs
 from cutbench.reporting import paper
 from cutbench.reporting.drawing import Chart
 from cutbench.reporting.figures import charts_of

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from cutbench.analysis.comparing.multiple import Standings
 from cutbench.analysis.labels import short_names
-from cutbench.analysis.league import Standings
 from cutbench.output.charts import house_style, rendered
 from cutbench.output.palette import PALETTE
 

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from cutbench.analysis import caveats, sample
-from cutbench.analysis.frame import load
+from cutbench.analysis.comparing.multiple import League, Sides, compare_all, sides_of
 from cutbench.analysis.labels import short_names
-from cutbench.analysis.league import League, Sides, compare_all, sides_of
+from cutbench.analysis.reading.frame import load
 from cutbench.analysis.sample import Cell, Pairing
 from cutbench.analysis.summary import Summary, summarise_results
+from cutbench.experiments.progress import read_progress
 from cutbench.output.palette import PALETTE
-from cutbench.progress import read_progress
 from models.errors import InputError
 from models.store.database import Database
 from models.text import some_of

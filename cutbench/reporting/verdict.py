@@ -7,9 +7,9 @@ from functools import partial
 import pandas as pd
 
 from cutbench.analysis import sample
-from cutbench.analysis.comparison import Test, judge_costs, judge_times, waiting_of
-from cutbench.analysis.comparison_text import describe_waiting, show_p
-from cutbench.analysis.league import MOST_METHODS, Pair, all_pairs
+from cutbench.analysis.comparing.multiple import MOST_METHODS, Pair, all_pairs
+from cutbench.analysis.comparing.pairwise import Test, judge_costs, judge_times, waiting_of
+from cutbench.analysis.comparing.pairwise_text import describe_waiting, show_p
 from cutbench.analysis.measures import SHIFT_S
 from cutbench.output.table import fixed, seconds
 from cutbench.reporting.study import Study

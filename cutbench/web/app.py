@@ -13,19 +13,19 @@ import sqlalchemy as sa
 import waitress
 from flask import Flask, Response, abort, request, url_for
 
-from cutbench.analysis.detail import read_detail
 from cutbench.analysis.failure_groups import grouped_failures
+from cutbench.analysis.reading.detail import read_detail
 from cutbench.analysis.summary_tables import reading_tables
-from cutbench.hosts import is_address, is_loopback
+from cutbench.experiments.progress import describe_jobs, read_progress, read_workers
+from cutbench.experiments.progress_tables import progress_table, workers_table
 from cutbench.output.table import Table, fixed, seconds
-from cutbench.plans.sheet import sheet_svg
-from cutbench.progress import describe_jobs, read_progress, read_workers
-from cutbench.progress_tables import progress_table, workers_table
 from cutbench.reporting.figures import charts_of
 from cutbench.reporting.html import data_url, templates
 from cutbench.reporting.study import Study
 from cutbench.reporting.verdict import verdict
-from cutbench.stack.signals import stop_on_signals
+from cutbench.servers.hosts import is_address, is_loopback
+from cutbench.servers.signals import stop_on_signals
+from cutbench.solving.bars.sheet import sheet_svg
 from models.errors import CutbenchError, ExperimentGone, InputError, LastingFault
 from models.job import State
 from models.store.backlog import in_index_order

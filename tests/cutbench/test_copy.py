@@ -7,14 +7,14 @@ import pytest
 
 from cutbench.analysis.summary import summarise
 from cutbench.analysis.summary_tables import reading_tables
-from cutbench.moving import copying
-from cutbench.moving.jobs_in import Page
-from cutbench.moving.origin import open_unchanged
-from cutbench.moving.tally import Tally
-from cutbench.moving.vetting import Scrutiny
-from cutbench.pruning import Pruning
-from cutbench.steering import delete, retry
-from cutbench.verification.audit import verify_experiment
+from cutbench.experiments.copying import experiment_in
+from cutbench.experiments.copying.jobs_in import Page
+from cutbench.experiments.copying.origin import open_unchanged
+from cutbench.experiments.copying.tally import Tally
+from cutbench.experiments.copying.vetting import Scrutiny
+from cutbench.experiments.pruning import Pruning
+from cutbench.experiments.steering import delete, retry
+from cutbench.experiments.verification.audit import verify_experiment
 from models.errors import InputError
 from models.plugin_file import PluginFile
 from models.store.database import Database
@@ -57,7 +57,7 @@ def origin(made, tmp_path):
 def copy(origin, target, *names, seconds=60, trust=False):
     tally = Tally((said := []).append)
     for name in names or ("study", "exact"):
-        copying.copy_experiment(origin, "there", name, target, Scrutiny(seconds, trust), tally)
+        experiment_in.copy_experiment(origin, "there", name, target, Scrutiny(seconds, trust), tally)
     return tally.counts, " ".join(said)
 
 
@@ -118,7 +118,7 @@ def test_borrowed_optima_outlast_a_retry_and_are_verified(origin, database):
 
 
 def test_an_interrupted_copy_is_finished_by_the_next(origin, database, monkeypatch):
-    monkeypatch.setattr(copying, "_JOBS_A_PAGE", 3)
+    monkeypatch.setattr(experiment_in, "_JOBS_A_PAGE", 3)
     merge, pages = Page.merge, iter(range(2))
     with monkeypatch.context() as patch, pytest.raises(StopIteration):
         patch.setattr(Page, "merge", lambda page: (next(pages), merge(page)))

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 import cutbench
-from cutbench import steering
-from cutbench.analysis.comparison import compare_stored
+from cutbench.analysis.comparing.pairwise import compare_stored
 from cutbench.analysis.summary import summarise
 from cutbench.analysis.summary_tables import records
+from cutbench.experiments import steering
 from cutbench.reporting.page import write_report
 from models.problem.result import TracePoint
 from tests.shell import experiment

@@ -7,7 +7,7 @@ import pyarrow.parquet
 import pytest
 from markdown_it import MarkdownIt
 
-from cutbench.analysis.rows import experiment_rows, query_rows
+from cutbench.analysis.reading.rows import experiment_rows, query_rows
 from cutbench.output.files import write_tables
 from cutbench.output.table import Table
 from models.errors import InputError

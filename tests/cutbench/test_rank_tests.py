@@ -8,7 +8,13 @@ import pytest
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from cutbench.analysis.rank_tests import MOST_EXACT_DIFFERENCES, MOST_EXACT_INSTANCES, friedman, holm, signed_rank
+from cutbench.analysis.comparing.rank_tests import (
+    MOST_EXACT_DIFFERENCES,
+    MOST_EXACT_INSTANCES,
+    friedman,
+    holm,
+    signed_rank,
+)
 
 
 def test_the_signed_rank_test_is_exact_with_ties():

@@ -6,11 +6,11 @@ import statistics
 
 import pytest
 
-from cutbench.analysis.comparison import compare_stored
+from cutbench.analysis.comparing.pairwise import compare_stored
 from cutbench.analysis.sample import Pairing
 from cutbench.analysis.summary import summarise
 from cutbench.analysis.summary_tables import reading_tables, records
-from cutbench.optima import store_optima
+from cutbench.experiments.optima import store_optima
 from cutbench.reporting.page import write_report
 from models.errors import InputError
 from producer.readers.formats.optima_table import Published

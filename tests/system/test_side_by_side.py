@@ -8,9 +8,9 @@ import pytest
 import sqlalchemy as sa
 from click.testing import CliRunner
 
-from cutbench import steering
 from cutbench.cli.main import cli
-from cutbench.moving import copying
+from cutbench.experiments import steering
+from cutbench.experiments.copying import experiment_in
 from models.errors import CutbenchError
 from models.store.database import Database
 from producer import submit
@@ -73,7 +73,11 @@ COMMANDS = {
 @pytest.mark.parametrize("first", [name for name in COMMANDS if name != "rename"])
 def test_any_command_between_any_two_transactions_of_another(db, origin, first, monkeypatch):
     """The second command runs whole, as the first is about to begin its n-th transaction."""
-    for module, name in ((submit, "_JOBS_A_TRANSACTION"), (submit, "_INSTANCES_A_BLOCK"), (copying, "_JOBS_A_PAGE")):
+    for module, name in (
+        (submit, "_JOBS_A_TRANSACTION"),
+        (submit, "_INSTANCES_A_BLOCK"),
+        (experiment_in, "_JOBS_A_PAGE"),
+    ):
         monkeypatch.setattr(module, name, 6)
     write, countdown, errors = Database.write, [0], set()
 
@@ -149,15 +153,15 @@ def test_an_interrupted_prune_is_finished_by_the_next(db, origin, step, monkeypa
 def test_two_copies_at_once_invent_no_clash(db, origin, monkeypatch):
     """Both look at the target before either writes."""
     Database.open(db, create=True).engine.dispose()
-    both, in_target = threading.Barrier(2, timeout=60), copying.Page._in_target
+    both, in_target = threading.Barrier(2, timeout=60), copy.Page._in_target
 
     def after_the_other(page, connection, *, lock=False):
         found = in_target(page, connection, lock=lock)
         lock or both.wait()
         return found
 
-    monkeypatch.setattr(copying.Page, "_in_target", after_the_other)
-    monkeypatch.setattr("cutbench.stack.signals.stop_on_signals", lambda: None)
+    monkeypatch.setattr(copy.Page, "_in_target", after_the_other)
+    monkeypatch.setattr("cutbench.servers.signals.stop_on_signals", lambda: None)
     copies = [threading.Thread(target=here, args=("copy", "--db", origin / "cutbench.db", "--to", db)) for _ in "ab"]
     for step in (threading.Thread.start, threading.Thread.join):
         list(map(step, copies))

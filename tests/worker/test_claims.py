@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from cutbench import steering
+from cutbench.experiments import steering
 from models.store import backlog
 from tests.shell import experiment
 from tests.stored import claim, execute, finish, made_up, new_lease, select, store_experiment

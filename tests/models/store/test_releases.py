@@ -2,7 +2,7 @@
 
 import pytest
 
-from cutbench.verification.audit import verify_experiment
+from cutbench.experiments.verification.audit import verify_experiment
 from models.store.database import Database
 from tests.released import FORMATS, read_view, restore
 from tests.stored import select, store_experiment

@@ -6,7 +6,7 @@ import psutil
 import pytest
 import sqlalchemy as sa
 
-from cutbench import steering
+from cutbench.experiments import steering
 from models.errors import LastingFault
 from models.store import sqlite_file
 from models.store.database import Database

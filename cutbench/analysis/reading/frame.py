@@ -1,0 +1,281 @@
+"""An experiment's results as a DataFrame that stays small at a million rows."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from cutbench.analysis.histories import Histories
+from cutbench.analysis.labels import telling_names
+from cutbench.analysis.reading.fetching import as_numbers, as_objects, fetch_columns, in_nanoseconds
+from cutbench.analysis.reading.filters import Filter
+from cutbench.analysis.reading.rows import METRIC_PREFIX, metric_names
+from models.errors import InputError, suggest
+from models.job import Variant
+from models.problem.instance import NO_PLAN
+from models.problem.outcome import Status
+from models.store.changes import require_experiment
+from models.store.database import Database
+from models.store.tables import (
+    DROPPED,
+    BoundsRow,
+    EnvironmentRow,
+    InstanceRow,
+    JobRow,
+    MetricRow,
+    ResultRow,
+    VariantRow,
+)
+from models.store.views import COLUMN_TYPES, RESULT_TABLES, gap_pct, result_columns
+from models.text import count_of
+
+PHASES = ("enumerate_s", "rank_s", "solve_s")
+INSTANCE_COLUMNS = (
+    *("instance", "instance_set", "item_types", "pieces", "stock_length", "stock_types"),
+    *("fingerprint", "optimum", "cost_optimum"),
+)
+_OF_THE_JOB = ("job_id", "instance_id", "variant_id", "repetition", "seed", "superseded")
+_SECONDS = ("time_limit", "total_s", "time_to_best_s", "core_wait_s", *PHASES)
+_IN_NANOSECONDS = (*_SECONDS, "cpu_s")
+# Fetched as whole cost units, in which the GAP is exact.
+_COSTS = {
+    "cost": ResultRow.cost,
+    "cost_bound": ResultRow.lower_bound,
+    "cost_optimum": BoundsRow.optimum,
+    "cost_best_bound": BoundsRow.best_bound,
+}
+_ALWAYS = ("job_id", "instance_id", "variant_id", "environment_id", "status", *_COSTS, *_SECONDS)
+_GAPS = {"gap_pct": "cost_optimum", "bound_gap_pct": "cost_best_bound"}
+_DERIVED = (*_GAPS, "primal_integral_s", "cost_best_known", "core_wait_s")
+_ONLY_AT_THE_END = ("waste", "patterns_used", "cpu_s", "peak_mb", "message", "proof")
+_OF_VARIANT = ("method", "variant", "params", "code_hash", "dropped")
+# A plug-in's parameter had such a name before the view did, and keeps it.
+_LATER_COLUMNS = {"wait_s", "cutbench_version", "problem", "solvers_digest"}
+
+
+@dataclass
+class Results:
+    experiment: str
+    frame: pd.DataFrame
+    """One row for each result. Whole numbers that may be missing are floats.
+
+    A result is `superseded` if the file no longer has its variant (`dropped`) or the rest of its job (`job_dropped`).
+    """
+    variants: pd.DataFrame
+    """By id, in the order of the file, with a column for each parameter."""
+    environments: pd.DataFrame
+    """By id."""
+    histories: Histories
+    measure: str = "bars"
+    """What the cost is called: `bars`, or `cost` where some instance counts something else."""
+    metrics: list[str] = field(default_factory=list)
+    """The frame's columns that hold methods' own counters."""
+    notes: list[str] = field(default_factory=list)
+    asked_for: Sequence[int] = ()
+    """The variants that the user has named."""
+    names: Mapping[int, tuple[str, str]] = field(default_factory=dict)
+    """For each variant, its stored label and what people see."""
+
+    def variant_named(self, name: str) -> int:
+        """The id for a variant's label, or for the name of a method with only one."""
+        labelled = self.variants.loc[[variant_id for variant_id, own in self.names.items() if name in own]]
+        for matches in (labelled, self.variants[self.variants["method"] == name]):
+            matches = matches if matches["dropped"].all() else matches[~matches["dropped"]]
+            if len(matches) == 1:
+                return int(matches.index[0])
+            if len(matches):
+                labels = ", ".join(map(repr, matches["variant"][:6]))
+                raise InputError(
+                    f"{name} has {len(matches)} variants in {self.experiment!r}; name one, such as {labels}"
+                )
+        raise InputError(f"{self.experiment!r} has no method {name!r}; {suggest(name, self.variants['variant'])}")
+
+
+def load(
+    database: Database,
+    experiment_id: int,
+    columns: Iterable[str] = (),
+    where: Sequence[str] = (),
+    at_s: float | None = None,
+    *,
+    for_reading: bool = False,
+) -> Results:
+    """`columns` are those of the view, or parameters, that are wanted besides the ones that every statistic needs.
+
+    With `at_s`, each result is as it stood after so many seconds. `for_reading` calls variants what people see.
+    """
+    filters = [Filter.parse(text) for text in where]
+    wanted = list(dict.fromkeys([*_ALWAYS, "variant", "dropped", *columns, *(entry.column for entry in filters)]))
+    with database.read() as connection:
+        name = require_experiment(connection, experiment_id).name
+        variants, names = _variants(connection, experiment_id, for_reading=for_reading)
+        counters, notes = metric_names(connection, experiment_id)
+        metrics = [METRIC_PREFIX + metric for metric in counters]
+        known = [*COLUMN_TYPES, *_DERIVED, *variants, *metrics]
+        for column in wanted:
+            if column not in known:
+                raise InputError(f"there is no column or parameter {column!r}; {suggest(column, known)}")
+        priced = connection.scalar(
+            sa.select(sa.exists().where(InstanceRow.experiment_id == experiment_id, ~InstanceRow.counts_bars))
+        )
+        worked_out = (*variants, *_GAPS, "superseded")
+        stored = [column for column in wanted if column in (*_ALWAYS, *COLUMN_TYPES) and column not in worked_out]
+        frame = _fetch(connection, experiment_id, stored, priced=bool(priced))
+        _add_metrics(connection, experiment_id, frame, counters)
+        dropped = connection.scalars(sa.select(JobRow.id).where(JobRow.experiment_id == experiment_id, DROPPED)).all()
+        histories = Histories.read(connection, experiment_id, frame)
+        environments = pd.DataFrame(
+            connection.execute(sa.select(EnvironmentRow)).all(), columns=_columns(EnvironmentRow)
+        )
+    if "cost_best_known" in wanted:  # before any filter, so that it does not depend on the methods that are listed
+        frame["cost_best_known"] = frame["cost_optimum"].fillna(frame.groupby("instance_id")["cost"].transform("min"))
+    if at_s is not None:
+        frame, histories = _rewound(frame, histories, at_s, metrics, notes)
+    frame, histories = _measured(frame, histories)
+    positions = variants.index.get_indexer(frame["variant_id"])
+    for column in wanted:
+        if column in variants:
+            frame[column] = variants[column].array.take(positions)
+    frame["job_dropped"] = frame["job_id"].isin(dropped)
+    frame["superseded"] = (frame["dropped"] | frame["job_dropped"]).astype(np.int8)
+    measure = "cost" if priced else "bars"
+    results = Results(
+        name, frame, variants, environments.set_index("id"), histories, measure, metrics, notes, (), names
+    )
+    _narrow(results, filters)
+    return results
+
+
+def _narrow(results: Results, filters: list[Filter]) -> None:
+    """Filters on what a job found come last, so that we can say what they hide."""
+    of_the_job = (*INSTANCE_COLUMNS, *results.variants, *_OF_THE_JOB)
+    hidden = 0
+    for entry in sorted(filters, key=lambda entry: entry.column not in of_the_job):
+        frame = results.frame
+        if entry.column == "variant":
+            by_name = pd.DataFrame.from_dict(dict(results.names), orient="index").apply(entry.passes)
+            chosen = by_name.index[by_name.any(axis=1) if entry.comparison == "=" else by_name.all(axis=1)]
+            passes = frame["variant_id"].isin(chosen)
+            results.asked_for = list(chosen) if entry.comparison == "=" else results.asked_for
+        else:
+            passes = entry.passes(frame[entry.column])
+        hidden += 0 if entry.column in of_the_job else int((frame["cost"].isna() & ~passes).sum())
+        results.frame = frame[passes]
+    if hidden:
+        results.notes.append(f"The filters hide {count_of(hidden, 'job')} with no plan.")
+
+
+def _rewound(
+    frame: pd.DataFrame, histories: Histories, at_s: float, metrics: list[str], notes: list[str]
+) -> tuple[pd.DataFrame, Histories]:
+    notes.append(f"Every figure is as it stood {at_s:g} s into each job.")
+    if shorter := int((frame["time_limit"] < at_s).sum()):
+        notes.append(f"Warning: {shorter:,} of the jobs had less time than that, and count as they ended.")
+    untimed = frame["cost"].notna() & frame["time_to_best_s"].isna()
+    frame, histories = histories.rewind(frame, at_s)
+    cut = frame.pop("rewound")
+    if (untimed & cut).any():
+        notes.append(
+            f"Warning: {(untimed & cut).sum():,} of the jobs ran before traces were kept, and count with no plan."
+        )
+    if metrics and cut.any():
+        notes.append("A metric has only its last value, so its mean leaves out the jobs that were still running.")
+    for column in frame.columns.intersection([*_ONLY_AT_THE_END, *metrics]):
+        frame[column] = frame[column].mask(cut)
+    for column, source in {"bars": "cost", "lower_bound": "cost_bound"}.items():
+        if column in frame:
+            frame[column] = frame[column].mask(
+                cut, frame[source].where(frame.get("counts_bars", 1) == np.ones(len(frame)))
+            )
+    return frame, histories
+
+
+def _measured(frame: pd.DataFrame, histories: Histories) -> tuple[pd.DataFrame, Histories]:
+    """With the GAPs and the primal integral, and with costs in the author's own units."""
+    for gap, reference in _GAPS.items():
+        frame[gap] = gap_pct(frame["cost"].to_numpy(), frame[reference].to_numpy(), np.where, np.nan)
+    # Against the best bound where the optimum is not known, so that it never flatters.
+    references = frame["cost_optimum"].fillna(frame["cost_best_bound"]).to_numpy()
+    frame["primal_integral_s"] = np.where(np.isnan(references), np.nan, histories.primal_integrals(frame, references))
+    if "counts_bars" in frame:
+        top, bottom = frame.pop("cost_numerator").to_numpy(), frame.pop("cost_denominator").to_numpy()
+        for column in frame.columns.intersection([*_COSTS, "cost_best_known"]):
+            frame[column] = frame[column] * top / bottom
+        rows = histories.rows_in(frame)
+        costs, bounds = (values * top[rows] / bottom[rows] for values in (histories.costs, histories.bounds))
+        histories = Histories(histories.job_ids, histories.seconds, costs, bounds)
+    return frame, histories
+
+
+def _columns(table: Any) -> list[str]:
+    return [column.name for column in table.__table__.columns]
+
+
+def _variants(
+    connection: sa.Connection, experiment_id: int, *, for_reading: bool
+) -> tuple[pd.DataFrame, dict[int, tuple[str, str]]]:
+    columns = (VariantRow.method, VariantRow.label, VariantRow.params, VariantRow.code_hash, VariantRow.dropped)
+    query = sa.select(VariantRow.id, *columns)
+    rows = connection.execute(query.where(VariantRow.experiment_id == experiment_id).order_by(VariantRow.id)).all()
+    table = pd.DataFrame(rows, columns=["id", *_OF_VARIANT]).set_index("id").astype({"dropped": bool})
+    labels = {row.label for row in rows}
+    telling = telling_names(
+        Variant(row.method, row.params, row.code_hash, row.label) for row in rows if not row.dropped
+    )
+    telling = {label: name for label, name in telling.items() if name not in labels}
+    names = {row.id: (row.label, row.label if row.dropped else telling.get(row.label, row.label)) for row in rows}
+    table["variant"] = [own[for_reading] for own in names.values()]
+    parameters = [json.loads(row.params) for row in rows]
+    for key in sorted(
+        {key for given in parameters for key in given} - {*COLUMN_TYPES.keys() - _LATER_COLUMNS, *_OF_VARIANT}
+    ):
+        values = [given.get(key) for given in parameters]
+        numeric = all(value is None or type(value) in (int, float) for value in values)
+        table[key] = np.array(values, float) if numeric else list(map(_as_text, values))
+    for column in table:
+        if not pd.api.types.is_numeric_dtype(table[column]):
+            table[column] = pd.Categorical(table[column], categories=table[column].dropna().unique())
+    return table, names
+
+
+def _as_text(value: Any) -> str | None:
+    return value if value is None or isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+
+
+def _fetch(connection: sa.Connection, experiment_id: int, columns: list[str], *, priced: bool) -> pd.DataFrame:
+    sql = result_columns(connection.dialect.name) | _COSTS | {"core_wait_s": ResultRow.wait_s}
+    sql |= {name: in_nanoseconds(sql[name]) for name in _IN_NANOSECONDS}
+    sql["status"] = sa.case({status.value: code for code, status in enumerate(Status)}, value=ResultRow.status)
+    chosen = {name: sql[name] for name in columns}
+    if priced:
+        chosen |= {"cost_numerator": InstanceRow.cost_numerator, "cost_denominator": InstanceRow.cost_denominator}
+        chosen["counts_bars"] = sa.case((InstanceRow.counts_bars, 1), else_=0)
+    mine = sa.select().select_from(RESULT_TABLES).where(ResultRow.experiment_id == experiment_id)
+    texts = fetch_columns(connection, mine, chosen)
+    return pd.DataFrame({name: _column(name, texts.pop(name)) for name in chosen}, copy=False)
+
+
+def _column(name: str, text: str) -> Any:
+    if COLUMN_TYPES.get(name) is str and name != "status":
+        return as_objects(text)
+    numbers = as_numbers(text)
+    if name == "status":
+        return pd.Categorical.from_codes(numbers.astype(np.int8), [status.value for status in Status])
+    if name in _IN_NANOSECONDS:
+        return numbers / 1e9
+    if name in _COSTS:
+        return np.where(numbers < NO_PLAN, numbers, np.nan)
+    return numbers.astype(np.int64) if COLUMN_TYPES.get(name) is int and not np.isnan(numbers).any() else numbers
+
+
+def _add_metrics(connection: sa.Connection, experiment_id: int, frame: pd.DataFrame, names: list[str]) -> None:
+    mine = sa.select().join_from(MetricRow, ResultRow, ResultRow.job_id == MetricRow.job_id)
+    for name in names:
+        rows = mine.where(ResultRow.experiment_id == experiment_id, MetricRow.name == name)
+        texts = fetch_columns(connection, rows, {"job_id": MetricRow.job_id, "value": MetricRow.value})
+        values = pd.Series(as_numbers(texts["value"]), as_numbers(texts["job_id"]).astype(np.int64))
+        frame[METRIC_PREFIX + name] = values.reindex(frame["job_id"]).to_numpy()

@@ -1,1 +1,0 @@
-"""A cluster with no administrator: servers from wheels, and workers through Slurm."""

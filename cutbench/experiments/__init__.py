@@ -1,0 +1,1 @@
+"""What is done to a whole experiment: running, steering, tuning, copying and verifying it."""

@@ -1,0 +1,95 @@
+"""Checking what comes from another database, before it becomes anyone's optimum."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from cutbench.experiments.verification.results import UNREADABLE, Stored, bound_fault, plan_faults
+from models.problem.counting import counted_bound
+from models.problem.cut_list import CutList
+from models.problem.instance import Instance
+from models.problem.outcome import Outcome, Status
+from models.problem.plan import Plan
+from worker.solve.proofs.allowance import NotChecked
+
+
+class Doubt(NamedTuple):
+    kind: str
+    """`refused` for what is false, and `unconfirmed` for a bound that may be true."""
+    cause: str
+
+
+@dataclass(frozen=True)
+class Scrutiny:
+    seconds: float
+    """For one bound."""
+    trusts_searches: bool = False
+
+
+@dataclass
+class Arrival:
+    """An instance of the origin, and what it is in the target."""
+
+    name: str
+    cut_list: CutList
+    instance: Instance
+    fingerprint: str
+    scrutiny: Scrutiny
+    id: int = 0
+    bounds_id: int = 0
+    proved: int = 0
+    """By what the target holds."""
+    in_other_unit: CutList | None = None
+    """The target's, if it measures the same instance differently."""
+    _doubts: dict[tuple[int, int], Doubt | None] = field(default_factory=dict)
+
+    def doubt(self, result: Stored) -> Doubt | None:
+        try:
+            Status(result.status)
+            if fault := next(plan_faults(result, self.cut_list, self.instance), None):
+                return Doubt("refused", fault)
+            return self.doubt_of_bound(result.lower_bound, result.certificate, by_search=result.proof == "search")
+        except UNREADABLE as error:
+            return Doubt("refused", f"what is stored cannot be read ({error})")
+
+    def doubt_of_bound(self, bound: int, certificate: str | None, *, by_search: bool) -> Doubt | None:
+        if by_search and not certificate:
+            return None if self.scrutiny.trusts_searches or bound <= self.proved else self._doubt_of_search(bound)
+        if (key := (bound, hash(certificate))) not in self._doubts:
+            try:
+                fault = bound_fault(self.cut_list, self.instance, bound, certificate, self.scrutiny.seconds)
+                self._doubts[key] = Doubt("refused", fault) if fault else None
+            except NotChecked as cause:
+                self._doubts[key] = Doubt("unconfirmed", f"its certificate is not checked, since {cause}")
+        self.proved = self.proved if self._doubts[key] else max(self.proved, bound)
+        return self._doubts[key]
+
+    def _doubt_of_search(self, bound: int) -> Doubt | None:
+        """A search leaves nothing to check, so BP is asked."""
+        found = self._second_opinion
+        if found.plan and found.plan.cost(self.instance) < bound:
+            return Doubt("refused", "BP finds a plan below its bound")
+        if max(found.lower_bound or 0, counted_bound(self.instance)) < bound:
+            return Doubt("unconfirmed", "its bound rests on a search that BP does not confirm in time")
+        return None
+
+    @cached_property
+    def _second_opinion(self) -> Outcome:
+        from worker.solve.context import Context
+        from worker.solve.kernels import compiling
+        from worker.solve.search.exact import cheapest_bars, warm_up
+
+        with compiling():
+            warm_up()
+        return cheapest_bars(self.instance, Context(self.scrutiny.seconds))
+
+    def converted(self, plan_text: str) -> tuple[str, float]:
+        """The plan and its waste in the target's unit."""
+        assert self.in_other_unit
+        theirs, plan = self.in_other_unit, Plan.from_json(plan_text)
+        lengths = dict(zip(self.instance.lengths, theirs.to_instance().lengths, strict=True))
+        cuts = tuple(
+            (repeat, tuple((lengths[length], count) for length, count in pattern)) for repeat, pattern in plan.cuts
+        )
+        plan = Plan(cuts, plan.stocks)
+        return plan.to_json(), theirs.waste(plan) / theirs.scale

@@ -1,0 +1,1 @@
+"""Solving one instance with no queue, and drawing its plan."""

@@ -1,1 +1,0 @@
-"""The processes that one machine needs: the embedded broker and the Celery worker."""
