@@ -11,8 +11,8 @@ from benchmarks.common import cutbench, scratch, timed
 from models.job import Variant
 from models.problem.instance import Instance
 from producer.experiment import Experiment
-from worker.solve.context import Context
-from worker.solve.registry import Configured, Registry
+from worker.solve.api.context import Context
+from worker.solve.api.registry import Configured, Registry
 
 ROUNDS = 2
 

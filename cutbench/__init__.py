@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from models.problem.plan import Plan
     from models.problem.stock import Stock
     from producer.submit import Submission
-    from worker.solve.context import Context
-    from worker.solve.declaring import Parameters, criterion, method, ranker
+    from worker.solve.api.context import Context
+    from worker.solve.api.decorators import Parameters, criterion, method, ranker
     from worker.solve.mcda.decision_table import DecisionTable
 
 __all__ = [
@@ -50,9 +50,9 @@ _HOMES = {
     "models.problem.plan": ("Plan",),
     "models.problem.stock": ("Stock",),
     "producer.submit": ("Submission",),
-    "worker.solve.context": ("Context",),
+    "worker.solve.api.context": ("Context",),
     "worker.solve.mcda.decision_table": ("DecisionTable",),
-    "worker.solve.declaring": ("Parameters", "criterion", "method", "ranker"),
+    "worker.solve.api.decorators": ("Parameters", "criterion", "method", "ranker"),
 }
 
 

@@ -208,7 +208,7 @@ def _read_plugins(given: Iterable[Plugin] | Plugin) -> list[PluginFile]:
 
 
 def _add_function(function: Callable[..., Any], plugins: list[PluginFile]) -> str:
-    from worker.solve.functions import as_plugin
+    from worker.solve.plugins.functions import as_plugin
 
     plugin, name = as_plugin(function)
     if not any(getattr(other, "code_hash", None) == plugin.code_hash for other in plugins):

@@ -7,7 +7,7 @@ from contextlib import suppress
 from models.errors import InputError
 from models.plugin_file import PluginFile
 from worker.settings import working_folder
-from worker.solve.registry import Registry
+from worker.solve.api.registry import Registry
 
 
 def load_registry(plugins: Iterable[PluginFile], on_failure: Callable[[InputError], None] | None = None) -> Registry:

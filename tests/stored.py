@@ -18,7 +18,7 @@ from producer.toml_file import TomlFile
 from worker.dispatcher import claims, leases
 from worker.dispatcher.environment import environment_id
 from worker.messages import Finished
-from worker.solve.registry import Registry
+from worker.solve.api.registry import Registry
 
 
 def store_experiment(database, text, name="exp", folder=Path(), plugins=(), priority=None):

@@ -14,7 +14,7 @@ from models.store.database import Database
 from models.store.views import COLUMN_TYPES
 from producer.generator import Recipe
 from producer.spec import InstancesBlock, MethodsBlock, Spec
-from worker.solve.registry import Registry
+from worker.solve.api.registry import Registry
 
 # Attributes that only the constructor sets, so that the class does not show them.
 SAMPLES = {"Context": lambda: cutbench.Context()}

@@ -9,7 +9,7 @@ from pydantic_core import to_jsonable_python
 
 from cutbench.output.fitting import terminal_width
 from models.text import printable
-from worker.solve.registry import Registry
+from worker.solve.api.registry import Registry
 
 
 def describe_methods(registry: Registry) -> list[dict[str, Any]]:

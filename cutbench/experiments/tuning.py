@@ -21,7 +21,7 @@ from models.store.database import Database
 from models.text import count_of
 from producer.experiment import Experiment
 from producer.submit import reserve
-from worker.solve.registry import Registry
+from worker.solve.api.registry import Registry
 
 _TRIALS_AT_ONCE = 4
 _NO_PLAN_GAP = 100.0

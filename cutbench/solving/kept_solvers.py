@@ -10,7 +10,7 @@ from pathlib import Path
 
 from cutbench.solving.solver import Solver
 from models.plugin_file import PluginFile, PluginFunction
-from worker.solve.siblings import files_of, imported_siblings
+from worker.solve.plugins.local_imports import files_of, imported_siblings
 
 _MOST_IDLE = 4
 _Stamps = dict[Path, tuple[int, int] | None]

@@ -27,7 +27,7 @@ from producer.readers.values.typed_values import read_option
 from worker.jobs.supervisor.judging import failure, too_little_stock
 from worker.jobs.supervisor.supervisor import Runner
 from worker.jobs.supervisor.watch import Crashed, Paused
-from worker.solve.registry import Registry
+from worker.solve.api.registry import Registry
 from worker.solve.setups.offcuts import Offcuts
 
 _TIDY_S = 2.0

@@ -9,7 +9,7 @@ from models.errors import InputError
 from models.plugin_file import PluginFile
 from producer.experiment import BUILT_IN, TEMPLATE, Experiment
 from tests.shell import experiment
-from worker.solve.registry import Registry
+from worker.solve.api.registry import Registry
 
 REGISTRY = Registry()
 GOOD = """name = "night"

@@ -8,7 +8,7 @@ import pytest
 
 from tests.shell import MISBEHAVING, experiment
 from tests.support import ROOT
-from worker.solve.functions import as_plugin
+from worker.solve.plugins.functions import as_plugin
 
 SINGLES = "[[length] for length, demand in instance.items for _ in range(demand)]"
 ORDER = (ROOT / "examples" / "order.csv", "--stock", 6000)

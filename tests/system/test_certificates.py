@@ -13,7 +13,7 @@ from models.problem.stock import Stock
 from tests.shell import MISBEHAVING
 from tests.support import ROOT
 from worker.jobs.supervisor.judging import Referee
-from worker.solve.context import Context
+from worker.solve.api.context import Context
 from worker.solve.proofs.certificates import find_gap
 from worker.solve.search.several_lengths import least_cost
 

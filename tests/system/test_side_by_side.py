@@ -153,14 +153,14 @@ def test_an_interrupted_prune_is_finished_by_the_next(db, origin, step, monkeypa
 def test_two_copies_at_once_invent_no_clash(db, origin, monkeypatch):
     """Both look at the target before either writes."""
     Database.open(db, create=True).engine.dispose()
-    both, in_target = threading.Barrier(2, timeout=60), copy.Page._in_target
+    both, in_target = threading.Barrier(2, timeout=60), experiment_in.Page._in_target
 
     def after_the_other(page, connection, *, lock=False):
         found = in_target(page, connection, lock=lock)
         lock or both.wait()
         return found
 
-    monkeypatch.setattr(copy.Page, "_in_target", after_the_other)
+    monkeypatch.setattr(experiment_in.Page, "_in_target", after_the_other)
     monkeypatch.setattr("cutbench.servers.signals.stop_on_signals", lambda: None)
     copies = [threading.Thread(target=here, args=("copy", "--db", origin / "cutbench.db", "--to", db)) for _ in "ab"]
     for step in (threading.Thread.start, threading.Thread.join):

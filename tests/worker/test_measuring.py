@@ -18,7 +18,7 @@ from worker.jobs.supervisor.judging import Referee
 from worker.jobs.supervisor.output import MAX_CHARACTERS
 from worker.jobs.supervisor.supervisor import Runner
 from worker.jobs.supervisor.watch import Crashed
-from worker.solve.registry import Registry
+from worker.solve.api.registry import Registry
 
 PLUGINS = [PluginFile.read(MISBEHAVING)]
 REGISTRY = Registry(PLUGINS)

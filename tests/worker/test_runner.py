@@ -11,7 +11,7 @@ from tests.shell import MISBEHAVING
 from tests.support import EXAMPLE
 from worker.jobs.supervisor.supervisor import Runner
 from worker.jobs.supervisor.watch import Crashed
-from worker.solve.registry import Registry
+from worker.solve.api.registry import Registry
 
 PLUGINS = [PluginFile.read(MISBEHAVING)]
 REGISTRY = Registry(PLUGINS)

@@ -18,8 +18,8 @@ from worker.jobs.process.job_context import JobContext
 from worker.jobs.protocol import Say
 from worker.jobs.shared_progress import Board, new_board_file
 from worker.jobs.supervisor.judging import Referee
-from worker.solve.offers import worked_out
-from worker.solve.registry import Configured
+from worker.solve.api.answers import worked_out
+from worker.solve.api.registry import Configured
 
 
 def run_here(

@@ -4,7 +4,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from models.problem.outcome import Outcome, Status
-from worker.solve.context import NOTES, Standing
+from worker.solve.api.context import NOTES, Standing
 
 Finding = tuple[float, Any, int | None, Any]
 """The seconds on the job's clock, then a plan's fields or None, a bound or None, and that bound's certificate."""

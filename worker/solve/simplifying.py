@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from models.problem.counting import fewest_patterns, stock_cost_bound
 from models.problem.instance import NO_PLAN, Instance
 from models.problem.outcome import Certificate, Outcome, Status
-from worker.solve.context import Context
+from worker.solve.api.context import Context
 
 Simpler = Callable[[Instance, Context], Outcome]
 

@@ -75,7 +75,7 @@ class Arrival:
 
     @cached_property
     def _second_opinion(self) -> Outcome:
-        from worker.solve.context import Context
+        from worker.solve.api.context import Context
         from worker.solve.kernels import compiling
         from worker.solve.search.exact import cheapest_bars, warm_up
 

@@ -12,7 +12,7 @@ from models.problem.counting import fewest_patterns
 from models.problem.instance import Instance
 from models.problem.plan import Plan, find_flaw
 from models.problem.stock import Stock
-from worker.solve.context import CountingContext
+from worker.solve.api.context import CountingContext
 from worker.solve.setups.offcuts import Offcuts
 
 _LOOKS_AT_THE_CLOCK = 3000

@@ -13,7 +13,7 @@ from models.errors import InputError
 from producer.readers.instances import read_instances, read_orders
 from producer.readers.read_options import ReadOptions
 from tests.support import ROOT
-from worker.solve.context import Context
+from worker.solve.api.context import Context
 from worker.solve.search.one_length import branch_and_price
 
 FILES = ROOT / "tests/reference/files"

@@ -10,14 +10,14 @@ from models.problem.instance import Instance
 from producer.generator import Recipe, generate
 from tests.support import EXAMPLE, fewest_bars, random_instance, reference
 from worker.jobs.supervisor.judging import judge
-from worker.solve.context import Context
+from worker.solve.api.context import Context
+from worker.solve.api.registry import Registry
 from worker.solve.mcda.enumerative import solve_with_all
 from worker.solve.mcda.selection import select
 from worker.solve.mip import lp_rounding
 from worker.solve.mip.solver_choice import Enumerating
 from worker.solve.patterns import criteria
 from worker.solve.patterns.enumeration import count_patterns, enumerate_patterns
-from worker.solve.registry import Registry
 
 REGISTRY = Registry()
 CASES = reference("mcda-cases.json")

@@ -12,8 +12,8 @@ COUNT_SIGNATURES = """
 import gc, random, sys
 from numba.core.dispatcher import Dispatcher
 from tests.worker.solve.cases import hard_instance, tight_instance, uniform_instance
-from worker.solve.context import Context
-from worker.solve.registry import Registry
+from worker.solve.api.context import Context
+from worker.solve.api.registry import Registry
 
 def count():
     print(sum(len(found.signatures) for found in gc.get_objects() if isinstance(found, Dispatcher)))

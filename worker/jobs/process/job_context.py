@@ -17,9 +17,9 @@ from models.text import count_of
 from worker.jobs import shared_progress as topics
 from worker.jobs.protocol import Finding, Say, flatten
 from worker.jobs.shared_progress import Board
-from worker.solve.context import Context, Standing
-from worker.solve.declaring import Method
-from worker.solve.offers import Malformed, as_outcome
+from worker.solve.api.answers import Malformed, as_outcome
+from worker.solve.api.context import Context, Standing
+from worker.solve.api.decorators import Method
 
 # After this many plans, or bounds, only the first and the last of each tenth more of the time are sent.
 _ALL_SENT = 200

@@ -15,8 +15,8 @@ from models.plugin_file import PluginFile
 from models.tether import die_with_parent
 from worker.jobs.process.errors_in_jobs import describe_error, machine_fault_behind
 from worker.jobs.process.process_state import cancel_timers, end_if_forked
-from worker.solve.plugins import installed
-from worker.solve.registry import Configured, Origin, Registry
+from worker.solve.api.registry import Configured, Origin, Registry
+from worker.solve.plugins.files import installed
 
 
 class Loaded:

@@ -31,9 +31,9 @@ from worker.jobs.process.process_state import ProcessState, cancel_timers, end_i
 from worker.jobs.protocol import FAULT_LOG, Say, Usage, flatten
 from worker.jobs.shared_progress import Board
 from worker.jobs.waiting import OwnWaits
+from worker.solve.api.answers import worked_out
+from worker.solve.api.registry import Configured
 from worker.solve.mcda.ranking_cache import rankings
-from worker.solve.offers import worked_out
-from worker.solve.registry import Configured
 
 _FAILED = (Status.ERROR, Status.INVALID)
 _LEAK_MB = 20

@@ -8,7 +8,7 @@ from types import FunctionType
 from typing import Any
 
 from models.plugin_file import PluginFile, PluginFunction
-from worker.solve.plugins import module_name
+from worker.solve.plugins.files import module_name
 
 
 def make_importable(plugins: Sequence[PluginFile], folder: Path) -> None:

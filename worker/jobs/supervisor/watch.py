@@ -21,7 +21,7 @@ from worker.jobs.supervisor.child import Child
 from worker.jobs.supervisor.judging import Referee
 from worker.jobs.supervisor.output import safe_end
 from worker.jobs.waiting import SampledWaits
-from worker.solve.context import Standing
+from worker.solve.api.context import Standing
 
 # Longer than most graces, so that the result can say what came late and the process need not start again.
 _KILL_AFTER_S = 1.0

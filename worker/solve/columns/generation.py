@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.problem.instance import Instance
+from worker.solve.api.context import Context
 from worker.solve.arrays import Floats, IndexedPattern, IndexedPlan, Ints, OutOfTime, Problem, as_rows
 from worker.solve.columns import lp
 from worker.solve.columns.master import Master
 from worker.solve.columns.price_bounds import Bound, cheap_bound
-from worker.solve.context import Context
 from worker.solve.heuristics.fullest_bar import fill_bars
 
 WHOLE = 1e-4

@@ -8,10 +8,10 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from worker.solve.api.context import Context
 from worker.solve.arrays import Floats, Ints, OutOfTime, PackedPatterns
 from worker.solve.columns import simplex
 from worker.solve.columns.simplex import AT_UPPER, AT_ZERO, BASIC, Basis, Columns
-from worker.solve.context import Context
 from worker.solve.kernels import kernel
 
 MOST_DENSE_ROWS = 900

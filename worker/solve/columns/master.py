@@ -6,12 +6,12 @@ from typing import Self
 
 import numpy as np
 
+from worker.solve.api.context import Context
 from worker.solve.arrays import Floats, IndexedPattern, Ints, PackedPatterns, Problem, exact_dot, is_lone_piece
 from worker.solve.columns.lp import LinearProgramme
 from worker.solve.columns.odd_sets import sets_by_type, with_set_rows
 from worker.solve.columns.pricing import Priced, Pricer
 from worker.solve.columns.simplex import AT_ZERO, BASIC
-from worker.solve.context import Context
 
 _PATTERNS_A_ROW = 4
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.problem.instance import Instance
-from worker.solve.context import Context
+from worker.solve.api.context import Context
 
 _ROUNDS = 6
 _MOST_CELLS = 4_000_000

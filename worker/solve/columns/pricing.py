@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from worker.solve.api.context import Context
 from worker.solve.arrays import Floats, Ints, OutOfTime, PackedPatterns, Problem
 from worker.solve.columns.knapsack import Knapsack, KnapsackTable, best_patterns, fill_table
-from worker.solve.context import Context
 
 _MOST_CELLS = 2**23
 _MOST_LAYERS = 64  # under a higher cap, only the search counts pieces

@@ -7,9 +7,9 @@ import numpy as np
 
 from models.problem.instance import Instance
 from models.problem.plan import hand_out
+from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPlan, Problem, count_bars
 from worker.solve.columns.generation import Relaxation, solve_relaxation
-from worker.solve.context import Context
 from worker.solve.heuristics.fullest_bar import fill_bars
 
 IN_USE = 1e-6

@@ -4,6 +4,7 @@ import contextlib
 
 from models.problem.instance import NO_PLAN, Instance
 from models.problem.outcome import Outcome, Status
+from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPlan, OutOfTime, Problem, still_missing, to_plan
 from worker.solve.columns import generation, stock_generation
 from worker.solve.columns.generation import generate, rounded_down
@@ -11,7 +12,6 @@ from worker.solve.columns.master import Master
 from worker.solve.columns.price_bounds import cheap_bound, material_bound
 from worker.solve.columns.stock_generation import Root
 from worker.solve.columns.stock_rounding import roundings
-from worker.solve.context import Context
 from worker.solve.heuristics.first_fit import out_of_stock
 from worker.solve.heuristics.fullest_bar import fill_bars
 from worker.solve.simplifying import ignoring_setups

@@ -11,10 +11,10 @@ from models.problem.outcome import Outcome
 from models.problem.plan import Plan
 from models.problem.stock import Stock
 from models.text import count_of
+from worker.solve.api.context import Context
 from worker.solve.arrays import Problem
 from worker.solve.columns import lp
 from worker.solve.columns.stock_master import Evidence, Region, StockMaster
-from worker.solve.context import Context
 from worker.solve.heuristics.fullest_bar import BARS_TRIED, fill_stock
 from worker.solve.supply import Supply
 from worker.solve.transcript import Transcript

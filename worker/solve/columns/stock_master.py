@@ -11,6 +11,7 @@ from typing import Self
 
 import numpy as np
 
+from worker.solve.api.context import Context
 from worker.solve.arrays import (
     Floats,
     IndexedPattern,
@@ -27,7 +28,6 @@ from worker.solve.columns.mix_bounds import Requirement
 from worker.solve.columns.odd_sets import sets_by_type, with_set_rows
 from worker.solve.columns.pricing import Pricer
 from worker.solve.columns.simplex import AT_ZERO, BASIC
-from worker.solve.context import Context
 from worker.solve.supply import Supply, used_lengths
 
 _MOST_PREFIXES = 32

@@ -9,8 +9,8 @@ import numpy as np
 from models.problem.instance import Instance
 from models.problem.outcome import Outcome, Status
 from models.problem.stock import Stock
+from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPattern, IndexedPlan, Ints, Problem, still_missing, to_plan
-from worker.solve.context import Context
 from worker.solve.heuristics.first_fit import out_of_stock
 from worker.solve.heuristics.fullest_bar import fill_bars, fill_stock, fullest_bar
 from worker.solve.heuristics.subset_sum import is_affordable, largest_sum

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from worker.solve.declaring import ranker
+from worker.solve.api.decorators import ranker
 from worker.solve.mcda.decision_table import DecisionTable
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from models.problem.instance import Instance
 from models.problem.outcome import Outcome, Status
-from worker.solve.context import Context
+from worker.solve.api.context import Context
 from worker.solve.mcda import keeping
 from worker.solve.mcda.promethee import promethee
 from worker.solve.mcda.ranking import Preset, RankingAll

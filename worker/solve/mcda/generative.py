@@ -9,6 +9,7 @@ import numpy as np
 from models.problem.counting import fewest_patterns
 from models.problem.instance import NO_PLAN, Instance
 from models.problem.outcome import Outcome, Status
+from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPlan, OutOfTime, as_rows, to_plan
 from worker.solve.columns import generation
 from worker.solve.columns.generation import solve_relaxation
@@ -16,7 +17,6 @@ from worker.solve.columns.neighbours import Valuation, distinct, with_neighbours
 from worker.solve.columns.repeated_rounding import IN_USE, best_rounding
 from worker.solve.columns.stock_generation import Root
 from worker.solve.columns.stock_rounding import roundings
-from worker.solve.context import Context
 from worker.solve.mcda import enumerative
 from worker.solve.mcda.ranking import RankingPool
 from worker.solve.mcda.selection import select

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from worker.solve.declaring import ranker
+from worker.solve.api.decorators import ranker
 from worker.solve.mcda.decision_table import DecisionTable, Preference
 
 _BLOCK = 1 << 16

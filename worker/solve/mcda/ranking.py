@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, cast
 from pydantic import Field, PlainSerializer, PlainValidator, ValidationInfo, field_validator, model_validator
 
 from models.errors import suggest
-from worker.solve.declaring import Criterion, Part, Ranker
+from worker.solve.api.decorators import Criterion, Part, Ranker
 from worker.solve.mcda.decision_table import Preference
 from worker.solve.mip.solver_choice import Enumerating, Solving
 from worker.solve.patterns.criteria import CRITERIA, PAPER_WEIGHTS, reduced_cost

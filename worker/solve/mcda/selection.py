@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from models.problem.instance import Instance
-from worker.solve.declaring import Criterion, Part
+from worker.solve.api.decorators import Criterion, Part
 from worker.solve.heuristics.first_fit import first_fit_decreasing
 from worker.solve.mcda import keeping
 from worker.solve.mcda.decision_table import DecisionTable

@@ -3,8 +3,8 @@
 from models.problem.instance import Instance
 from models.problem.outcome import Outcome
 from models.problem.plan import Plan
-from worker.solve.context import Context
-from worker.solve.declaring import method
+from worker.solve.api.context import Context
+from worker.solve.api.decorators import method
 from worker.solve.heuristics.first_fit import first_fit_decreasing, out_of_stock
 
 

@@ -2,8 +2,8 @@
 
 from models.problem.instance import Instance
 from models.problem.outcome import Outcome
-from worker.solve.context import Context
-from worker.solve.declaring import method
+from worker.solve.api.context import Context
+from worker.solve.api.decorators import method
 from worker.solve.mcda.ranking import Preset
 from worker.solve.mcda.topsis import topsis
 

@@ -22,7 +22,7 @@ import pulp
 from models.disk import disk_fault
 from models.errors import MachineFault
 from models.tether import describe_exit
-from worker.solve.context import Context
+from worker.solve.api.context import Context
 from worker.solve.mip.answer import Answer, whole_repeats
 from worker.solve.mip.programme import Programme
 from worker.solve.mip.pulp_solvers import MAX_SECONDS

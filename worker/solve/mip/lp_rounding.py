@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from worker.solve.api.context import Context
 from worker.solve.arrays import OutOfTime
 from worker.solve.columns.price_bounds import Bound
-from worker.solve.context import Context
 from worker.solve.mip.answer import Answer
 from worker.solve.mip.programme import Programme
 from worker.solve.mip.shortlist import solve_some

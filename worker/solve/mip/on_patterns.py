@@ -8,8 +8,8 @@ import numpy as np
 from models.problem.counting import counted_bound, fewest_patterns
 from models.problem.instance import NO_PLAN, Instance
 from models.problem.outcome import Outcome, Status
+from worker.solve.api.context import Context
 from worker.solve.columns import stock_generation
-from worker.solve.context import Context
 from worker.solve.mip import cbc, lp_rounding, pulp_solvers, shortlist
 from worker.solve.mip.answer import Answer
 from worker.solve.mip.programme import Programme

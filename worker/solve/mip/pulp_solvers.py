@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 import pulp
 
-from worker.solve.context import Context
+from worker.solve.api.context import Context
 from worker.solve.mip.answer import Answer, whole_repeats
 from worker.solve.mip.programme import Programme
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.problem.instance import Instance
+from worker.solve.api.context import Context
 from worker.solve.arrays import exact_dot
 from worker.solve.columns.lp import LinearProgramme
 from worker.solve.columns.price_bounds import Bound
-from worker.solve.context import Context
 from worker.solve.patterns.enumeration import Terms
 
 _SAMPLE = 4096

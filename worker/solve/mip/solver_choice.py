@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field, ValidationInfo, field_validator
 
 from models.errors import suggest
-from worker.solve.declaring import Parameters
+from worker.solve.api.decorators import Parameters
 
 OWN_SOLVERS = ("cbc", "highs", "dive")
 

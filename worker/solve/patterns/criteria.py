@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from models.problem.instance import Instance
-from worker.solve.declaring import criterion
+from worker.solve.api.decorators import criterion
 
 Term = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """From arrays of item types and of counts, the term of each pair."""

@@ -3,8 +3,8 @@
 from models.problem.counting import fewest_patterns
 from models.problem.instance import Instance
 from models.problem.outcome import Outcome
+from worker.solve.api.context import Context
 from worker.solve.columns import stock_generation
-from worker.solve.context import Context
 from worker.solve.search import one_length
 from worker.solve.search.several_lengths import least_cost
 from worker.solve.simplifying import FewestPatterns, ignoring_setups

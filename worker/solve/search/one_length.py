@@ -8,6 +8,7 @@ import numpy as np
 from models.problem.instance import Instance
 from models.problem.outcome import Outcome
 from models.problem.plan import Plan
+from worker.solve.api.context import Context
 from worker.solve.arrays import (
     IndexedPattern,
     IndexedPlan,
@@ -22,7 +23,6 @@ from worker.solve.columns import lp
 from worker.solve.columns.generation import generate, is_close
 from worker.solve.columns.master import Master
 from worker.solve.columns.price_bounds import cheap_bound
-from worker.solve.context import Context
 from worker.solve.heuristics.fullest_bar import BARS_TRIED, fill_bars
 from worker.solve.heuristics.subset_sum import NO_TRAIL, largest_sum
 from worker.solve.search.dive import dive

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPattern, IndexedPlan, Ints, Problem, still_missing
-from worker.solve.context import Context
 from worker.solve.search.fillings import Fillings, usual_waste
 from worker.solve.search.listing import MOST_PIECES, list_patterns
 from worker.solve.search.reduction import dominant_bars

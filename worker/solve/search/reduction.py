@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPattern, Ints, OutOfTime, Problem
-from worker.solve.context import Context
 from worker.solve.heuristics.subset_sum import NO_TRAIL, is_affordable, largest_sum
 from worker.solve.kernels import kernel
 

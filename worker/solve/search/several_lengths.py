@@ -7,9 +7,9 @@ from models.problem.counting import stock_cost_bound
 from models.problem.instance import NO_PLAN, Instance
 from models.problem.outcome import Outcome
 from models.problem.plan import Plan
+from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPlan, OutOfTime, to_plan
 from worker.solve.columns.stock_generation import Root
-from worker.solve.context import Context
 from worker.solve.search.cheapest import Cheapest
 from worker.solve.search.mix_dive import Diver
 from worker.solve.search.mix_proof import proof_of

@@ -10,10 +10,10 @@ from typing import TypeVar
 
 import numpy as np
 
+from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPlan, OutOfTime, Problem, count_bars, renamed, still_missing
 from worker.solve.columns.generation import rounded_down
 from worker.solve.columns.master import Master
-from worker.solve.context import Context
 from worker.solve.search.beam import Beam
 from worker.solve.search.fillings import Fillings, usual_waste
 from worker.solve.search.incumbent import Incumbent

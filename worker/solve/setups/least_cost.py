@@ -5,7 +5,7 @@ from dataclasses import replace
 from models.problem.counting import stock_cost_bound
 from models.problem.instance import MAX_COST, Instance
 from models.problem.outcome import Outcome
-from worker.solve.context import Context
+from worker.solve.api.context import Context
 from worker.solve.search.exact import bound_patterns, cheapest_bars
 from worker.solve.setups.walk import PATTERNS_FIRST, Walk
 

@@ -6,8 +6,8 @@ import pytest
 from scipy.optimize import linprog
 
 from tests.worker.solve.cases import ABOVE_THE_LP, optimum, patterns_of, uniform_instance
+from worker.solve.api.context import Context
 from worker.solve.columns.generation import solve_relaxation
-from worker.solve.context import Context
 from worker.solve.proofs.prices import certified_bound
 
 

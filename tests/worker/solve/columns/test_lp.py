@@ -3,11 +3,11 @@ import pytest
 from scipy.optimize import linprog
 from scipy.sparse import csc_array
 
+from worker.solve.api.context import Context
 from worker.solve.arrays import OutOfTime
 from worker.solve.columns import lp
 from worker.solve.columns.lp import LinearProgramme
 from worker.solve.columns.simplex import AT_ZERO, BASIC
-from worker.solve.context import Context
 
 ROWS = 25
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from tests.worker.solve.cases import as_pairs, patterns_of, uniform_instance
+from worker.solve.api.context import Context
 from worker.solve.arrays import NO_CAP, PackedPatterns, Problem
 from worker.solve.columns.knapsack import IMPOSSIBLE, Knapsack, KnapsackTable, best_patterns, fill_table
 from worker.solve.columns.odd_sets import sets_by_type
 from worker.solve.columns.pricing import Pricer
-from worker.solve.context import Context
 
 
 def ints(values):

@@ -2,10 +2,10 @@ import random
 
 from models.problem.plan import find_flaw
 from tests.worker.solve.cases import uniform_instance
+from worker.solve.api.context import Context
 from worker.solve.arrays import to_plan
 from worker.solve.columns.generation import solve_relaxation
 from worker.solve.columns.repeated_rounding import best_rounding
-from worker.solve.context import Context
 
 
 def test_at_the_time_limit_the_rest_is_packed_and_not_rounded_up():

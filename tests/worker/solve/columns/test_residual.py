@@ -2,8 +2,8 @@ import random
 
 from models.problem.plan import find_flaw
 from tests.support import EXAMPLE, fewest_bars, random_instance
+from worker.solve.api.context import Context
 from worker.solve.columns.residual_rounding import residual
-from worker.solve.context import Context
 from worker.solve.proofs.prices import certified_bound
 
 

@@ -6,8 +6,8 @@ import pytest
 from models.problem.instance import Instance
 from models.problem.plan import find_flaw
 from tests.support import all_patterns, random_instance
+from worker.solve.api.context import Context
 from worker.solve.arrays import Problem
-from worker.solve.context import Context
 from worker.solve.heuristics.least_waste import least_waste, least_waste_pattern
 
 

@@ -15,8 +15,8 @@ from tests.brute_force import all_patterns, random_cut_list
 from tests.worker.solve.cases import ABOVE_THE_LP, hard_instance
 from worker.jobs.supervisor.judging import judge
 from worker.solve import transcript
+from worker.solve.api.context import Context
 from worker.solve.columns.mix_bounds import Requirement
-from worker.solve.context import Context
 from worker.solve.proofs import bar_worth
 from worker.solve.proofs.allowance import Allowance, NotChecked
 from worker.solve.proofs.bar_worth import Patterns, PriceList

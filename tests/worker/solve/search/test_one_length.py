@@ -9,8 +9,8 @@ from models.problem.plan import find_flaw
 from producer.readers.instances import read_instances
 from tests.support import PUBLIC, fewest_bars, needs_public, random_instance
 from tests.worker.solve.cases import ABOVE_THE_LP, hard_instance, optimum, tight_instance, uniform_instance
+from worker.solve.api.context import Context
 from worker.solve.columns import lp
-from worker.solve.context import Context
 from worker.solve.proofs.certificates import find_gap
 from worker.solve.proofs.prices import certified_bound
 from worker.solve.search import one_length

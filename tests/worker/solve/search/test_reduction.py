@@ -4,8 +4,8 @@ import numpy as np
 
 from models.problem.instance import Instance
 from tests.worker.solve.cases import has_plan, tight_instance
+from worker.solve.api.context import Context
 from worker.solve.arrays import Problem, count_bars, still_missing
-from worker.solve.context import Context
 from worker.solve.heuristics.subset_sum import NO_TRAIL, largest_sum
 from worker.solve.search.reduction import dominant_bars
 

@@ -2,9 +2,9 @@ import random
 
 from models.problem.plan import find_flaw
 from tests.worker.solve.cases import uniform_instance
+from worker.solve.api.context import Context
 from worker.solve.arrays import Problem, count_bars, to_plan
 from worker.solve.columns.price_bounds import cheap_bound
-from worker.solve.context import Context
 from worker.solve.heuristics.fullest_bar import fill_bars
 from worker.solve.search import one_length, splitting
 from worker.solve.search.incumbent import Incumbent

@@ -12,9 +12,9 @@ from benchmarks.exact.planted import planted
 from models.problem.instance import Instance
 from models.problem.plan import find_flaw
 from tests.worker.solve.cases import as_pairs, has_plan, patterns_of, tight_instance
+from worker.solve.api.context import Context
 from worker.solve.arrays import Problem, to_plan
 from worker.solve.columns.price_bounds import material_bound
-from worker.solve.context import Context
 from worker.solve.search.beam import Beam
 from worker.solve.search.fillings import Fillings
 from worker.solve.search.incumbent import Incumbent

@@ -7,11 +7,11 @@ import pytest
 
 from models.problem.plan import find_flaw
 from tests.worker.solve.cases import as_pairs, hard_instance, has_plan, optimum, patterns_of, tight_instance
+from worker.solve.api.context import Context
 from worker.solve.arrays import Problem, to_plan
 from worker.solve.columns import pricing
 from worker.solve.columns.master import Master
 from worker.solve.columns.price_bounds import material_bound
-from worker.solve.context import Context
 from worker.solve.proofs.certificates import find_gap
 from worker.solve.search import node, tree
 from worker.solve.search.incumbent import Incumbent

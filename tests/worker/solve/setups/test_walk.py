@@ -12,7 +12,7 @@ from models.problem.stock import Stock
 from tests.brute_force import least_cost, random_cut_list
 from tests.support import random_instance
 from worker.jobs.supervisor.judging import judge
-from worker.solve.context import Context, CountingContext
+from worker.solve.api.context import Context, CountingContext
 from worker.solve.heuristics.first_fit import first_fit_decreasing
 from worker.solve.proofs.certificates import find_gap
 from worker.solve.search.exact import cheapest_bars

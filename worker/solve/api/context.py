@@ -12,7 +12,7 @@ from models.problem.outcome import Outcome
 from models.problem.plan import Plan
 from models.problem.result import MAX_METRICS
 from models.text import printable, shorten
-from worker.solve.offers import as_outcome, worked_out
+from worker.solve.api.answers import as_outcome, worked_out
 
 Phase = Literal["enumerate", "rank", "solve"]
 NOTES = ("status", "message", "patterns_total", "patterns_kept", "ranking_reused")

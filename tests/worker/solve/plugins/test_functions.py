@@ -13,7 +13,7 @@ import collections, dataclasses, enum, functools, json, typing
 import pydantic
 import cutbench
 from cutbench import Instance, Outcome, Plan
-from worker.solve.functions import as_plugin
+from worker.solve.plugins.functions import as_plugin
 """
 USING = "\ndef mine(instance, context):\n    return %s\n"
 MODEL = "class A(pydantic.BaseModel):\n    "

@@ -18,14 +18,19 @@ from pydantic.fields import FieldInfo, ModelPrivateAttr
 
 from models.errors import InputError
 from models.plugin_file import PluginFunction
-from worker.solve.declaring import Method, Parameters, Part, method
-from worker.solve.siblings import files_of, imported_siblings
+from worker.solve.api.decorators import Method, Parameters, Part, method
+from worker.solve.plugins.local_imports import files_of, imported_siblings
 
 _NOT_THE_USERS = (
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
-    *(str(Path(__file__).parents[2] / package) + "/" for package in ("cutbench", "models", "producer", "worker")),
+    *(str(Path(__file__).parents[3] / package) + "/" for package in ("cutbench", "models", "producer", "worker")),
 )
 _BOOKKEEPING = ("_abc_impl", "_is_protocol", "_fields", "_field_defaults", "_make")
+_AS_RELEASED = {
+    "worker.solve.api.context": "worker.solve.context",
+    "worker.solve.api.decorators": "worker.solve.declaring",
+}
+"""Our modules count by the names that they first had, or moving a file would rerun users' jobs."""
 
 
 def as_plugin(given: Any) -> tuple[PluginFunction, str]:
@@ -110,7 +115,7 @@ class _Identity:
             case FunctionType() | type():
                 module = sys.modules.get(value.__module__)
                 if value.__module__ != "__main__" and module and not self._add_module(module):
-                    return [value.__module__, value.__qualname__, *_closure(value)]
+                    return [_AS_RELEASED.get(value.__module__, value.__module__), value.__qualname__, *_closure(value)]
                 return self._inside_function(value) if isinstance(value, FunctionType) else self._inside_class(value)
             case functools.partial():
                 return [value.func, value.args, value.keywords]

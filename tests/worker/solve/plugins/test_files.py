@@ -7,7 +7,7 @@ import cutbench
 from models.errors import InputError
 from models.plugin_file import PluginFile
 from tests.support import EXAMPLE, ROOT
-from worker.solve.registry import Registry
+from worker.solve.api.registry import Registry
 
 EXAMPLES = ROOT / "examples" / "plugins"
 HEAD = "import cutbench\n@cutbench.method\n"

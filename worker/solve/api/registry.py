@@ -14,8 +14,7 @@ from models.job import ParameterError, Variant, show_parameter
 from models.plugin_file import PluginFile
 from models.problem.instance import Instance
 from models.validation import explain, most_telling
-from worker.solve import plugins
-from worker.solve.declaring import RESERVED_KEYS, Criterion, Method, Parameters, Part, Ranker
+from worker.solve.api.decorators import RESERVED_KEYS, Criterion, Method, Parameters, Part, Ranker
 from worker.solve.mcda import aggregation, controls
 from worker.solve.mcda.decision_table import Preference
 from worker.solve.mcda.promethee import promethee
@@ -24,6 +23,7 @@ from worker.solve.mcda.topsis import topsis
 from worker.solve.methods import METHODS
 from worker.solve.methods.setups import setups
 from worker.solve.patterns.criteria import CRITERIA, price, reduced_cost
+from worker.solve.plugins import files
 
 Origin = PluginFile | EntryPoint
 _RANKERS = (
@@ -70,7 +70,7 @@ class Registry:
         self, plugin_files: Iterable[PluginFile] = (), on_failure: Callable[[InputError], None] | None = None
     ) -> None:
         """With `on_failure`, a plug-in that does not load is left out, and the others stay."""
-        self._load([*plugins.installed(), *plugin_files], on_failure)
+        self._load([*files.installed(), *plugin_files], on_failure)
 
     @classmethod
     def of(cls, origins: Iterable[Origin], on_failure: Callable[[InputError], None]) -> Self:
@@ -97,15 +97,15 @@ class Registry:
 
     def _plug_in(self, origin: Origin) -> None:
         if isinstance(origin, PluginFile):
-            parts = self._from_files[origin] = plugins.parts_in_file(origin)
+            parts = self._from_files[origin] = files.parts_in_file(origin)
         else:
-            parts = plugins.installed_parts(origin)
+            parts = files.installed_parts(origin)
         for part in parts:
             self._add(part)
             self._origins[part.code_hash] = origin
 
     def warnings(self) -> list[str]:
-        return [note for plugin, parts in self._from_files.items() for note in plugins.doubts_about(plugin, parts)]
+        return [note for plugin, parts in self._from_files.items() for note in files.doubts_about(plugin, parts)]
 
     def origins_of(self, variant: Variant) -> list[Origin]:
         return [
@@ -116,7 +116,7 @@ class Registry:
     def sources(self, variant: Variant) -> dict[str, str]:
         parts = self.configure(variant.method, json.loads(variant.params)).plugged_in
         return {
-            name: text for part in parts for name, text in plugins.texts_of(self._origins[part.code_hash], part).items()
+            name: text for part in parts for name, text in files.texts_of(self._origins[part.code_hash], part).items()
         }
 
     def has_parameter(self, name: str, key: str) -> bool:

@@ -11,7 +11,7 @@ from pydantic import create_model
 from models.errors import InputError
 from models.problem.instance import Instance
 from models.validation import Checked
-from worker.solve.context import Context
+from worker.solve.api.context import Context
 
 Function = Callable[..., Any]
 Paths = Iterable[str | os.PathLike[str]]

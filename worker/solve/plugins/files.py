@@ -16,8 +16,8 @@ from types import ModuleType
 from models.errors import InputError
 from models.plugin_file import PluginFile, PluginFunction
 from models.text import printable, some_of
-from worker.solve.declaring import Part
-from worker.solve.siblings import files_of, imported_siblings, what_hides
+from worker.solve.api.decorators import Part
+from worker.solve.plugins.local_imports import files_of, imported_siblings, what_hides
 
 ENTRY_POINT_GROUP = "cutbench.plugins"
 _MOST_FILES_KEPT, _MOST_BYTES_KEPT = 200, 10**6
@@ -73,7 +73,7 @@ def module_name(plugin: PluginFile) -> str:
 def parts_in_file(plugin: PluginFile) -> list[Part]:
     """The bytes that are hashed are the bytes that run: no cached bytecode stands in for them."""
     if isinstance(plugin, PluginFunction):
-        from worker.solve.functions import load_function
+        from worker.solve.plugins.functions import load_function
 
         return load_function(plugin)
     path, source = plugin.path, plugin.source

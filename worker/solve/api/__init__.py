@@ -1,0 +1,1 @@
+"""What a method sees: the context, the decorators and the registry."""

@@ -1,0 +1,1 @@
+"""Loading users' files and functions, with what they import."""
