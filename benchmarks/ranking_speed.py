@@ -10,11 +10,11 @@ import numpy as np
 from benchmarks.common import timed
 from models.problem.instance import Instance
 from worker.solve.api.registry import Registry
+from worker.solve.bars.patterns import enumeration
+from worker.solve.bars.patterns.criteria import CRITERIA, PAPER_WEIGHTS
+from worker.solve.bars.selection.scoring import select
 from worker.solve.mcda.decision_table import DecisionTable
 from worker.solve.mcda.promethee import promethee
-from worker.solve.mcda.selection import select
-from worker.solve.patterns import enumeration
-from worker.solve.patterns.criteria import CRITERIA, PAPER_WEIGHTS
 
 LENGTHS = (1961, 1783, 1607, 1429, 1249, 1087, 907, 733, 569, 401, 283, 173)
 DEMANDS = (31, 18, 44, 27, 12, 39, 50, 21, 35, 16, 47, 29)

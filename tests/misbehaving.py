@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 
 import cutbench
-from worker.solve.heuristics.first_fit import first_fit_decreasing
+from worker.solve.bars.heuristics.first_fit import first_fit_decreasing
 
 
 def one_piece_a_bar(instance):

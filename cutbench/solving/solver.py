@@ -28,7 +28,7 @@ from worker.jobs.supervisor.judging import failure, too_little_stock
 from worker.jobs.supervisor.supervisor import Runner
 from worker.jobs.supervisor.watch import Crashed, Paused
 from worker.solve.api.registry import Registry
-from worker.solve.setups.offcuts import Offcuts
+from worker.solve.bars.setups.offcuts import Offcuts
 
 _TIDY_S = 2.0
 _SLOW_START_S = 4.0
@@ -82,7 +82,7 @@ def read_min_offcut(order: Order, options: ReadOptions, given: Length | None) ->
 
 
 def _trade_off(instance: Instance, plan: Plan, seconds: float) -> tuple[list[Plan], bool]:
-    from worker.solve.setups.trade_off import trade_off
+    from worker.solve.bars.setups.trade_off import trade_off
 
     plans, in_time = trade_off(instance, plan, seconds)
     return [each for each in plans if not find_flaw(instance, each)] or [plan], in_time

@@ -11,8 +11,8 @@ from models.problem.counting import find_shortage
 from models.problem.plan import find_flaw
 from tests.brute_force import random_cut_list
 from tests.shell import experiment
-from worker.solve.heuristics.first_fit import first_fit_decreasing
-from worker.solve.setups.offcuts import Offcuts
+from worker.solve.bars.heuristics.first_fit import first_fit_decreasing
+from worker.solve.bars.setups.offcuts import Offcuts
 
 PRICED = {
     "stocks": [{"length": 6000, "cost": 41.5}, {"length": 2350, "cost": 0, "count": 2}],

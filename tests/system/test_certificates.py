@@ -14,8 +14,8 @@ from tests.shell import MISBEHAVING
 from tests.support import ROOT
 from worker.jobs.supervisor.judging import Referee
 from worker.solve.api.context import Context
+from worker.solve.bars.branch_and_price.several_lengths.search import least_cost
 from worker.solve.proofs.certificates import find_gap
-from worker.solve.search.several_lengths import least_cost
 
 PLUGIN = ("--plugin", MISBEHAVING)
 # Five pieces of 6 and five of 5 need 8 bars of 10. Counting shows 6.

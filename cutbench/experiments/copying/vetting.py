@@ -76,8 +76,8 @@ class Arrival:
     @cached_property
     def _second_opinion(self) -> Outcome:
         from worker.solve.api.context import Context
+        from worker.solve.bars.branch_and_price.solver import cheapest_bars, warm_up
         from worker.solve.kernels import compiling
-        from worker.solve.search.exact import cheapest_bars, warm_up
 
         with compiling():
             warm_up()

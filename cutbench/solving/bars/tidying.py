@@ -13,7 +13,7 @@ from models.problem.instance import Instance
 from models.problem.plan import Plan, find_flaw
 from models.problem.stock import Stock
 from worker.solve.api.context import CountingContext
-from worker.solve.setups.offcuts import Offcuts
+from worker.solve.bars.setups.offcuts import Offcuts
 
 _LOOKS_AT_THE_CLOCK = 3000
 _SLOW_LOAD_S = 4.0
@@ -25,9 +25,9 @@ def compile_tidying(
 ) -> None:
     """Only what this plan will need, and before any clock starts."""
     if len(instance.stocks) > 1:
-        _load("worker.solve.columns.stock_generation", tell)
+        _load("worker.solve.bars.columns.stock_generation", tell)
     if for_trade_off or len(instance.stocks) > 1 or len(plan.cuts) > fewest_patterns(instance):
-        _load("worker.solve.setups.walk", tell)
+        _load("worker.solve.bars.setups.walk", tell)
 
 
 def _load(module: str, tell: Callable[[str], None]) -> None:
@@ -69,7 +69,7 @@ def tidied(offcuts: Offcuts, plan: Plan, seconds: float, *, is_least: bool) -> P
 
 def _with_least_material(offcuts: Offcuts, seconds: float) -> Plan | None:
     """BP again, with each bar's length as a small part of its cost."""
-    from worker.solve.search.several_lengths import least_cost
+    from worker.solve.bars.branch_and_price.several_lengths.search import least_cost
 
     instance = offcuts.instance
     stocks, lengths = instance.stocks, [stock.length - offcuts.added_to_a_bar for stock in instance.stocks]
@@ -91,7 +91,7 @@ def _with_least_material(offcuts: Offcuts, seconds: float) -> Plan | None:
 
 def _with_fewer_patterns(instance: Instance, plan: Plan, seconds: float) -> Plan:
     """Within each stock type, so that the same bars are cut."""
-    from worker.solve.setups.trade_off import fewer_patterns
+    from worker.solve.bars.setups.trade_off import fewer_patterns
 
     cuts = []
     for stock in sorted(set(plan.stocks or [0])):

@@ -14,7 +14,7 @@ from producer.readers.instances import read_instances, read_orders
 from producer.readers.read_options import ReadOptions
 from tests.support import ROOT
 from worker.solve.api.context import Context
-from worker.solve.search.one_length import branch_and_price
+from worker.solve.bars.branch_and_price.one_length.search import branch_and_price
 
 FILES = ROOT / "tests/reference/files"
 

@@ -12,12 +12,12 @@ from tests.support import EXAMPLE, fewest_bars, random_instance, reference
 from worker.jobs.supervisor.judging import judge
 from worker.solve.api.context import Context
 from worker.solve.api.registry import Registry
-from worker.solve.mcda.enumerative import solve_with_all
-from worker.solve.mcda.selection import select
+from worker.solve.bars.patterns import criteria
+from worker.solve.bars.patterns.enumeration import count_patterns, enumerate_patterns
+from worker.solve.bars.selection.enumerative import solve_with_all
+from worker.solve.bars.selection.scoring import select
 from worker.solve.mip import lp_rounding
 from worker.solve.mip.solver_choice import Enumerating
-from worker.solve.patterns import criteria
-from worker.solve.patterns.enumeration import count_patterns, enumerate_patterns
 
 REGISTRY = Registry()
 CASES = reference("mcda-cases.json")

@@ -14,8 +14,8 @@ from models.problem.stock import Stock
 from tests.brute_force import all_patterns, least_cost, random_cut_list
 from worker.jobs.debugging import run_here
 from worker.solve.api.registry import Registry
-from worker.solve.patterns import criteria
-from worker.solve.patterns.enumeration import count_patterns, enumerate_with_stocks
+from worker.solve.bars.patterns import criteria
+from worker.solve.bars.patterns.enumeration import count_patterns, enumerate_with_stocks
 from worker.solve.proofs.certificates import find_gap
 
 REGISTRY = Registry()

@@ -15,6 +15,7 @@ from models.plugin_file import PluginFile
 from models.problem.instance import Instance
 from models.validation import explain, most_telling
 from worker.solve.api.decorators import RESERVED_KEYS, Criterion, Method, Parameters, Part, Ranker
+from worker.solve.bars.patterns.criteria import CRITERIA, price, reduced_cost
 from worker.solve.mcda import aggregation, controls
 from worker.solve.mcda.decision_table import Preference
 from worker.solve.mcda.promethee import promethee
@@ -22,7 +23,6 @@ from worker.solve.mcda.ranking import Ranking
 from worker.solve.mcda.topsis import topsis
 from worker.solve.methods import METHODS
 from worker.solve.methods.setups import setups
-from worker.solve.patterns.criteria import CRITERIA, price, reduced_cost
 from worker.solve.plugins import files
 
 Origin = PluginFile | EntryPoint

@@ -7,9 +7,9 @@ from pydantic import Field, PlainSerializer, PlainValidator, ValidationInfo, fie
 
 from models.errors import suggest
 from worker.solve.api.decorators import Criterion, Part, Ranker
+from worker.solve.bars.patterns.criteria import CRITERIA, PAPER_WEIGHTS, reduced_cost
 from worker.solve.mcda.decision_table import Preference
 from worker.solve.mip.solver_choice import Enumerating, Solving
-from worker.solve.patterns.criteria import CRITERIA, PAPER_WEIGHTS, reduced_cost
 
 PAPER_CRITERIA = [part.name for part in CRITERIA]
 REDUCED_COST = reduced_cost.name

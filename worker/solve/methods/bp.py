@@ -7,8 +7,8 @@ from worker.solve.api.decorators import method
 
 
 def _warm_up() -> None:
+    from worker.solve.bars.branch_and_price.solver import warm_up
     from worker.solve.kernels import compiling
-    from worker.solve.search.exact import warm_up
 
     with compiling():
         warm_up()
@@ -17,6 +17,6 @@ def _warm_up() -> None:
 @method(name="BP", prepare=_warm_up, any_stock=True)
 def bp(instance: Instance, context: Context) -> Outcome:
     """Branch-and-price. Exact, at any size."""
-    from worker.solve.search.exact import cheapest_bars
+    from worker.solve.bars.branch_and_price.solver import cheapest_bars
 
     return cheapest_bars(instance, context)

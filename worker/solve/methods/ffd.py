@@ -5,7 +5,7 @@ from models.problem.outcome import Outcome
 from models.problem.plan import Plan
 from worker.solve.api.context import Context
 from worker.solve.api.decorators import method
-from worker.solve.heuristics.first_fit import first_fit_decreasing, out_of_stock
+from worker.solve.bars.heuristics.first_fit import first_fit_decreasing, out_of_stock
 
 
 @method(name="FFD", any_stock=True)

@@ -7,7 +7,7 @@ from worker.solve.api.decorators import method
 
 
 def _warm_up() -> None:
-    from worker.solve.heuristics.least_waste import warm_up
+    from worker.solve.bars.heuristics.least_waste import warm_up
     from worker.solve.kernels import compiling
 
     with compiling():
@@ -17,6 +17,6 @@ def _warm_up() -> None:
 @method(name="GREEDY", prepare=_warm_up, any_stock=True)
 def greedy(instance: Instance, context: Context) -> Outcome:
     """Constructive heuristic: the least-waste pattern, repeated as often as demand allows."""
-    from worker.solve.heuristics.least_waste import least_waste
+    from worker.solve.bars.heuristics.least_waste import least_waste
 
     return least_waste(instance, context)

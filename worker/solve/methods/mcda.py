@@ -8,8 +8,8 @@ from worker.solve.mcda.ranking import RankingAll
 
 
 def _warm_up(parameters: RankingAll) -> str:
+    from worker.solve.bars.selection.enumerative import warm_up
     from worker.solve.kernels import compiling
-    from worker.solve.mcda.enumerative import warm_up
 
     with compiling():
         return warm_up(parameters)
@@ -18,6 +18,6 @@ def _warm_up(parameters: RankingAll) -> str:
 @method(name="MCDA", prepare=_warm_up, any_stock=True)
 def mcda(instance: Instance, context: Context, parameters: RankingAll) -> Outcome:
     """The integer programme on the patterns that any ranker puts first, by any criteria."""
-    from worker.solve.mcda.enumerative import solve_with_best
+    from worker.solve.bars.selection.enumerative import solve_with_best
 
     return solve_with_best(instance, context, parameters)

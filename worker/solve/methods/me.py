@@ -8,8 +8,8 @@ from worker.solve.mip.solver_choice import Enumerating
 
 
 def _warm_up(parameters: Enumerating) -> str:
+    from worker.solve.bars.selection.enumerative import warm_up
     from worker.solve.kernels import compiling
-    from worker.solve.mcda.enumerative import warm_up
 
     with compiling():
         return warm_up(parameters)
@@ -18,6 +18,6 @@ def _warm_up(parameters: Enumerating) -> str:
 @method(name="ME", prepare=_warm_up, any_stock=True)
 def me(instance: Instance, context: Context, parameters: Enumerating) -> Outcome:
     """The integer programme on all patterns. Exact."""
-    from worker.solve.mcda.enumerative import solve_with_all
+    from worker.solve.bars.selection.enumerative import solve_with_all
 
     return solve_with_all(instance, context, parameters)

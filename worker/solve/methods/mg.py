@@ -8,8 +8,8 @@ from worker.solve.mcda.ranking import RankingPool
 
 
 def _warm_up(parameters: RankingPool) -> str:
+    from worker.solve.bars.selection.generative import warm_up
     from worker.solve.kernels import compiling
-    from worker.solve.mcda.generative import warm_up
 
     with compiling():
         return warm_up(parameters)
@@ -18,6 +18,6 @@ def _warm_up(parameters: RankingPool) -> str:
 @method(name="MG", prepare=_warm_up, any_stock=True)
 def mg(instance: Instance, context: Context, parameters: RankingPool) -> Outcome:
     """Like MCDA, on a pool from column generation in place of all patterns. For any size."""
-    from worker.solve.mcda.generative import solve_with_generated
+    from worker.solve.bars.selection.generative import solve_with_generated
 
     return solve_with_generated(instance, context, parameters)

@@ -9,8 +9,8 @@ from worker.solve.mcda.ranking import Preset
 
 
 def _warm_up(parameters: Preset) -> str:
+    from worker.solve.bars.selection.enumerative import warm_up
     from worker.solve.kernels import compiling
-    from worker.solve.mcda.enumerative import warm_up
 
     with compiling():
         return warm_up(parameters)
@@ -19,6 +19,6 @@ def _warm_up(parameters: Preset) -> str:
 @method(name="MP", prepare=_warm_up, any_stock=True)
 def mp(instance: Instance, context: Context, parameters: Preset) -> Outcome:
     """The integer programme on the patterns that PROMETHEE II puts first."""
-    from worker.solve.mcda.enumerative import solve_with_best
+    from worker.solve.bars.selection.enumerative import solve_with_best
 
     return solve_with_best(instance, context, parameters.ranked_by(promethee))

@@ -7,7 +7,7 @@ from worker.solve.api.decorators import method
 
 
 def _warm_up() -> None:
-    from worker.solve.columns.residual_rounding import warm_up
+    from worker.solve.bars.columns.residual_rounding import warm_up
     from worker.solve.kernels import compiling
 
     with compiling():
@@ -17,6 +17,6 @@ def _warm_up() -> None:
 @method(name="RESIDUAL", prepare=_warm_up, any_stock=True)
 def residual(instance: Instance, context: Context) -> Outcome:
     """Residual heuristic: column generation, round down, repeat."""
-    from worker.solve.columns.residual_rounding import residual
+    from worker.solve.bars.columns.residual_rounding import residual
 
     return residual(instance, context)

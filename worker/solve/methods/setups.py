@@ -7,18 +7,18 @@ from worker.solve.api.decorators import method
 
 
 def _warm_up() -> None:
+    from worker.solve.bars.branch_and_price import solver
+    from worker.solve.bars.setups import least_cost, walk  # noqa: F401
     from worker.solve.kernels import compiling
-    from worker.solve.search import exact
-    from worker.solve.setups import least_cost, walk  # noqa: F401
 
     with compiling():
-        exact.warm_up()
+        solver.warm_up()
         walk.warm_up()
 
 
 @method(name="SETUPS", prepare=_warm_up, any_stock=True)
 def setups(instance: Instance, context: Context) -> Outcome:
     """Seeks the least cost of bars and set-ups together, for as long as it is given."""
-    from worker.solve.setups.least_cost import least_cost_with_setups
+    from worker.solve.bars.setups.least_cost import least_cost_with_setups
 
     return least_cost_with_setups(instance, context)

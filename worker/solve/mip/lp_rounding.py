@@ -10,7 +10,7 @@ import numpy as np
 
 from worker.solve.api.context import Context
 from worker.solve.arrays import OutOfTime
-from worker.solve.columns.price_bounds import Bound
+from worker.solve.bars.columns.dual_bounds import Bound
 from worker.solve.mip.answer import Answer
 from worker.solve.mip.programme import Programme
 from worker.solve.mip.shortlist import solve_some

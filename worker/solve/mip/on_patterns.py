@@ -9,13 +9,13 @@ from models.problem.counting import counted_bound, fewest_patterns
 from models.problem.instance import NO_PLAN, Instance
 from models.problem.outcome import Outcome, Status
 from worker.solve.api.context import Context
-from worker.solve.columns import stock_generation
+from worker.solve.bars.columns import stock_generation
+from worker.solve.bars.patterns import enumeration
 from worker.solve.mip import cbc, lp_rounding, pulp_solvers, shortlist
 from worker.solve.mip.answer import Answer
 from worker.solve.mip.programme import Programme
 from worker.solve.mip.sifting import Sifter
 from worker.solve.mip.solver_choice import Solving
-from worker.solve.patterns import enumeration
 
 # Past this many bars, one bar is within a floating-point solver's tolerance, so its search proves nothing.
 _MOST_BARS_BY_SEARCH = 100_000

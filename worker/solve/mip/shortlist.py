@@ -8,7 +8,7 @@ import numpy as np
 
 from worker.solve.api.context import Context
 from worker.solve.arrays import Floats, OutOfTime
-from worker.solve.columns.lp import LinearProgramme
+from worker.solve.lp.linear_programme import LinearProgramme
 from worker.solve.mip import cbc
 from worker.solve.mip.answer import Answer
 from worker.solve.mip.programme import Programme

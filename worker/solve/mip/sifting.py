@@ -7,9 +7,9 @@ import numpy as np
 from models.problem.instance import Instance
 from worker.solve.api.context import Context
 from worker.solve.arrays import exact_dot
-from worker.solve.columns.lp import LinearProgramme
-from worker.solve.columns.price_bounds import Bound
-from worker.solve.patterns.enumeration import Terms
+from worker.solve.bars.columns.dual_bounds import Bound
+from worker.solve.bars.patterns.enumeration import Terms
+from worker.solve.lp.linear_programme import LinearProgramme
 
 _SAMPLE = 4096
 _SAMPLE_STEP = 31  # a prime, so that a sample does not fall in step with the order of enumeration

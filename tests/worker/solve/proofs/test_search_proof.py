@@ -14,17 +14,19 @@ from models.problem.stock import Stock
 from tests.brute_force import all_patterns, random_cut_list
 from tests.worker.solve.cases import ABOVE_THE_LP, hard_instance
 from worker.jobs.supervisor.judging import judge
-from worker.solve import transcript
 from worker.solve.api.context import Context
-from worker.solve.columns.mix_bounds import Requirement
+from worker.solve.bars import proof_writer
+from worker.solve.bars.branch_and_price.one_length import search as one_length
+from worker.solve.bars.branch_and_price.one_length import tree
+from worker.solve.bars.branch_and_price.several_lengths import search as several_lengths
+from worker.solve.bars.branch_and_price.several_lengths.tree import MixTree
+from worker.solve.bars.branch_and_price.solver import cheapest_bars
+from worker.solve.bars.columns.mix_bounds import Requirement
 from worker.solve.proofs import bar_worth
 from worker.solve.proofs.allowance import Allowance, NotChecked
 from worker.solve.proofs.bar_worth import Patterns, PriceList
 from worker.solve.proofs.budget import Offer, best_pivot, falls_short
 from worker.solve.proofs.certificates import find_gap
-from worker.solve.search import one_length, several_lengths, tree
-from worker.solve.search.exact import cheapest_bars
-from worker.solve.search.mix_tree import MixTree
 
 
 @pytest.mark.parametrize("cells", [2**23, 40])
@@ -208,7 +210,7 @@ def test_no_cut_at_any_price_shows_a_third_bar_where_two_do():
 
 
 def test_a_proof_past_the_limit_on_size_is_not_kept(monkeypatch):
-    monkeypatch.setattr(transcript, "MAX_PROOF_BYTES", 20)
+    monkeypatch.setattr(proof_writer, "MAX_PROOF_BYTES", 20)
     result = judge(ABOVE_THE_LP[0], one_length.branch_and_price(ABOVE_THE_LP[0], Context()), trusted=True)
     assert (result.status, result.proof, result.certificate) == ("optimal", "search", None)
 

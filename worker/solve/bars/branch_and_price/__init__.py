@@ -1,0 +1,1 @@
+"""BP: a search for the cheapest plan, and the proof that it is."""

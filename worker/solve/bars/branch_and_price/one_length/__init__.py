@@ -1,0 +1,1 @@
+"""For one endless stock length, where the cost is the number of bars."""

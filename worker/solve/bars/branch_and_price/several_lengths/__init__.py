@@ -1,0 +1,1 @@
+"""For several stock types, where the mix of bars sets the cost."""

@@ -1,0 +1,96 @@
+"""Diving with several stock types: fix patterns that the LP likes, settle the mix, and hope to reach a plan."""
+
+import math
+from enum import Enum, auto
+
+import numpy as np
+
+from worker.solve.arrays import IndexedPlan
+from worker.solve.bars.branch_and_price.several_lengths.cheapest import Cheapest
+from worker.solve.bars.branch_and_price.several_lengths.tree import MixTree, complete_greedily, halves
+from worker.solve.bars.columns.generation import rounded_down
+from worker.solve.bars.columns.stock_generation import generate_for_stock
+from worker.solve.bars.columns.stock_master import Region, StockMaster
+from worker.solve.bars.supply import used_lengths
+
+_MOST_DETOURS = 3
+_DEAD_ENDS = 10
+_MOST_MIX_STEPS = 60
+_NOISE = 0.3
+
+
+class Mix(Enum):
+    """When a dive settles it."""
+
+    FIRST = auto()
+    LATE = auto()
+    """Once no pattern is cut from a whole bar."""
+    NEVER = auto()
+
+
+class Diver:
+    """No one way to dive suits all instances, so they take turns."""
+
+    def __init__(self, master: StockMaster, tree: MixTree, best: Cheapest) -> None:
+        self._master, self._tree, self._best = master, tree, best
+        self._rng, self._attempt = np.random.default_rng(master.context.seed % 2**64), 0
+
+    def take_turn(self) -> int:
+        """Returns the work done."""
+        best, whole, turn = self._best, self._master.whole, self._attempt % 5
+        mixes = [branch for branch in self._tree.whole_mixes if branch.least < best.cost]
+        if not self._attempt or not best.bars:
+            work = self._dive(whole, best.cost - 1, Mix.LATE if turn % 2 else Mix.NEVER)
+        elif turn in (1, 3) and mixes:
+            start = min(mixes, key=lambda branch: (branch.least, self._rng.random()))
+            work = self._dive(start.region, start.least, Mix.FIRST)
+        elif turn in (0, 1, 3):
+            work = self._dive(whole, (best.lower_bound + best.cost - 1) // 2 if turn else best.cost - 1, Mix.LATE)
+        else:
+            work = self._dive(whole.after(self._sound_bars()), best.cost - 1, Mix.LATE)
+        self._attempt += 1
+        return work
+
+    def _sound_bars(self) -> IndexedPlan:
+        """Those of the best plan that stay while the others are cut afresh: mostly, the ones that the root LP likes."""
+        master, bars = self._master, self._best.bars
+        patterns, duals = [pattern for _, pattern in bars], master.lp.duals.tolist()
+        values = master.bar_values[master.supply.last_fitting(used_lengths(master.problem, patterns))]
+        losses = values - [sum([duals[kind] * count for kind, count in pattern]) for pattern in patterns]
+        order = np.argsort(-losses - 4 * (losses.mean() + 1e-9) * self._rng.exponential(size=len(bars)), kind="stable")
+        freed = set(order[: int(self._rng.integers(6, 12 + min(40, len(bars) // 2)))].tolist())
+        kept = [(repeat - 2 * (at in freed), pattern) for at, (repeat, pattern) in enumerate(bars)]
+        return [bar for bar in kept if bar[0] > 0]
+
+    def _dive(self, root: Region, goal: int, settle: Mix) -> int:
+        """For a plan that costs `goal` at most, on a fork of the master. As for one length, with detours."""
+        best, rng, master, work_before = self._best, self._rng, self._master.fork(), self._master.work
+        stack, dead_ends, mix_steps = [(root, 0)], 0, 0
+        while stack and dead_ends < _DEAD_ENDS + self._attempt // 2 and not best.solved:
+            region, detours = stack.pop()
+            master.restrict(region)
+            goal = min(goal, best.cost - 1)
+            if generate_for_stock(master, goal).cost > goal or master.is_short:
+                dead_ends += 1
+                continue
+            used, values = master.solution()
+            patterns = used.unpack()
+            whole = rounded_down(patterns, values - (rng.random(len(values)) < 0.5) if self._attempt > 1 else values)
+            settles = (settle is Mix.FIRST or (settle is Mix.LATE and not whole)) and mix_steps < _MOST_MIX_STEPS
+            if settles and (group := self._tree.gains.choose(master.mix)) is not None:
+                value, mix_steps = float(master.mix[group]), mix_steps + 1
+                order = 1 if value % 1 > rng.uniform(0.1, 0.9) else -1
+                stack += [(half, detours) for half in halves(region, (group, math.floor(value)))[::order] if half]
+                continue
+            complete_greedily(master, best)
+            if not patterns or (best.cost <= goal and master.cost > best.cost - 1):
+                break
+            if whole:
+                stack.append((region.after(whole), detours))
+                continue
+            if self._attempt:
+                values = values + master.problem.coarseness(patterns) + _NOISE * rng.random(len(values))
+            fewer, more = halves(region, (patterns[np.argmax(values)], 0))
+            stack += [(fewer, detours + 1)] if fewer and detours < _MOST_DETOURS else []
+            stack += [(more, detours)] if more else []
+        return master.work - work_before

@@ -1,0 +1,190 @@
+"""The complete search for several stock types: first the mix of bars, which fixes the cost, then the patterns."""
+
+import heapq
+import math
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+import numpy as np
+
+from models.problem.instance import NO_PLAN
+from worker.solve.arrays import Floats, IndexedPattern
+from worker.solve.bars.branch_and_price.separation import violated_odd_sets
+from worker.solve.bars.branch_and_price.several_lengths.cheapest import Cheapest
+from worker.solve.bars.columns.generation import WHOLE
+from worker.solve.bars.columns.stock_generation import CostBound, generate_for_stock
+from worker.solve.bars.columns.stock_master import Region, StockMaster
+from worker.solve.bars.columns.stock_rounding import completed
+
+_SETS_A_ROUND = 20
+_MOST_BINDING_SETS = 60
+_MOST_PIECES_A_BAR = 6  # with more, odd sets cost the pricing far more than they gain
+_NO_BOUND = CostBound(0)
+Split = tuple[int, int] | tuple[IndexedPattern, int]
+"""A group or a pattern, and the most bars of it in the first half."""
+
+
+@dataclass(eq=False, slots=True)
+class Branch:
+    region: Region
+    least: int
+    """The best bound of its own and of those above it."""
+    own: CostBound = _NO_BOUND
+    split: Split | None = None
+    halves: list["Branch | None"] = field(default_factory=list)
+    """None for one that the demand does not allow."""
+
+
+def halves(region: Region, split: Split) -> list[Region | None]:
+    what, most = split
+    if isinstance(what, int):
+        lows, highs = region.lows.copy(), region.highs.copy()
+        highs[what], lows[what] = most, most + 1
+        return [replace(region, highs=highs), replace(region, lows=lows)]
+    has_room = all((most + 1) * count <= int(region.demands[item_type]) for item_type, count in what)
+    return [replace(region, caps={**region.caps, what: most}), region.after([(most + 1, what)]) if has_room else None]
+
+
+def doubts(values: Floats) -> Floats:
+    distances = np.abs(values - np.rint(values))
+    return np.where(distances > WHOLE, distances, 0.0)
+
+
+def complete_greedily(master: StockMaster, best: Cheapest) -> None:
+    for bars in completed(master, best.cost):
+        best.offer(bars)
+
+
+class Gains:
+    """What splitting on each group has raised the LP by so far, down and up, for a whole bar."""
+
+    def __init__(self, master: StockMaster) -> None:
+        costs = master.supply.costs
+        following = [int(costs[last + 1]) if last + 1 < len(costs) else 0 for _, last in master.groups]
+        guesses = [
+            abs(int(costs[last]) - after) + 1 if not first else 0.1
+            for (first, last), after in zip(master.groups, following, strict=True)
+        ]
+        self._sums = np.array([guesses, guesses], float) * 0.1
+        self._counts = np.ones_like(self._sums) * 0.1
+
+    def note(self, group: int, side: int, gain: float) -> None:
+        self._sums[side, group] += gain
+        self._counts[side, group] += 1
+
+    def choose(self, mix: Floats) -> int | None:
+        if not (doubtful := doubts(mix) > 0).any():
+            return None
+        part = mix - np.floor(mix)
+        down, up = self._sums / self._counts + 1e-3
+        return int(np.argmax(np.where(doubtful, down * part * up * (1 - part), -1.0)))
+
+
+class MixTree:
+    """Best bound first, and among equal bounds depth first."""
+
+    def __init__(self, master: StockMaster, best: Cheapest, bound: CostBound) -> None:
+        self.root = Branch(master.whole, bound.cost, own=bound)
+        self.nodes = 0
+        self.gains = Gains(master)
+        self.whole_mixes: list[Branch] = []
+        self._master, self._best, self._newest_first = master, best, count(0, -1)
+        self._open: list[tuple[int, int, Branch, tuple]] = [(bound.cost, 0, self.root, ())]
+        self._undecided = NO_PLAN
+        self._blame = np.zeros(master.problem.item_types)
+
+    @property
+    def lower_bound(self) -> int:
+        return min(self._open[0][0] if self._open else NO_PLAN, self._undecided, self._best.cost)
+
+    @property
+    def can_go_on(self) -> bool:
+        return bool(self._open) and self._open[0][0] < self._best.cost
+
+    @property
+    def next_branch(self) -> Branch:
+        return self._open[0][2]
+
+    def search(self, work: int) -> None:
+        stop = self._master.work + work
+        while self.can_go_on and self._master.work < stop:
+            self._visit_next()
+            self._best.raise_bound(self.lower_bound)
+
+    def _visit_next(self) -> None:
+        # The branch stays open until it is settled, for time may run out at any point.
+        master, (_, _, branch, origin) = self._master, self._open[0]
+        master.restrict(branch.region)
+        self._tighten(branch)
+        self.nodes += 1
+        if origin and isinstance(origin[0], int):
+            group, side, cost, distance = origin
+            self.gains.note(
+                group, side, max(0.0, min(master.cost, self._best.cost, cost + master.dearest) - cost) / distance
+            )
+        group = None
+        if branch.least < self._best.cost and (group := self.gains.choose(master.mix)) is None:
+            if not branch.region.fixed and not branch.region.caps:
+                self.whole_mixes.append(branch)
+            if self._add_odd_sets():
+                self._tighten(branch)
+                group = self.gains.choose(master.mix)
+        if branch.least < self._best.cost and (group is None or self.nodes % 8 == 1):
+            complete_greedily(master, self._best)
+        heapq.heappop(self._open)
+        if branch.least >= self._best.cost:
+            if origin and not isinstance(origin[0], int):
+                self._blame *= 0.95
+                self._blame[[item_type for item_type, _ in origin[0]]] += 1
+        elif group is not None and master.step > 1 and branch.region.lows[-1] < branch.region.highs[-1]:
+            bars = float(master.mix[-1])  # settled first, even if whole, since that rules out most totals
+            most = min(math.floor(bars + WHOLE), int(branch.region.highs[-1]) - 1)
+            self._divide(branch, (len(master.groups) - 1, most), [(), ()], bars > most + 0.5)
+        elif group is not None:
+            value = float(master.mix[group])
+            part = value - math.floor(value)
+            self._divide(
+                branch,
+                (group, math.floor(value)),
+                [(group, 0, master.cost, part), (group, 1, master.cost, 1 - part)],
+                part > 0.5,
+            )
+        elif split := self._pattern_split(branch.region):
+            self._divide(branch, split, [split, split], True)
+        else:
+            self._undecided = min(self._undecided, branch.least)
+
+    def _tighten(self, branch: Branch) -> None:
+        bound = generate_for_stock(self._master, self._best.cost - 1)
+        if bound.cost > branch.own.cost:
+            branch.own, branch.least = bound, max(branch.least, bound.cost)
+
+    def _add_odd_sets(self) -> bool:
+        master = self._master
+        if np.count_nonzero(master.lp.duals[master.lp.rows - len(master.odd_sets) :] > 1e-9) > _MOST_BINDING_SETS:
+            return False
+        used, values = master.solution()
+        if not used.size or master.region.demands.sum() > _MOST_PIECES_A_BAR * values.sum():
+            return False
+        if not len(odd_sets := violated_odd_sets(used, values, master.region.demands, _SETS_A_ROUND)):
+            return False
+        master.replace_odd_sets(odd_sets)
+        return True
+
+    def _pattern_split(self, region: Region) -> Split | None:
+        used, values = self._master.solution()
+        patterns, blame = used.unpack(), self._blame.tolist()
+        weights = np.array([1 + sum([blame[i] for i, _ in pattern]) / len(pattern) for pattern in patterns])
+        scores = doubts(values) * weights * self._master.problem.coarseness(patterns)
+        for chosen in np.argsort(-scores, kind="stable").tolist():
+            pattern, most = patterns[chosen], math.floor(values[chosen])
+            if scores[chosen] > 0 and most < region.caps.get(pattern, math.inf):
+                return pattern, most
+        return None
+
+    def _divide(self, branch: Branch, split: Split, origins: list[tuple], more_first: bool) -> None:
+        branch.split = split
+        branch.halves = [Branch(region, branch.least) if region else None for region in halves(branch.region, split)]
+        for side in (0, 1) if more_first else (1, 0):
+            if half := branch.halves[side]:
+                heapq.heappush(self._open, (half.least, next(self._newest_first), half, origins[side]))

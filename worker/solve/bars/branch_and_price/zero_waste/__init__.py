@@ -1,0 +1,1 @@
+"""A heuristic for plans that may waste next to nothing."""

@@ -1,0 +1,71 @@
+"""The classic residual heuristic: solve the LP by column generation, cut what it rounds down to, and repeat."""
+
+import contextlib
+
+from models.problem.instance import NO_PLAN, Instance
+from models.problem.outcome import Outcome, Status
+from worker.solve.api.context import Context
+from worker.solve.arrays import IndexedPlan, OutOfTime, still_missing
+from worker.solve.bars.columns import generation, stock_generation
+from worker.solve.bars.columns.dual_bounds import cheap_bound, material_bound
+from worker.solve.bars.columns.generation import generate, rounded_down
+from worker.solve.bars.columns.master import Master
+from worker.solve.bars.columns.stock_generation import Root
+from worker.solve.bars.columns.stock_rounding import roundings
+from worker.solve.bars.heuristics.first_fit import out_of_stock
+from worker.solve.bars.heuristics.fullest_bar import fill_bars
+from worker.solve.bars.scaled import Problem, to_plan
+from worker.solve.bars.simplifying import ignoring_setups
+
+
+def residual(instance: Instance, context: Context) -> Outcome:
+    return ignoring_setups(instance, context, _on_one_length, _on_several)
+
+
+def _on_one_length(instance: Instance, context: Context) -> Outcome:
+    """First-fit decreasing cuts what is left when all rounds down to nothing, or time is up."""
+    problem = Problem.of(instance)
+    bound, missing = cheap_bound(problem), problem.demands
+    start = fill_bars(problem, missing, effort=0)
+    context.report(Outcome(to_plan(instance, start)))
+    master = Master(problem, [pattern for _, pattern in start], context)
+    bars: IndexedPlan = []
+    message: str | None = "time ran out, and first-fit decreasing cut the rest"
+    with contextlib.suppress(OutOfTime):
+        while missing.any():
+            master.restrict(missing, {}, problem.capacity)
+            for better in generate(master, material_bound(problem, missing) if bars else bound):
+                bound = bound if bars else better
+            used, values = master.solution()
+            if not (whole := rounded_down(used.unpack(), values)):
+                break
+            bars += whole
+            missing = still_missing(missing, whole)
+        message = None
+    plan = to_plan(instance, bars + fill_bars(problem, missing, effort=0))
+    return Outcome(plan, bound.bars, tuple(bound.prices.tolist()), message=message)
+
+
+def _on_several(instance: Instance, context: Context) -> Outcome:
+    root, plans = Root(instance, context), []
+
+    def offer(bars: IndexedPlan) -> None:
+        if root.supply.cost_of(root.problem, bars) < NO_PLAN:
+            plans.append(to_plan(instance, bars).on_cheapest_stock(instance))
+            context.report(Outcome(plans[-1]))
+
+    for bars in root.starts[:1]:
+        offer(bars)
+    with contextlib.suppress(OutOfTime):
+        root.solve()
+        for bars in roundings(root.master, to_the_end=False):
+            offer(bars)
+    outcome = root.outcome(min(plans, key=lambda plan: plan.cost(instance), default=None))
+    if not plans and not context.expired():
+        outcome.status, outcome.message = Status.INFEASIBLE, outcome.message or out_of_stock().message
+    return outcome
+
+
+def warm_up() -> None:
+    generation.warm_up()
+    stock_generation.warm_up()

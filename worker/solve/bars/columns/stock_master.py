@@ -1,0 +1,278 @@
+"""The restricted master for several stock types: which bars to pay for, and which patterns to cut from them.
+
+A pattern belongs to no stock type. It takes a bar of the last type that holds it, and a longer bar can stand in for
+a shorter one. So each pattern is one column, however many stock types there are.
+"""
+
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from worker.solve.api.context import Context
+from worker.solve.arrays import (
+    Floats,
+    IndexedPattern,
+    IndexedPlan,
+    Ints,
+    PackedPatterns,
+    caps_after,
+    exact_dot,
+    still_missing,
+)
+from worker.solve.bars.columns.mix_bounds import Requirement
+from worker.solve.bars.columns.pricing import Pricer
+from worker.solve.bars.columns.subset_rows import sets_by_type, with_set_rows
+from worker.solve.bars.scaled import Problem
+from worker.solve.bars.supply import Supply, used_lengths
+from worker.solve.lp.linear_programme import LinearProgramme
+from worker.solve.lp.simplex import AT_ZERO, BASIC
+
+_MOST_PREFIXES = 32
+_PATTERNS_A_ROW = 5
+_FIRST_PENALTY, _LARGEST_PENALTY = 4.0, 900.0
+_MARGIN = 1e-6  # for the LP's easing of its rows
+_REFUND = 0.02  # of a cost unit, for a bar that is left whole. Without it, a mix that is paid for sets no prices
+
+
+@dataclass(frozen=True, slots=True)
+class Region:
+    """The plans that cut `fixed`, then exactly `demands` with no pattern beyond its cap, from a mix within bounds."""
+
+    demands: Ints
+    lows: Ints
+    """On the bars paid for in each of the master's `groups`."""
+    highs: Ints
+    fixed: IndexedPlan = field(default_factory=list)
+    caps: Mapping[IndexedPattern, int] = field(default_factory=dict)
+
+    def after(self, whole: IndexedPlan) -> Self:
+        demands = still_missing(self.demands, whole)
+        return replace(self, demands=demands, fixed=self.fixed + whole, caps=caps_after(self.caps, whole, demands))
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    """Whole prices under which no allowed pattern is worth more than the ceiling of its stock type."""
+
+    prices: Ints
+    odd_sets: Ints
+    set_prices: Ints
+    ceilings: Ints
+    multipliers: Ints
+    """For the groups of several stock types: positive on the lower bound, and negative on the upper."""
+
+    def rounded(self, shift: int) -> "Evidence":
+        """With fewer digits. The ceilings still hold."""
+        prices, set_prices, ceilings = self.prices >> shift, -(-self.set_prices >> shift), self.ceilings >> shift
+        return Evidence(
+            prices, self.odd_sets, set_prices, ceilings, np.sign(self.multipliers) * (abs(self.multipliers) >> shift)
+        )
+
+
+class StockMaster:
+    """Rows are the item types, the stock types, the prefixes of those, then the odd sets.
+
+    Columns are the slacks, the bars paid for, those that stand in, penalties that keep the LP solvable, then patterns.
+    """
+
+    def __init__(self, problem: Problem, supply: Supply, patterns: list[IndexedPattern], context: Context) -> None:
+        self.problem, self.supply, self.context = problem, supply, context
+        self.pricer = Pricer(problem, context, supply.lengths)
+        self.dearest = max(1, int(supply.costs.max()))
+        paid = np.flatnonzero(supply.costs)
+        ends = paid[1:][:: -max(1, -(-len(paid) // _MOST_PREFIXES))][::-1]
+        self.groups = [(stock, stock) for stock in range(supply.size)] + [(0, end) for end in ends.tolist()]
+        """`(first, last)`: each stock type alone, then prefixes. Free stock is in no group."""
+        self._members = ((np.arange(supply.size) <= ends[:, None]) & (supply.costs > 0)).astype(np.int64)
+        self.step = int(np.gcd.reduce(np.diff(supply.costs[paid]))) if len(paid) > 1 else 0
+        """Mixes of equally many paid bars differ in cost by multiples of this. The last group counts those bars."""
+        self._first_set_row = problem.item_types + len(self.groups)
+        highs = np.concatenate((supply.counts, np.minimum(self._members @ supply.counts, problem.demands.sum())))
+        self.region = self.whole = Region(problem.demands, np.zeros_like(highs), highs)
+        self._salts = np.random.default_rng(0).integers(1, 2**32, problem.item_types).astype(np.float64)
+        self._penalty, self._past_work = _FIRST_PENALTY, 0
+        self._build(np.zeros((0, problem.item_types), np.int64), PackedPatterns.pack(dict.fromkeys(patterns)))
+        self.restrict(self.whole)
+
+    @property
+    def work(self) -> int:
+        return self._past_work + self.pricer.work + self.lp.work
+
+    @property
+    def mix(self) -> Floats:
+        """The bars that the LP pays for, in each group."""
+        size, rows = self.supply.size, self.lp.rows
+        bars = (self.lp.values[rows : rows + size] + self._lows) * (self.supply.costs > 0)
+        return np.concatenate((bars, self._members @ bars))
+
+    @property
+    def cost(self) -> float:
+        """Of the LP's solution, with its penalties."""
+        return float(self.lp.values @ self.lp.columns.costs * self.dearest + self.supply.costs @ self._lows)
+
+    @property
+    def is_short(self) -> bool:
+        """The LP's solution pays a penalty."""
+        return bool(self.lp.values[self._penalties].sum() > 1e-5)
+
+    @property
+    def bar_values(self) -> Floats:
+        """The LP's worth of a bar of each stock type, where the dearest costs 1."""
+        duals = self.lp.duals[self.problem.item_types :][: self.supply.size]
+        return np.maximum.accumulate(np.clip(np.nan_to_num(duals), 0.0, 2 * _LARGEST_PENALTY**2)[::-1])[::-1]
+
+    def fork(self) -> Self:
+        fork = copy(self)
+        fork.lp = self.lp.fork()
+        return fork
+
+    def raise_penalty(self) -> bool:
+        """False if it is as high as it can be."""
+        if self._penalty >= _LARGEST_PENALTY:
+            return False
+        self._penalty = min(8 * self._penalty, _LARGEST_PENALTY)
+        self.lp.set_costs(self._penalties, self._penalty)
+        return True
+
+    def add(self, patterns: PackedPatterns) -> None:
+        if not patterns.size:
+            return
+        types = self.problem.item_types
+        starts, rows, entries = (
+            with_set_rows(patterns, self._sets_of, len(self.odd_sets)) if len(self.odd_sets) else patterns
+        )
+        rows = np.where(rows < types, rows, rows + len(self.groups))
+        stock_rows = types + self.supply.last_fitting(used_lengths(self.problem, patterns))
+        starts = starts + np.arange(len(starts))
+        own = np.ones(starts[-1], bool)
+        own[starts[1:] - 1] = False
+        all_rows, all_entries = np.empty(starts[-1], np.int64), np.full(starts[-1], -1)
+        all_rows[own], all_rows[~own], all_entries[own] = rows, stock_rows, entries
+        self.lp.append(starts, all_rows, all_entries, 0.0)
+
+    def suggest(self, patterns: list[IndexedPattern]) -> None:
+        """Add those of the patterns that are new. The region applies to them from the next `restrict` on."""
+        self._columns_of(PackedPatterns.pack(dict.fromkeys(patterns)))
+
+    def restrict(self, region: Region) -> None:
+        supply, size = self.supply, self.supply.size
+        self.region, self._banned = region, PackedPatterns.pack(region.caps)
+        self._lows = np.where(supply.costs > 0, region.lows[:size], supply.counts)
+        capped = self._columns_of(self._banned)
+        rows, columns = self.lp.rows, self.lp.columns
+        room = np.full(rows, np.inf)
+        room[: len(region.demands)] = region.demands
+        upper = np.full(len(columns.costs), np.inf)
+        upper[capped] = list(region.caps.values())
+        upper[np.logical_or.reduceat(columns.entries > room[columns.rows], columns.starts[:-1])] = 0.0
+        upper[: self._first_pattern] = np.inf
+        upper[rows : rows + size] = region.highs[:size] - self._lows
+        upper[self._first_set_row - len(self._members) : self._first_set_row] = (region.highs - region.lows)[
+            size:
+        ] + _MARGIN
+        self.lp.set_upper(upper)
+        self._taken = self._bars_taken(region.fixed)
+        self._rhs = np.concatenate(
+            (region.demands, self._taken - self._lows, region.lows[size:] - self._members @ self._lows)
+        )
+
+    def solve(self) -> None:
+        of_sets = -(self.odd_sets @ self.region.demands // 2)
+        self.lp.solve(np.concatenate((self._rhs, of_sets), dtype=np.float64))
+
+    def price(self) -> tuple[PackedPatterns, Evidence]:
+        duals, problem, size = self.lp.duals, self.problem, self.supply.size
+        of_patterns = np.concatenate((duals[: problem.item_types], duals[self._first_set_row :]))
+        priced = self.pricer.price(
+            of_patterns, self.region.demands, problem.capacity, self._sets_of, self._banned, self.bar_values
+        )
+        of_prefixes = np.nan_to_num(duals[problem.item_types + size : self._first_set_row])
+        multipliers = (np.clip(of_prefixes, -1000, 1000) * priced.scale).astype(np.int64)
+        ceilings, binding = np.maximum.accumulate(priced.ceilings[::-1])[::-1], priced.set_prices > 0
+        return priced.patterns, Evidence(
+            priced.prices, self.odd_sets[binding].astype(np.uint8), priced.set_prices[binding], ceilings, multipliers
+        )
+
+    def requirement(self, region: Region, evidence: Evidence) -> Requirement:
+        """What the evidence asks of the mix of any plan within the region. All in Python's integers."""
+        size, ceilings = self.supply.size, evidence.ceilings
+        taken = self._taken if region is self.region else self._bars_taken(region.fixed)
+        needed = exact_dot(evidence.prices, region.demands) + exact_dot(ceilings, taken)
+        if len(evidence.set_prices):
+            needed -= exact_dot(evidence.set_prices, evidence.odd_sets @ region.demands // 2)
+        for pattern, cap in region.caps.items():
+            if cap:
+                kinds, counts = np.array(pattern).T
+                worth = evidence.prices[kinds] @ counts - evidence.set_prices @ (
+                    evidence.odd_sets[:, kinds] @ counts // 2
+                )
+                ceiling = ceilings[self.supply.last_fitting(self.problem.lengths[kinds] @ counts)]
+                needed -= cap * max(0, int(worth - ceiling))
+        worths = ceilings.tolist()
+        for group in np.flatnonzero(evidence.multipliers).tolist():
+            multiplier = int(evidence.multipliers[group])
+            needed += multiplier * int((region.lows if multiplier > 0 else region.highs)[size + group])
+            worths = [
+                worth + multiplier * member for worth, member in zip(worths, self._members[group].tolist(), strict=True)
+            ]
+        return Requirement(worths, needed, region.lows[:size].tolist(), region.highs[:size].tolist())
+
+    def solution(self) -> tuple[PackedPatterns, Floats]:
+        """The patterns that the LP's solution uses, and how often."""
+        used = self.lp.values > 1e-6
+        used[: self._first_pattern] = False
+        return self.lp.entries_of(used, self.problem.item_types), self.lp.values[used]
+
+    def pool(self) -> PackedPatterns:
+        return self.lp.entries_of(np.arange(len(self.lp.columns.costs)) >= self._first_pattern, self.problem.item_types)
+
+    def purge(self) -> None:
+        self.lp.purge(self._first_pattern, _PATTERNS_A_ROW * self.lp.rows + 100)
+
+    def replace_odd_sets(self, new_sets: Ints) -> None:
+        """Add odd sets, and drop those that do not bind."""
+        old, first = self.lp, self._first_set_row
+        sides, binding = old.columns.sides, old.columns.sides[first : old.rows] != BASIC
+        self._past_work += old.work
+        self._build(np.concatenate((self.odd_sets[binding], new_sets)), self.pool())
+        set_sides = np.repeat(np.array([AT_ZERO, BASIC], np.int64), [int(binding.sum()), len(new_sets)])
+        self.lp.columns.upper[:first] = old.columns.upper[:first]
+        self.lp.columns.upper[self.lp.rows :] = old.columns.upper[old.rows :]
+        self.lp.start_from(np.concatenate((sides[:first], set_sides, sides[old.rows :])))
+
+    def _build(self, odd_sets: Ints, patterns: PackedPatterns) -> None:
+        self.odd_sets, self._sets_of = odd_sets, sets_by_type(odd_sets)
+        types, size, first = self.problem.item_types, self.supply.size, self._first_set_row
+        self.lp = lp = LinearProgramme(first + len(odd_sets), self.context)
+        costs = self.supply.costs / self.dearest
+        lp.columns.costs[types : types + size] = -_REFUND / self.dearest * np.minimum.accumulate(costs)
+        prefixes = range(types + size, first)
+        bought = [
+            [(types + stock, 1), *((row, 1) for row, member in zip(prefixes, members, strict=True) if member)]
+            for stock, members in enumerate(self._members.T.tolist())
+        ]
+        standing_in = [[(types + stock - 1, -1), (types + stock, 1)] for stock in range(1, size)]
+        penalties = [[(row, 1)] for row in range(types + 1)]
+        lp.append(*PackedPatterns.pack(map(tuple, bought + standing_in + penalties)), self._penalty)
+        lp.columns.costs[lp.rows :][: 2 * size - 1] = np.concatenate((costs, np.zeros(size - 1)))
+        self._first_pattern = len(lp.columns.costs)
+        self._penalties = slice(self._first_pattern - len(penalties), self._first_pattern)
+        self.add(patterns)
+
+    def _bars_taken(self, bars: IndexedPlan) -> Ints:
+        taken = np.zeros(self.supply.size, np.int64)
+        if bars:
+            repeats, patterns = zip(*bars, strict=True)
+            np.add.at(taken, self.supply.last_fitting(used_lengths(self.problem, list(patterns))), repeats)
+        return taken
+
+    def _columns_of(self, patterns: PackedPatterns) -> Ints:
+        columns = self.lp.columns_of(patterns, self._salts, self.add)
+        if (lone := np.flatnonzero(columns < self._first_pattern)).size:  # a penalty looks like a lone piece
+            listed, first = patterns.unpack(), len(self.lp.columns.costs)
+            self.add(PackedPatterns.pack([listed[position] for position in lone]))
+            columns[lone] = first + np.arange(len(lone))
+        return columns

@@ -1,0 +1,1 @@
+"""The steps of the methods that rank patterns and solve on the best."""

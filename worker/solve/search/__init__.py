@@ -1,1 +1,0 @@
-"""What only BP uses: the tree, dives, odd sets and reductions. docs/exact.md explains them."""
