@@ -13,8 +13,8 @@ import time
 from contextlib import ExitStack
 
 from benchmarks.common import cutbench, scratch, tiny_experiment
+from models.problem.bars.plan import Plan
 from models.problem.outcome import Status
-from models.problem.plan import Plan
 from models.problem.result import Result
 from models.tether import TetheredProcess, python_module, scratch_folder
 from tests.servers import Postgres, Redis

@@ -9,7 +9,7 @@ from multiprocessing import Pool
 
 from benchmarks.common import cutbench, scratch, timed
 from models.job import Variant
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from producer.experiment import Experiment
 from worker.solve.api.context import Context
 from worker.solve.api.registry import Configured, Registry

@@ -8,7 +8,7 @@ from multiprocessing import get_context
 import numpy as np
 
 from benchmarks.common import timed
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from worker.solve.api.registry import Registry
 from worker.solve.bars.patterns import enumeration
 from worker.solve.bars.patterns.criteria import CRITERIA, PAPER_WEIGHTS

@@ -7,10 +7,10 @@ if TYPE_CHECKING:
     from cutbench.api import results, run, solve, submit, summary, traces
     from cutbench.solving.bars.solution import Solution
     from models.errors import CutbenchError, InputError
-    from models.problem.instance import Instance
+    from models.problem.bars.instance import Instance
+    from models.problem.bars.plan import Plan
+    from models.problem.bars.stock import Stock
     from models.problem.outcome import Outcome, Status
-    from models.problem.plan import Plan
-    from models.problem.stock import Stock
     from producer.submit import Submission
     from worker.solve.api.context import Context
     from worker.solve.api.decorators import Parameters, criterion, method, ranker
@@ -45,10 +45,10 @@ _HOMES = {
     "cutbench.api": ("results", "run", "solve", "submit", "summary", "traces"),
     "cutbench.solving.bars.solution": ("Solution",),
     "models.errors": ("CutbenchError", "InputError"),
-    "models.problem.instance": ("Instance",),
+    "models.problem.bars.instance": ("Instance",),
     "models.problem.outcome": ("Outcome", "Status"),
-    "models.problem.plan": ("Plan",),
-    "models.problem.stock": ("Stock",),
+    "models.problem.bars.plan": ("Plan",),
+    "models.problem.bars.stock": ("Stock",),
     "producer.submit": ("Submission",),
     "worker.solve.api.context": ("Context",),
     "worker.solve.mcda.decision_table": ("DecisionTable",),

@@ -10,9 +10,9 @@ from cutbench.solving.bars.solution import Solution
 from models.errors import InputError
 from models.job import DEFAULT_TIME_LIMIT, MAX_GRACE, MAX_TIME_LIMIT, Limits
 from models.plugin_file import PluginFile, PluginFunction
-from models.problem.cut_list import Length
-from models.problem.instance import Instance
-from models.problem.stock import Stock
+from models.problem.bars.cut_list import Length
+from models.problem.bars.instance import Instance
+from models.problem.bars.stock import Stock
 
 if TYPE_CHECKING:
     import pandas as pd

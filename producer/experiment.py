@@ -17,8 +17,8 @@ from pydantic import ValidationError
 
 from models.errors import InputError, suggest
 from models.job import MAX_GRACE, Limits, ParameterError, Variant
-from models.problem.cut_list import CutList
-from models.problem.instance import Instance
+from models.problem.bars.cut_list import CutList
+from models.problem.bars.instance import Instance
 from models.text import printable
 from models.validation import explain, most_telling
 from producer.generator import Recipe, generate, with_drawn_stock

@@ -9,7 +9,7 @@ from typing import Any
 import tomli_w
 
 from models.errors import InputError
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from models.text import shorten
 from producer.readers.files.source import Source
 from producer.readers.read_options import ReadOptions, options_of

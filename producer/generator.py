@@ -10,9 +10,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from models.problem.cut_list import CutList, StockRow
-from models.problem.instance import MAX_ITEM_TYPES, MAX_LENGTH, MAX_PIECES, Instance
-from models.problem.stock import MAX_STOCK_TYPES
+from models.problem.bars.cut_list import CutList, StockRow
+from models.problem.bars.instance import MAX_ITEM_TYPES, MAX_LENGTH, MAX_PIECES, Instance
+from models.problem.bars.stock import MAX_STOCK_TYPES
 from models.validation import Checked
 
 _TWO = Field(min_length=2, max_length=2)

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 import sqlalchemy as sa
 
 from models.errors import ExperimentGone
-from models.problem.cut_list import CutList
-from models.problem.instance import Instance
+from models.problem.bars.cut_list import CutList
+from models.problem.bars.instance import Instance
 from models.store.bounds import ambiguity_notes, attach_published
 from models.store.changes import Activity, Change, jobs_of, require_experiment
 from models.store.database import Database, if_new

@@ -4,8 +4,8 @@ import itertools
 from fractions import Fraction
 from functools import cache
 
-from models.problem.cut_list import CutList, StockRow
-from models.problem.instance import NO_PLAN
+from models.problem.bars.cut_list import CutList, StockRow
+from models.problem.bars.instance import NO_PLAN
 
 
 def all_patterns(instance, bar):

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from models.problem.cut_list import CutList
+from models.problem.bars.cut_list import CutList
+from models.problem.bars.plan import Plan
 from models.problem.outcome import WITH_PLAN, Status
-from models.problem.plan import Plan
 from models.problem.result import Result
 from models.store.tables import InstanceRow, JobRow
 from producer.experiment import Experiment

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 
 ROOT = Path(__file__).resolve().parents[1]
 PUBLIC = Path(os.environ.get("CUTBENCH_INSTANCES", ROOT.parent / "shared" / "instances"))

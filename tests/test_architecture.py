@@ -17,16 +17,17 @@ SOURCES = {
     for package in PACKAGES
     for path in (ROOT / package).rglob("*.py")
 }
-# For each folder under worker/solve, the others that it may import.
+# For each package of solvers, the others that it may import.
 SOLVE_LAYERS = {
-    "proofs": set(),
-    "patterns": set(),
-    "heuristics": set(),
-    "columns": {"heuristics"},
-    "mip": {"patterns", "columns"},
-    "mcda": {"patterns", "heuristics", "columns", "mip"},
-    "search": {"heuristics", "columns"},
-    "setups": {"search"},
+    "lp": set(),
+    "mcda": {"bars.patterns", "mip"},
+    "mip": {"lp", "bars.patterns", "bars.columns"},
+    "bars.patterns": set(),
+    "bars.heuristics": set(),
+    "bars.columns": {"lp", "bars.heuristics"},
+    "bars.selection": {"mcda", "mip", "bars.patterns", "bars.heuristics", "bars.columns"},
+    "bars.branch_and_price": {"lp", "bars.heuristics", "bars.columns"},
+    "bars.setups": {"bars.branch_and_price"},
 }
 
 
@@ -77,12 +78,9 @@ def test_imports_point_one_way(package, forbidden):
 
 
 def test_every_folder_of_solvers_has_its_layer():
-    assert {path.parent.name for path in ROOT.glob("worker/solve/*/__init__.py")} == {*SOLVE_LAYERS, "methods"}
-
-
-def test_the_checkers_share_no_code_with_the_solvers():
-    names = {name for module in SOURCES if within(module, "worker.solve.proofs") for name in imported_by(module)}
-    assert [name for name in names if within(name, "worker") and not within(name, "worker.solve.proofs")] == []
+    folders = {path.parent.relative_to(ROOT / "worker/solve") for path in ROOT.glob("worker/solve/**/__init__.py")}
+    others = {".".join(folder.parts) for folder in folders} - {"", "api", "plugins", "methods", "bars"}
+    assert [name for name in others if not within(name, *SOLVE_LAYERS)] == []
 
 
 def test_no_imports_go_in_a_circle():

@@ -141,7 +141,7 @@ def _fit_the_brokers_rights(worker: Any) -> None:
 def _load_what_slots_share() -> None:
     before = os.environ.get("OPENBLAS_NUM_THREADS")
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    import_module("worker.solve.proofs.certificates")
+    import_module("models.problem.bars.proofs.certificates")
     os.environ.pop("OPENBLAS_NUM_THREADS") if before is None else os.environ.update(OPENBLAS_NUM_THREADS=before)
     # A collection in a slot would write to every object, and so copy all the memory that it shares.
     os.register_at_fork(before=gc.freeze)

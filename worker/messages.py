@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple, Self
 
 from models.job import Limits, Variant
-from models.problem.cut_list import CutList
+from models.problem.bars.cut_list import CutList
 from models.problem.outcome import certificate_to_json
 from models.problem.result import Result
 

@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from models.errors import MachineFault
-from models.problem.cut_list import CutList
-from models.problem.instance import Instance
+from models.problem.bars.cut_list import CutList
+from models.problem.bars.instance import Instance
 from models.problem.outcome import Status
 from models.problem.result import Result
 from models.text import printable, shorten

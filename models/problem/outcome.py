@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from enum import StrEnum
 
-from models.problem.plan import Plan
+from models.problem.bars.plan import Plan
 
 Certificate = tuple[int, ...] | str
 """Whole, non-negative prices, one for each item type, or the JSON text of a proof by search. See docs/proofs.md."""

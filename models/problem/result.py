@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from models.problem.bars.plan import Plan
 from models.problem.outcome import Certificate, Status
-from models.problem.plan import Plan
 
 MAX_METRICS = 100
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from models.problem.cut_list import CutList
+from models.problem.bars.cut_list import CutList
 from models.text import MAX_NAME, printable, shorten, some_of
 from producer.readers.drafts import Draft, Row
 from producer.readers.files.grid import first_words

@@ -7,9 +7,9 @@ from typing import Any, Literal, Self
 from pydantic import Field, PrivateAttr, ValidationError
 
 from models.errors import InputError
-from models.problem.cut_list import Length
-from models.problem.instance import MAX_PIECES, Instance
-from models.problem.stock import Stock
+from models.problem.bars.cut_list import Length
+from models.problem.bars.instance import MAX_PIECES, Instance
+from models.problem.bars.stock import Stock
 from models.validation import Checked, explain, most_telling
 
 

@@ -7,8 +7,8 @@ from collections import Counter
 import pytest
 
 import cutbench
-from models.problem.counting import find_shortage
-from models.problem.plan import find_flaw
+from models.problem.bars.counting import find_shortage
+from models.problem.bars.plan import find_flaw
 from tests.brute_force import random_cut_list
 from tests.shell import experiment
 from worker.solve.bars.heuristics.first_fit import first_fit_decreasing

@@ -8,14 +8,14 @@ import sys
 import pytest
 
 from models.job import Limits
-from models.problem.instance import Instance
-from models.problem.stock import Stock
+from models.problem.bars.instance import Instance
+from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.stock import Stock
 from tests.shell import MISBEHAVING
 from tests.support import ROOT
 from worker.jobs.supervisor.judging import Referee
 from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.several_lengths.search import least_cost
-from worker.solve.proofs.certificates import find_gap
 
 PLUGIN = ("--plugin", MISBEHAVING)
 # Five pieces of 6 and five of 5 need 8 bars of 10. Counting shows 6.
@@ -81,10 +81,10 @@ def test_our_own_unchecked_proof_is_not_called_checked(monkeypatch):
 
 HEAVY = """
 import itertools, json, resource
-from models.problem.instance import Instance
-from worker.solve.proofs.allowance import Allowance, NotChecked
-from worker.solve.proofs.certificates import find_gap
-from worker.solve.proofs.prices import certified_bound
+from models.problem.bars.instance import Instance
+from models.problem.allowance import Allowance, NotChecked
+from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.proofs.duals import certified_bound
 
 instance = Instance.from_items(10_000, [(301 + 7 * n, 3) for n in range(60)])
 def leaf(scale=1, sets=0):

@@ -9,9 +9,9 @@ import pytest
 
 from models.job import Limits
 from models.plugin_file import PluginFile
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import Plan
 from models.problem.outcome import Outcome
-from models.problem.plan import Plan
 from tests.shell import MISBEHAVING
 from tests.support import EXAMPLE
 from worker.jobs.supervisor.judging import Referee

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from models.problem.plan import hand_out
+from models.problem.bars.plan import hand_out
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]

@@ -10,9 +10,9 @@ from cutbench.output.table import Figure, Table, for_reading, seconds
 from cutbench.solving.bars.solution import Solution
 from cutbench.solving.bars.solved import bound_in_bars
 from models.errors import InputError, suggest
-from models.problem.cut_list import CutList
+from models.problem.bars.cut_list import CutList
+from models.problem.bars.plan import Plan
 from models.problem.outcome import Status
-from models.problem.plan import Plan
 from models.problem.result import TracePoint
 from models.store.database import Database
 from models.store.tables import (

@@ -10,13 +10,13 @@ from cutbench.experiments.copying.route import Route
 from cutbench.experiments.copying.vetting import Arrival
 from cutbench.experiments.verification.optima import witnesses
 from cutbench.experiments.verification.results import UNREADABLE, Stored, evidence_fault
-from models.problem.cut_list import CutList
+from models.problem.allowance import NotChecked
+from models.problem.bars.cut_list import CutList
 from models.store.bounds import tighten
 from models.store.database import if_new
 from models.store.tables import BoundsRow, EvidenceRow, InstanceRow, PublishedRow
 from producer.readers.instances import NamedInstance
 from producer.submit import describe_instance
-from worker.solve.proofs.allowance import NotChecked
 
 
 def receive_instances(route: Route, rows: Sequence[Stored]) -> dict[int, Arrival]:

@@ -13,9 +13,9 @@ from cutbench.experiments.copying.vetting import Arrival, Doubt
 from cutbench.experiments.steering import remove_results
 from cutbench.experiments.verification.results import Stored
 from models.job import State
-from models.problem.counting import counted_bound
+from models.problem.bars.counting import counted_bound
+from models.problem.bars.wording import show_cost
 from models.problem.outcome import Status
-from models.problem.wording import show_cost
 from models.store.attempts import LISTED_PARTS, as_attempts, rows_by_job
 from models.store.bounds import lock_bounds, tighten
 from models.store.database import if_new

@@ -5,12 +5,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from cutbench.experiments.verification.results import UNREADABLE, Stored, bound_fault, plan_faults
-from models.problem.counting import counted_bound
-from models.problem.cut_list import CutList
-from models.problem.instance import Instance
+from models.problem.allowance import NotChecked
+from models.problem.bars.counting import counted_bound
+from models.problem.bars.cut_list import CutList
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import Plan
 from models.problem.outcome import Outcome, Status
-from models.problem.plan import Plan
-from worker.solve.proofs.allowance import NotChecked
 
 
 class Doubt(NamedTuple):

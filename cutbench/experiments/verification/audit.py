@@ -20,7 +20,8 @@ from cutbench.experiments.verification.results import (
 )
 from cutbench.experiments.verification.rows import row_faults
 from cutbench.experiments.verification.settling import Verdict
-from models.problem.cut_list import CutList
+from models.problem.allowance import NotChecked
+from models.problem.bars.cut_list import CutList
 from models.store.changes import require_experiment
 from models.store.database import Database
 from models.store.tables import (
@@ -33,7 +34,6 @@ from models.store.tables import (
     TracePointRow,
     VariantRow,
 )
-from worker.solve.proofs.allowance import NotChecked
 
 _OF_THE_INSTANCE = ("name", "cut_list", "cost_numerator", "cost_denominator", "item_types", "pieces", "bounds_id")
 _A_NAME = sa.select(sa.func.min(InstanceRow.name)).where(InstanceRow.bounds_id == BoundsRow.id).scalar_subquery()

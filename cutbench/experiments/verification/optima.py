@@ -7,10 +7,10 @@ from typing import Any
 import sqlalchemy as sa
 
 from cutbench.experiments.verification.results import UNREADABLE, Stored, amount_of, evidence_fault
-from models.problem.cut_list import CutList
+from models.problem.allowance import NotChecked
+from models.problem.bars.cut_list import CutList
 from models.store.bounds import published_bounds
 from models.store.tables import BoundsRow, EvidenceRow, InstanceRow, JobRow, PlanRow, ResultRow
-from worker.solve.proofs.allowance import NotChecked
 
 
 @dataclass(slots=True)

@@ -9,15 +9,15 @@ from typing import Any
 import sqlalchemy as sa
 
 from models.errors import InputError
-from models.problem.counting import counted_bound
-from models.problem.cut_list import CutList
-from models.problem.instance import NO_PLAN, Instance
+from models.problem.allowance import Allowance
+from models.problem.bars.counting import counted_bound
+from models.problem.bars.cut_list import CutList
+from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.plan import Plan, find_flaw
+from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.wording import show_amount
 from models.problem.outcome import WITH_PLAN, Status, certificate_from_json
-from models.problem.plan import Plan, find_flaw
-from models.problem.wording import show_amount
 from worker.solve.methods import METHODS
-from worker.solve.proofs.allowance import Allowance
-from worker.solve.proofs.certificates import find_gap
 
 Stored = sa.Row[*tuple[Any, ...]]
 UNREADABLE = (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, InputError)

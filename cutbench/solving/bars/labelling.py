@@ -4,9 +4,9 @@ from collections import Counter, deque
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from models.problem.cut_list import CutList
-from models.problem.plan import Pattern, Plan, used_length
-from models.problem.wording import show_length
+from models.problem.bars.cut_list import CutList
+from models.problem.bars.plan import Pattern, Plan, used_length
+from models.problem.bars.wording import show_length
 
 
 class Run(NamedTuple):

@@ -9,12 +9,12 @@ from typing import Any, Self
 
 from cutbench.solving.bars.labelling import Layout, describe_pieces, lay_out
 from cutbench.solving.bars.worksheet import Portion
-from models.problem.cut_list import CutList, Exact
-from models.problem.instance import NO_PLAN
+from models.problem.bars.cut_list import CutList, Exact
+from models.problem.bars.instance import NO_PLAN
+from models.problem.bars.plan import Plan
+from models.problem.bars.wording import show_amount, show_length, show_money
 from models.problem.outcome import WITH_PLAN, Status
-from models.problem.plan import Plan
 from models.problem.result import TracePoint
-from models.problem.wording import show_amount, show_length, show_money
 from models.text import count_of, some_of
 
 _WORST_FIRST = (

@@ -8,10 +8,10 @@ from dataclasses import replace
 from importlib import import_module
 
 from models.errors import InputError
-from models.problem.counting import fewest_patterns
-from models.problem.instance import Instance
-from models.problem.plan import Plan, find_flaw
-from models.problem.stock import Stock
+from models.problem.bars.counting import fewest_patterns
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import Plan, find_flaw
+from models.problem.bars.stock import Stock
 from worker.solve.api.context import CountingContext
 from worker.solve.bars.setups.offcuts import Offcuts
 

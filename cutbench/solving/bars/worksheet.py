@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from cutbench.solving.bars.labelling import Layout, describe_pieces
-from models.problem.cut_list import CutList
-from models.problem.wording import show_length
+from models.problem.bars.cut_list import CutList
+from models.problem.bars.wording import show_length
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from pathlib import Path
 
-from models.problem.cut_list import Length
+from models.problem.bars.cut_list import Length
 from models.text import shorten
 from producer.readers.drafts import Offered
 from producer.readers.files.grid import cell_at, text_of

@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 from models.errors import InputError
-from models.problem.cut_list import CutList
+from models.problem.bars.cut_list import CutList
 from producer.readers.instances import read_instances, read_orders
 from producer.readers.read_options import ReadOptions
 from tests.support import EXAMPLE, PUBLIC, needs_public

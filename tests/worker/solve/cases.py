@@ -3,7 +3,7 @@
 import functools
 from operator import mul
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 
 # Each needs one bar more than its LP, rounded up. A random search found all but the first.
 ABOVE_THE_LP = [

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from models.job import ParameterError
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from producer.generator import Recipe, generate
 from tests.support import EXAMPLE, fewest_bars, random_instance, reference
 from worker.jobs.supervisor.judging import judge

@@ -7,16 +7,16 @@ from dataclasses import replace
 import pytest
 
 from models.job import Limits
-from models.problem.counting import counted_bound, find_shortage
-from models.problem.instance import NO_PLAN, Instance
-from models.problem.plan import find_flaw
-from models.problem.stock import Stock
+from models.problem.bars.counting import counted_bound, find_shortage
+from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.plan import find_flaw
+from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.stock import Stock
 from tests.brute_force import all_patterns, least_cost, random_cut_list
 from worker.jobs.debugging import run_here
 from worker.solve.api.registry import Registry
 from worker.solve.bars.patterns import criteria
 from worker.solve.bars.patterns.enumeration import count_patterns, enumerate_with_stocks
-from worker.solve.proofs.certificates import find_gap
 
 REGISTRY = Registry()
 

@@ -9,9 +9,9 @@ import traceback
 from pathlib import Path
 
 from models.errors import MachineFault
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import Plan
 from models.problem.outcome import Outcome, Status
-from models.problem.plan import Plan
 from worker.solve.api.answers import Malformed
 from worker.solve.api.context import Context
 

@@ -9,10 +9,10 @@ from dataclasses import replace
 from typing import Any
 
 from models.job import Limits
-from models.problem.counting import fewest_patterns
-from models.problem.instance import NO_PLAN, Instance
+from models.problem.bars.counting import fewest_patterns
+from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.plan import find_flaw
 from models.problem.outcome import MAX_CERTIFICATE_BYTES, Outcome, Status, is_too_long
-from models.problem.plan import find_flaw
 from models.text import count_of
 from worker.jobs import shared_progress as topics
 from worker.jobs.protocol import Finding, Say, flatten

@@ -18,7 +18,7 @@ from models.disk import disk_fault
 from models.errors import MachineFault
 from models.job import Limits, Variant
 from models.plugin_file import PluginFile
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from models.problem.outcome import Status
 from models.tether import adopt_orphans
 from worker.jobs import usage

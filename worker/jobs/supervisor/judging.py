@@ -4,18 +4,18 @@ import math
 from collections.abc import Callable
 
 from models.job import Limits
-from models.problem.counting import counted_bound, find_shortage
-from models.problem.cut_list import CutList
-from models.problem.instance import NO_PLAN, Instance
+from models.problem.allowance import Allowance, NotChecked
+from models.problem.bars.counting import counted_bound, find_shortage
+from models.problem.bars.cut_list import CutList
+from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.plan import Plan, find_flaw
+from models.problem.bars.wording import show_amount, show_cost, show_shortage
 from models.problem.outcome import MAX_CERTIFICATE_BYTES, WITH_PLAN, Certificate, Outcome, Status, size_of
-from models.problem.plan import Plan, find_flaw
 from models.problem.result import Result, TracePoint
-from models.problem.wording import show_amount, show_cost, show_shortage
 from models.text import count_of, printable, shorten
 from worker.jobs.protocol import Finding
 from worker.jobs.supervisor.output import without_secrets
 from worker.settings import checking_seconds
-from worker.solve.proofs.allowance import Allowance, NotChecked
 
 _MOST_CERTIFICATE_BYTES_HELD = 3 * MAX_CERTIFICATE_BYTES
 _LONGEST_MESSAGE = 2000
@@ -226,7 +226,7 @@ def _trace(costs: list[tuple[float, int]], bounds: list[tuple[float, int]], boun
 
 
 def _require_proof(instance: Instance, certificate: Certificate, bound: int, allowance: Allowance) -> None:
-    from worker.solve.proofs.certificates import find_gap
+    from models.problem.bars.proofs.certificates import find_gap
 
     if gap := find_gap(instance, certificate, bound, allowance):
         raise _Invalid(gap)

@@ -15,8 +15,8 @@ import psutil
 from models.errors import MachineFault
 from models.job import Limits, Variant
 from models.plugin_file import PluginFile
-from models.problem.cut_list import CutList
-from models.problem.instance import Instance
+from models.problem.bars.cut_list import CutList
+from models.problem.bars.instance import Instance
 from models.problem.result import Result
 from worker.jobs.protocol import Say, Usage
 from worker.jobs.supervisor.child import Child

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from operator import index
 from typing import Any
 
-from models.problem.instance import NO_PLAN
+from models.problem.bars.instance import NO_PLAN
+from models.problem.bars.plan import Plan
 from models.problem.outcome import Outcome, Status
-from models.problem.plan import Plan
 from models.text import shorten
 
 _EXPECTED = "give one list of piece lengths for each bar, a Plan or an Outcome"

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any, Literal, get_args
 
+from models.problem.bars.plan import Plan
 from models.problem.outcome import Outcome
-from models.problem.plan import Plan
 from models.problem.result import MAX_METRICS
 from models.text import printable, shorten
 from worker.solve.api.answers import as_outcome, worked_out

@@ -9,7 +9,7 @@ from typing import Any, Literal, get_type_hints, overload
 from pydantic import create_model
 
 from models.errors import InputError
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from models.validation import Checked
 from worker.solve.api.context import Context
 

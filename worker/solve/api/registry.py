@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from models.errors import InputError, suggest
 from models.job import ParameterError, Variant, show_parameter
 from models.plugin_file import PluginFile
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from models.validation import explain, most_telling
 from worker.solve.api.decorators import RESERVED_KEYS, Criterion, Method, Parameters, Part, Ranker
 from worker.solve.bars.patterns.criteria import CRITERIA, price, reduced_cost

@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from models.problem.instance import Instance
-from models.problem.plan import Plan, hand_out
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import Plan, hand_out
 from worker.solve.arrays import Floats, IndexedPattern, IndexedPlan, Ints
 
 NO_CAP = 2**40

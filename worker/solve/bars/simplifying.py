@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from models.problem.counting import fewest_patterns, stock_cost_bound
-from models.problem.instance import NO_PLAN, Instance
+from models.problem.bars.counting import fewest_patterns, stock_cost_bound
+from models.problem.bars.instance import NO_PLAN, Instance
 from models.problem.outcome import Certificate, Outcome, Status
 from worker.solve.api.context import Context
 

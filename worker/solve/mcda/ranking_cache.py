@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from worker.solve.mcda.ranking import RankingAll
 
 Kept = tuple[np.ndarray, int, np.ndarray | None]

@@ -1,6 +1,6 @@
 """BP, the exact solver."""
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from models.problem.outcome import Outcome
 from worker.solve.api.context import Context
 from worker.solve.api.decorators import method

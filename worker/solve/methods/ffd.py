@@ -1,8 +1,8 @@
 """FFD, after Johnson."""
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import Plan
 from models.problem.outcome import Outcome
-from models.problem.plan import Plan
 from worker.solve.api.context import Context
 from worker.solve.api.decorators import method
 from worker.solve.bars.heuristics.first_fit import first_fit_decreasing, out_of_stock

@@ -1,6 +1,6 @@
 """GREEDY, the classic constructive heuristic."""
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from models.problem.outcome import Outcome
 from worker.solve.api.context import Context
 from worker.solve.api.decorators import method

@@ -5,8 +5,8 @@ from importlib.metadata import version
 
 import numpy as np
 
-from models.problem.counting import counted_bound, fewest_patterns
-from models.problem.instance import NO_PLAN, Instance
+from models.problem.bars.counting import counted_bound, fewest_patterns
+from models.problem.bars.instance import NO_PLAN, Instance
 from models.problem.outcome import Outcome, Status
 from worker.solve.api.context import Context
 from worker.solve.bars.columns import stock_generation

@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 import pulp
 
-from models.problem.instance import Instance
-from models.problem.plan import Plan
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import Plan
 from worker.solve.mip.answer import Answer
 
 

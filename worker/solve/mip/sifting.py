@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from worker.solve.api.context import Context
 from worker.solve.arrays import exact_dot
 from worker.solve.bars.columns.dual_bounds import Bound

@@ -27,6 +27,7 @@ _NOT_THE_USERS = (
 )
 _BOOKKEEPING = ("_abc_impl", "_is_protocol", "_fields", "_field_defaults", "_make")
 _AS_RELEASED = {
+    **{f"models.problem.bars.{name}": f"models.problem.{name}" for name in ("instance", "plan", "stock")},
     "worker.solve.api.context": "worker.solve.context",
     "worker.solve.api.decorators": "worker.solve.declaring",
 }

@@ -1,7 +1,7 @@
 """BP on any instance: the cheapest bars and, where set-ups cost, a bound on the patterns."""
 
-from models.problem.counting import fewest_patterns
-from models.problem.instance import Instance
+from models.problem.bars.counting import fewest_patterns
+from models.problem.bars.instance import Instance
 from models.problem.outcome import Outcome
 from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.one_length import search as one_length

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from worker.solve.api.context import Context
 from worker.solve.arrays import Floats, IndexedPattern, IndexedPlan, Ints, OutOfTime, as_rows
 from worker.solve.bars.columns.dual_bounds import Bound, cheap_bound

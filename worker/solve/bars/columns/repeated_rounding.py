@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.problem.instance import Instance
-from models.problem.plan import hand_out
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import hand_out
 from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPlan, count_bars
 from worker.solve.bars.columns.generation import Relaxation, solve_relaxation

@@ -2,7 +2,7 @@
 
 import contextlib
 
-from models.problem.instance import NO_PLAN, Instance
+from models.problem.bars.instance import NO_PLAN, Instance
 from models.problem.outcome import Outcome, Status
 from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPlan, OutOfTime, still_missing

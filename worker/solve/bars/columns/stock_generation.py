@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.problem.instance import NO_PLAN, Instance
+from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.plan import Plan
+from models.problem.bars.stock import Stock
 from models.problem.outcome import Outcome
-from models.problem.plan import Plan
-from models.problem.stock import Stock
 from models.text import count_of
 from worker.solve.api.context import Context
 from worker.solve.bars.columns.stock_master import Evidence, Region, StockMaster

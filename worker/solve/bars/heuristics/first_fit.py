@@ -2,9 +2,9 @@
 
 from bisect import bisect_left
 
-from models.problem.instance import MAX_PIECES, Instance
+from models.problem.bars.instance import MAX_PIECES, Instance
+from models.problem.bars.plan import Plan
 from models.problem.outcome import Outcome, Status
-from models.problem.plan import Plan
 
 
 def out_of_stock() -> Outcome:

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
+from models.problem.bars.stock import Stock
 from models.problem.outcome import Outcome, Status
-from models.problem.stock import Stock
 from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPattern, IndexedPlan, Ints, still_missing
 from worker.solve.bars.heuristics.first_fit import out_of_stock

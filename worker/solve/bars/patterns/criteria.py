@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from worker.solve.api.decorators import criterion
 
 Term = Callable[[np.ndarray, np.ndarray], np.ndarray]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.problem.instance import MAX_PIECES, Instance
+from models.problem.bars.instance import MAX_PIECES, Instance
 from worker.solve.kernels import kernel
 
 MAX_PATTERNS = 400_000_000

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from models.problem.outcome import Outcome, Status
 from worker.solve.api.context import Context
 from worker.solve.bars.patterns.enumeration import count_patterns, enumerate_with_stocks, pattern_limit

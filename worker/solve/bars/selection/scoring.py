@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from worker.solve.api.decorators import Criterion, Part
 from worker.solve.bars.heuristics.first_fit import first_fit_decreasing
 from worker.solve.bars.patterns import criteria

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from models.problem.counting import stock_cost_bound
-from models.problem.instance import MAX_COST, Instance
+from models.problem.bars.counting import stock_cost_bound
+from models.problem.bars.instance import MAX_COST, Instance
 from models.problem.outcome import Outcome
 from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.solver import bound_patterns, cheapest_bars

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
-from models.problem.instance import MAX_PIECES, Instance
-from models.problem.plan import Pattern, Plan, used_length
+from models.problem.bars.instance import MAX_PIECES, Instance
+from models.problem.bars.plan import Pattern, Plan, used_length
 
 _WORK = 4 * 10**9  # bits shifted, which takes about a second
 _WORK_A_SHIFT = 20_000

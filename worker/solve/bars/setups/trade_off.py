@@ -2,9 +2,9 @@
 
 import time
 
-from models.problem.counting import fewest_patterns
-from models.problem.instance import Instance
-from models.problem.plan import Plan
+from models.problem.bars.counting import fewest_patterns
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import Plan
 from worker.solve.bars.setups.walk import PATTERNS_FIRST, WORK_A_STEP, Walk
 
 _WORK_A_CUBE = 400

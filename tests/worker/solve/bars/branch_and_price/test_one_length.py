@@ -4,8 +4,10 @@ import time
 
 import pytest
 
-from models.problem.instance import Instance
-from models.problem.plan import find_flaw
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import find_flaw
+from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.proofs.duals import certified_bound
 from producer.readers.instances import read_instances
 from tests.support import PUBLIC, fewest_bars, needs_public, random_instance
 from tests.worker.solve.cases import ABOVE_THE_LP, hard_instance, optimum, tight_instance, uniform_instance
@@ -13,8 +15,6 @@ from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.one_length import search as one_length
 from worker.solve.bars.branch_and_price.one_length.search import branch_and_price, warm_up
 from worker.solve.lp import linear_programme
-from worker.solve.proofs.certificates import find_gap
-from worker.solve.proofs.prices import certified_bound
 
 
 @pytest.fixture(scope="module", autouse=True)

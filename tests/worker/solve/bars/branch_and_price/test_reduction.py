@@ -2,7 +2,7 @@ import random
 
 import numpy as np
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from tests.worker.solve.cases import has_plan, tight_instance
 from worker.solve.api.context import Context
 from worker.solve.arrays import count_bars, still_missing

@@ -5,7 +5,8 @@ import random
 import numpy as np
 import pytest
 
-from models.problem.plan import find_flaw
+from models.problem.bars.plan import find_flaw
+from models.problem.bars.proofs.certificates import find_gap
 from tests.worker.solve.cases import as_pairs, hard_instance, has_plan, optimum, patterns_of, tight_instance
 from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.incumbent import Incumbent
@@ -16,7 +17,6 @@ from worker.solve.bars.columns import pricing
 from worker.solve.bars.columns.dual_bounds import material_bound
 from worker.solve.bars.columns.master import Master
 from worker.solve.bars.scaled import Problem, to_plan
-from worker.solve.proofs.certificates import find_gap
 
 
 @pytest.fixture(params=["waste limited", "waste free"])

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from benchmarks.exact.planted import planted
-from models.problem.instance import Instance
-from models.problem.plan import find_flaw
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import find_flaw
 from tests.worker.solve.cases import as_pairs, has_plan, patterns_of, tight_instance
 from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.incumbent import Incumbent

@@ -3,7 +3,7 @@ from operator import mul
 
 import pytest
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from tests.support import all_patterns, random_instance
 from worker.solve.bars.columns import dual_bounds
 from worker.solve.bars.scaled import Problem

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from models.problem.bars.proofs.duals import certified_bound
 from tests.worker.solve.cases import ABOVE_THE_LP, optimum, patterns_of, uniform_instance
 from worker.solve.api.context import Context
 from worker.solve.bars.columns.generation import solve_relaxation
-from worker.solve.proofs.prices import certified_bound
 
 
 def lp_on_all_patterns(instance):

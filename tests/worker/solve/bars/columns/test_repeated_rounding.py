@@ -1,6 +1,6 @@
 import random
 
-from models.problem.plan import find_flaw
+from models.problem.bars.plan import find_flaw
 from tests.worker.solve.cases import uniform_instance
 from worker.solve.api.context import Context
 from worker.solve.bars.columns.generation import solve_relaxation

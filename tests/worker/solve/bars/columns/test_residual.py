@@ -1,10 +1,10 @@
 import random
 
-from models.problem.plan import find_flaw
+from models.problem.bars.plan import find_flaw
+from models.problem.bars.proofs.duals import certified_bound
 from tests.support import EXAMPLE, fewest_bars, random_instance
 from worker.solve.api.context import Context
 from worker.solve.bars.columns.residual_rounding import residual
-from worker.solve.proofs.prices import certified_bound
 
 
 def test_its_plan_and_bound_enclose_the_optimum():

@@ -1,7 +1,7 @@
 import random
 
-from models.problem.instance import Instance
-from models.problem.plan import Plan, find_flaw
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import Plan, find_flaw
 from tests.support import random_instance
 from worker.solve.bars.heuristics.first_fit import first_fit_decreasing
 

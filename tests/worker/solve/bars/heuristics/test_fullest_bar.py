@@ -1,7 +1,7 @@
 import random
 from operator import mul
 
-from models.problem.plan import find_flaw
+from models.problem.bars.plan import find_flaw
 from tests.support import random_instance
 from tests.worker.solve.cases import patterns_of, uniform_instance
 from worker.solve.arrays import count_bars

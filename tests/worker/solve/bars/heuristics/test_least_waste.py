@@ -3,8 +3,8 @@ from operator import mul
 
 import pytest
 
-from models.problem.instance import Instance
-from models.problem.plan import find_flaw
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import find_flaw
 from tests.support import all_patterns, random_instance
 from worker.solve.api.context import Context
 from worker.solve.bars.heuristics.least_waste import least_waste, least_waste_pattern

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
 from tests.support import EXAMPLE, all_patterns, random_instance
 from worker.solve.bars.patterns.criteria import CRITERIA
 from worker.solve.bars.patterns.enumeration import count_patterns, enumerate_patterns

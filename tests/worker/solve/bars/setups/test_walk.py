@@ -4,11 +4,12 @@ import random
 from collections import Counter
 from dataclasses import replace
 
-from models.problem.counting import fewest_patterns, find_shortage
-from models.problem.instance import NO_PLAN, Instance
+from models.problem.bars.counting import fewest_patterns, find_shortage
+from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.plan import Plan, find_flaw
+from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.stock import Stock
 from models.problem.outcome import Status
-from models.problem.plan import Plan, find_flaw
-from models.problem.stock import Stock
 from tests.brute_force import least_cost, random_cut_list
 from tests.support import random_instance
 from worker.jobs.supervisor.judging import judge
@@ -18,7 +19,6 @@ from worker.solve.bars.heuristics.first_fit import first_fit_decreasing
 from worker.solve.bars.setups.least_cost import least_cost_with_setups
 from worker.solve.bars.setups.trade_off import fewer_patterns, trade_off
 from worker.solve.bars.setups.walk import PATTERNS_FIRST, Walk
-from worker.solve.proofs.certificates import find_gap
 
 
 def priced(instance, bar, setup):

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from models.problem.instance import Instance
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import Plan
 from models.problem.outcome import Outcome
-from models.problem.plan import Plan
 from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPattern, IndexedPlan, OutOfTime, count_bars, renamed, still_missing
 from worker.solve.bars.branch_and_price.incumbent import Incumbent

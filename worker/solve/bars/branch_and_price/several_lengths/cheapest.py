@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from models.problem.instance import NO_PLAN
+from models.problem.bars.instance import NO_PLAN
 from worker.solve.arrays import IndexedPlan, without_surplus
 from worker.solve.bars.scaled import Problem
 from worker.solve.bars.supply import Supply

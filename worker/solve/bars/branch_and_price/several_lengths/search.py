@@ -3,10 +3,10 @@
 import contextlib
 import time
 
-from models.problem.counting import stock_cost_bound
-from models.problem.instance import NO_PLAN, Instance
+from models.problem.bars.counting import stock_cost_bound
+from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.plan import Plan
 from models.problem.outcome import Outcome
-from models.problem.plan import Plan
 from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPlan, OutOfTime
 from worker.solve.bars.branch_and_price.several_lengths.cheapest import Cheapest

@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from models.problem.instance import NO_PLAN
+from models.problem.bars.instance import NO_PLAN
 from worker.solve.arrays import Floats, IndexedPattern
 from worker.solve.bars.branch_and_price.separation import violated_odd_sets
 from worker.solve.bars.branch_and_price.several_lengths.cheapest import Cheapest

@@ -4,7 +4,7 @@ from fractions import Fraction
 from math import ceil
 from typing import NamedTuple
 
-from models.problem.instance import MAX_PIECES, NO_PLAN, Instance
+from models.problem.bars.instance import MAX_PIECES, NO_PLAN, Instance
 
 
 class Shortage(NamedTuple):

@@ -3,9 +3,9 @@ from fractions import Fraction
 import pytest
 
 from models.errors import InputError
-from models.problem.cut_list import CutList
-from models.problem.instance import MAX_LENGTH, Instance
-from models.problem.plan import Plan
+from models.problem.bars.cut_list import CutList
+from models.problem.bars.instance import MAX_LENGTH, Instance
+from models.problem.bars.plan import Plan
 from tests.support import EXAMPLE
 
 

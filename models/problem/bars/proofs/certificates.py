@@ -3,12 +3,12 @@
 import json
 from dataclasses import replace
 
-from models.problem.counting import fewest_patterns, stock_cost_bound
-from models.problem.instance import NO_PLAN, Instance
+from models.problem.allowance import Allowance
+from models.problem.bars.counting import fewest_patterns, stock_cost_bound
+from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.proofs.duals import certified_bound
+from models.problem.bars.proofs.search_proof import Checker
 from models.problem.outcome import MAX_CERTIFICATE_BYTES, Certificate, is_too_long
-from worker.solve.proofs.allowance import Allowance
-from worker.solve.proofs.prices import certified_bound
-from worker.solve.proofs.search_proof import Checker
 
 
 def find_gap(

@@ -3,8 +3,8 @@
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
-from models.problem.counting import Shortage
-from models.problem.cut_list import CutList, Exact
+from models.problem.bars.counting import Shortage
+from models.problem.bars.cut_list import CutList, Exact
 from models.text import count_of
 
 _INCH_FRACTIONS = (2, 4, 8, 16, 32, 64)

@@ -8,9 +8,14 @@ from itertools import product
 
 import pytest
 
-from models.problem.instance import NO_PLAN, Instance
-from models.problem.plan import find_flaw
-from models.problem.stock import Stock
+from models.problem.allowance import Allowance, NotChecked
+from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.plan import find_flaw
+from models.problem.bars.proofs import bar_worth
+from models.problem.bars.proofs.bar_worth import Patterns, PriceList
+from models.problem.bars.proofs.budget import Offer, best_pivot, falls_short
+from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.stock import Stock
 from tests.brute_force import all_patterns, random_cut_list
 from tests.worker.solve.cases import ABOVE_THE_LP, hard_instance
 from worker.jobs.supervisor.judging import judge
@@ -22,11 +27,6 @@ from worker.solve.bars.branch_and_price.several_lengths import search as several
 from worker.solve.bars.branch_and_price.several_lengths.tree import MixTree
 from worker.solve.bars.branch_and_price.solver import cheapest_bars
 from worker.solve.bars.columns.mix_bounds import Requirement
-from worker.solve.proofs import bar_worth
-from worker.solve.proofs.allowance import Allowance, NotChecked
-from worker.solve.proofs.bar_worth import Patterns, PriceList
-from worker.solve.proofs.budget import Offer, best_pivot, falls_short
-from worker.solve.proofs.certificates import find_gap
 
 
 @pytest.mark.parametrize("cells", [2**23, 40])

@@ -8,9 +8,9 @@ from hashlib import blake2b
 from math import gcd, lcm
 from typing import Any, NamedTuple, Self
 
-from models.problem.instance import Instance
-from models.problem.plan import Plan
-from models.problem.stock import Stock
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import Plan
+from models.problem.bars.stock import Stock
 
 Exact = int | Fraction
 Length = int | float | str

@@ -5,11 +5,11 @@ from operator import mul
 
 import pytest
 
-from models.problem.instance import Instance
+from models.problem.allowance import Allowance, NotChecked
+from models.problem.bars.instance import Instance
+from models.problem.bars.proofs import duals as certificate
+from models.problem.bars.proofs.duals import certified_bound
 from tests.support import EXAMPLE, ROOT, all_patterns, random_instance
-from worker.solve.proofs import prices as certificate
-from worker.solve.proofs.allowance import Allowance, NotChecked
-from worker.solve.proofs.prices import certified_bound
 
 
 def by_enumeration(instance, prices):
@@ -58,5 +58,5 @@ def test_gives_up_when_its_time_is_over():
 
 
 def test_needs_no_solver():
-    code = "import sys, worker.solve.proofs.prices; sys.exit('numba' in sys.modules or 'highspy' in sys.modules)"
+    code = "import sys, models.problem.bars.proofs.duals; sys.exit('numba' in sys.modules or 'highspy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0

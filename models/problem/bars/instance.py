@@ -8,7 +8,7 @@ from operator import gt, index, mul
 from typing import Self
 
 from models.errors import InputError
-from models.problem.stock import MAX_STOCK_TYPES, Stock, merged
+from models.problem.bars.stock import MAX_STOCK_TYPES, Stock, merged
 
 # Set so that every sum of lengths fits a 64-bit integer and every count of bars is exact as a float.
 MAX_LENGTH = 10**12

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from models.problem.instance import Instance
-from models.problem.plan import Plan, find_flaw
+from models.problem.bars.instance import Instance
+from models.problem.bars.plan import Plan, find_flaw
 from tests.support import EXAMPLE, all_patterns, random_instance
 
 GOOD = [(2, (2, 0, 1)), (1, (1, 1, 1)), (1, (0, 2, 1)), (1, (0, 0, 4)), (1, (0, 0, 2))]

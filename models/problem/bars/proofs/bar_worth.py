@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from worker.solve.proofs.allowance import MOST_WORDS, Allowance, require_room, words_for
+from models.problem.allowance import MOST_WORDS, Allowance, require_room, words_for
 
 Counts = tuple[tuple[int, int], ...]
 """A pattern, as `(item type, count)` pairs in the order of the item types."""

@@ -8,7 +8,7 @@ from heapq import heappop, heappush
 from operator import index
 from typing import Self
 
-from models.problem.instance import MAX_PIECES, Instance
+from models.problem.bars.instance import MAX_PIECES, Instance
 
 _COMPACT_JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from models.problem.instance import Instance
-from worker.solve.proofs.allowance import Allowance, require_room, words_for
+from models.problem.allowance import Allowance, require_room, words_for
+from models.problem.bars.instance import Instance
 
 _MOST_TABLE_WORK = 5 * 10**7
 _LONGEST_TABLE = 2**23

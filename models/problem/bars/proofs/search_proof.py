@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 from math import gcd
 from typing import Any
 
-from models.problem.instance import Instance
-from worker.solve.proofs.allowance import Allowance, require_room
-from worker.solve.proofs.bar_worth import Counts, Patterns, PriceList
-from worker.solve.proofs.budget import Offer, best_pivot, falls_short
+from models.problem.allowance import Allowance, require_room
+from models.problem.bars.instance import Instance
+from models.problem.bars.proofs.bar_worth import Counts, Patterns, PriceList
+from models.problem.bars.proofs.budget import Offer, best_pivot, falls_short
 
 _LONGEST_SUBSET_SUM = 2**24
 

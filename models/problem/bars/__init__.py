@@ -1,0 +1,1 @@
+"""Cutting bars: one dimension."""
