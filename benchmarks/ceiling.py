@@ -1,6 +1,6 @@
 """The most slots that one database feeds on jobs of 1 s: python -m benchmarks.ceiling [SLOTS A WORKER].
 
-The clerks and the servers are real. The slots are simulated: one process speaks for all of them, and solves nothing.
+The dispatchers and the servers are real. The slots are simulated: one process speaks for all, and solves nothing.
 """
 
 import asyncio
@@ -19,7 +19,7 @@ from models.problem.result import Result
 from models.tether import TetheredProcess, python_module, scratch_folder
 from tests.servers import Postgres, Redis
 from worker.jobs.channel import LENGTH, framed
-from worker.messages import Finished, Report, Tell
+from worker.messages import Finished, Message, Report
 from worker.settings import WorkerSettings
 
 WARM_UP_S, SECONDS = 5, 15
@@ -29,10 +29,10 @@ RESULT = Result(Status.FEASIBLE, 1, "material", PLAN, cost=PLAN.bars)
 
 async def slot(settings: WorkerSettings, ends: list[float]) -> None:
     await asyncio.sleep(random.random())
-    reader, writer = await asyncio.open_unix_connection(settings.clerk_socket)
+    reader, writer = await asyncio.open_unix_connection(settings.dispatcher_socket)
     finished: list[Finished] = []
     while True:
-        writer.write(framed(Tell.ASK, Report(finished, [], [], []), {}, False))
+        writer.write(framed(Message.ASK, Report(finished, [], [], []), {}, False))
         (size,) = LENGTH.unpack(await reader.readexactly(LENGTH.size))
         _, (job,) = pickle.loads(await reader.readexactly(size))
         await asyncio.sleep(1)
@@ -55,14 +55,14 @@ def measure(db: str, broker: Redis, workers: int, slots: int) -> float:
         all_settings = [WorkerSettings(scratch_folder(), slots, "/", 24.0) for _ in range(workers)]
         for settings in all_settings:
             listener = stack.enter_context(
-                socket.create_server(str(settings.clerk_socket), family=socket.AF_UNIX, backlog=slots)
+                socket.create_server(str(settings.dispatcher_socket), family=socket.AF_UNIX, backlog=slots)
             )
             variables = os.environ | settings.save() | {"CUTBENCH_DB": db, "CUTBENCH_BROKER": broker.url}
             command = python_module("worker.dispatcher.main", str(listener.fileno()))
-            clerk = TetheredProcess(command, folder=settings.scratch, env=variables, pass_fds=[listener.fileno()])
-            stack.callback(clerk.stop)
-            stack.callback(clerk.process.wait)
-            stack.callback(clerk.process.terminate)
+            dispatcher = TetheredProcess(command, folder=settings.scratch, env=variables, pass_fds=[listener.fileno()])
+            stack.callback(dispatcher.stop)
+            stack.callback(dispatcher.process.wait)
+            stack.callback(dispatcher.process.terminate)
         return asyncio.run(busy_share(all_settings))
 
 

@@ -32,7 +32,14 @@ class Night:
         self.faults = [
             *(self.kill_pool_child, self.kill_worker, self.kill_run, self.freeze_worker, self.empty_broker),
             *(self.restart_broker_under_a_half_busy_worker, self.deliver_twice, self.submit_twice, self.block_writes),
-            *(self.kill_clerk, self.kill_template, self.freeze_slot, self.bad_node, self.full_disk, self.cut_off),
+            *(
+                self.kill_dispatcher,
+                self.kill_fork_server,
+                self.freeze_slot,
+                self.bad_node,
+                self.full_disk,
+                self.cut_off,
+            ),
             *(self.freeze_helper_for_good, self.meddle, self.retry_and_copy),
             *([self.restart_postgres] if postgres else []),
         ]
@@ -125,10 +132,10 @@ class Night:
     def kill_pool_child(self):
         self.signal_all([self.rng.choice(wait_until(lambda: self.shell.slots(self.worker)))], signal.SIGKILL)
 
-    def kill_clerk(self):
+    def kill_dispatcher(self):
         self.signal_all(self.workers("worker.dispatcher"), signal.SIGKILL)
 
-    def kill_template(self):
+    def kill_fork_server(self):
         self.signal_all(
             [min(self.workers("worker.jobs.process.root_fork_server"), key=psutil.Process.create_time)], signal.SIGKILL
         )
@@ -256,10 +263,10 @@ class Night:
             intruder.execute("BEGIN EXCLUSIVE")
             time.sleep(seconds / 2)
         # Then as on a full disk: every write fails at once.
-        shell, clerks = self.shell, self.shell.processes("worker.dispatcher")
-        shell.forbid_writes(clerks)
+        shell, dispatchers = self.shell, self.shell.processes("worker.dispatcher")
+        shell.forbid_writes(dispatchers)
         time.sleep(seconds / 2)
-        shell.forbid_writes(clerks, False)
+        shell.forbid_writes(dispatchers, False)
 
     def restart_postgres(self):
         wait_until(lambda: self.run.poll() is not None or self.has_lease(self.run))

@@ -1,1 +1,1 @@
-"""Gets work done: the Celery app, its slots, its clerk, and the limits on a job."""
+"""Gets work done: the Celery app, its slots, its dispatcher, and the limits on a job."""

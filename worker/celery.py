@@ -20,7 +20,7 @@ from models.broker_address import broker_url, external_broker, read_address
 from models.errors import CutbenchError
 from models.queue import QUEUE, TASK, BrokerDown, Queue
 from models.tether import remove_abandoned_scratch, remove_scratch, scratch_folder
-from worker.helper_processes import Staff
+from worker.helper_processes import HelperProcesses
 from worker.logs import hide_passwords_in_logs
 from worker.settings import SCRATCH_VARIABLE, WorkerSettings, lease_seconds, plugins_in_environment, working_folder
 from worker.slot import Slot
@@ -30,7 +30,7 @@ _TEND_S = 0.2
 _has_supervisor = SCRATCH_VARIABLE in os.environ
 _log = logging.getLogger(__name__)
 _slots: dict[tuple[int, int], Slot] = {}
-_staff: list[Staff] = []
+_helpers: list[HelperProcesses] = []
 
 
 def _choose_broker() -> str:
@@ -91,11 +91,11 @@ def _set_up(sender: Any, **_: Any) -> None:
         if not _has_supervisor:
             _settle_in_unsupervised(sender)
         settings = WorkerSettings.from_environment()
-        _staff.append(Staff(settings, _broker_url))
+        _helpers.append(HelperProcesses(settings, _broker_url))
         _fit_the_brokers_rights(sender)
     except (CutbenchError, OSError) as error:
-        for staff in _staff:
-            staff.kill()
+        for helpers in _helpers:
+            helpers.kill()
         if _has_supervisor:
             WorkerSettings.from_environment().give_up(error)
         raise WorkerShutdown(1 if _has_supervisor else f"error: {error}") from None
@@ -150,7 +150,7 @@ def _load_what_slots_share() -> None:
 @signals.worker_ready.connect
 def _keep_the_staff_up(sender: Any, **_: Any) -> None:
     def tend() -> None:
-        if state.should_terminate is None and (status := _staff[0].tend()) is not None:
+        if state.should_terminate is None and (status := _helpers[0].tend()) is not None:
             if not _has_supervisor and (reason := WorkerSettings.from_environment().why_it_gave_up()):
                 _log.critical("error: %s", reason)
             sender.controller.exitcode, state.should_terminate = status, True
@@ -161,8 +161,8 @@ def _keep_the_staff_up(sender: Any, **_: Any) -> None:
 
 @signals.worker_shutdown.connect
 def _dismiss_the_staff(**_: Any) -> None:
-    for staff in _staff:
-        staff.dismiss()
+    for helpers in _helpers:
+        helpers.dismiss()
 
 
 @signals.worker_process_init.connect

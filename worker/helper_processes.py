@@ -1,4 +1,4 @@
-"""The two processes beside a worker's slots: the clerk and the template. Celery's main process keeps them up."""
+"""The processes beside a worker's slots, which Celery's main process keeps up: the dispatcher and the fork server."""
 
 import logging
 import os
@@ -11,7 +11,7 @@ from typing import Any
 from models.tether import FrozenChildren, TetheredProcess, describe_exit, python_module
 from worker.jobs.channel import Channel
 from worker.jobs.supervisor.child import job_environment
-from worker.messages import Tell
+from worker.messages import Message
 from worker.settings import GAVE_UP, WorkerSettings
 
 CAN_FORK = sys.platform == "linux"
@@ -20,7 +20,7 @@ _STOP_S = 3
 _log = logging.getLogger(__name__)
 
 
-class _Post:
+class _Helper:
     """We hold its socket, so those who call while it is being started again simply wait."""
 
     def __init__(self, module: str, address: Path, **popen: Any) -> None:
@@ -40,19 +40,19 @@ class _Post:
             self.start()
 
 
-class Staff:
+class HelperProcesses:
     def __init__(self, settings: WorkerSettings, broker_url: str) -> None:
         self._settings, self._frozen = settings, FrozenChildren(settings.lease_s)
-        self._clerk = _Post(
-            "worker.dispatcher.main", settings.clerk_socket, env=os.environ | {"CUTBENCH_BROKER": broker_url}
+        self._dispatcher = _Helper(
+            "worker.dispatcher.main", settings.dispatcher_socket, env=os.environ | {"CUTBENCH_BROKER": broker_url}
         )
-        self._template = None
+        self._fork_server = None
         if CAN_FORK:
             environment = job_environment(threads=1) | {"TMPDIR": str(settings.scratch)}
             folder = settings.folder if Path(settings.folder).is_dir() else settings.scratch
-            self._template = _Post(
+            self._fork_server = _Helper(
                 "worker.jobs.process.root_fork_server",
-                settings.template_socket,
+                settings.fork_server_socket,
                 env=environment,
                 cwd=folder,
                 stdout=sys.__stderr__,
@@ -62,30 +62,30 @@ class Staff:
         """Start again whichever has died. Returns an exit status once the worker has to end."""
         if pid := self._frozen.kill_any():  # a slot too, which Celery then replaces
             _log.warning("process %d of the worker was frozen, so it is replaced", pid)
-        if self._template and self._template.holder.process.poll() is not None:
-            self._template.restart()
-        if (code := self._clerk.holder.process.poll()) in (None, 0, GAVE_UP):
+        if self._fork_server and self._fork_server.holder.process.poll() is not None:
+            self._fork_server.restart()
+        if (code := self._dispatcher.holder.process.poll()) in (None, 0, GAVE_UP):
             return code and 1
-        _log.warning("the worker's clerk %s; starting another", describe_exit(code or 0))
-        self._clerk.restart()
+        _log.warning("the worker's dispatcher %s; starting another", describe_exit(code or 0))
+        self._dispatcher.restart()
         return None
 
     def dismiss(self) -> None:
-        if self._clerk.holder.process.poll() is None:
-            stop_clerk(self._settings)
+        if self._dispatcher.holder.process.poll() is None:
+            stop_dispatcher(self._settings)
         self.kill()
 
     def kill(self) -> None:
-        for post in filter(None, (self._clerk, self._template)):
+        for post in filter(None, (self._dispatcher, self._fork_server)):
             post.holder.stop()
 
 
-def stop_clerk(settings: WorkerSettings) -> bool:
+def stop_dispatcher(settings: WorkerSettings) -> bool:
     """Let it store what is finished and hand back the rest. False unless it soon says that it has."""
     with socket.socket(socket.AF_UNIX) as line, suppress(OSError, EOFError):
         line.setblocking(False)
-        line.connect(str(settings.clerk_socket))
+        line.connect(str(settings.dispatcher_socket))
         channel = Channel(line.fileno())
-        channel.send(Tell.STOP)
+        channel.send(Message.STOP)
         return bool(channel.receive(_STOP_S))
     return False

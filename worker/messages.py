@@ -1,4 +1,4 @@
-"""What a slot and its worker's clerk hand each other."""
+"""What a slot and its worker's dispatcher hand each other."""
 
 import math
 from typing import Any, NamedTuple, Self
@@ -11,7 +11,7 @@ from models.problem.result import Result
 MAX_CRASHES = 3
 
 
-class Tell:
+class Message:
     REPORT = "report"
     """With a `Report`."""
     ASK = "ask"
@@ -39,7 +39,7 @@ class Job(NamedTuple):
 
 
 class Finished(NamedTuple):
-    """A result as its tables want it. The slots do this work, since there are many of them and one clerk."""
+    """A result as its tables want it. The slots do this work, since there are many of them and one dispatcher."""
 
     job_id: int
     bounds_id: int

@@ -56,12 +56,12 @@ class WorkerSettings:
         return f"{QUEUE}.{self.scratch.name.partition('-')[2]}"
 
     @property
-    def clerk_socket(self) -> Path:
-        return self.scratch / "clerk"
+    def dispatcher_socket(self) -> Path:
+        return self.scratch / "slots"
 
     @property
-    def template_socket(self) -> Path:
-        return self.scratch / "template"
+    def fork_server_socket(self) -> Path:
+        return self.scratch / "forks"
 
     @property
     def drained_file(self) -> Path:

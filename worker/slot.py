@@ -1,4 +1,4 @@
-"""One of a worker's slots: it asks the clerk for jobs in batches, runs them one by one, and reports their results."""
+"""One of a worker's slots: it asks the dispatcher for jobs in batches, runs them one by one, and reports back."""
 
 import random
 import socket
@@ -16,9 +16,9 @@ from worker.helper_processes import CAN_FORK
 from worker.jobs.channel import Channel
 from worker.jobs.supervisor.judging import failure
 from worker.jobs.supervisor.output import without_secrets
-from worker.jobs.supervisor.supervisor import Prepared, Runner
+from worker.jobs.supervisor.supervisor import Prepared, Supervisor
 from worker.jobs.supervisor.watch import Crashed, Paused
-from worker.messages import MAX_CRASHES, Finished, Job, Refusal, Report, Setback, Tell
+from worker.messages import MAX_CRASHES, Finished, Job, Message, Refusal, Report, Setback
 from worker.settings import WorkerSettings
 
 MAX_LOSSES = 10
@@ -33,15 +33,17 @@ class _Revoked(Exception):
     """The job in hand was cancelled, or went to another worker."""
 
 
-class _ClerkGone(Exception):
+class _DispatcherGone(Exception):
     """It died, or took us for frozen. Either way our jobs have gone back to the queue."""
 
 
 class Slot:
     def __init__(self, settings: WorkerSettings) -> None:
         self._settings = settings
-        template = settings.template_socket if CAN_FORK else None
-        self._runner = Runner(settings.plugins, settings.folder, scratch=settings.scratch, template=template)
+        fork_server = settings.fork_server_socket if CAN_FORK else None
+        self._supervisor = Supervisor(
+            settings.plugins, settings.folder, scratch=settings.scratch, fork_server=fork_server
+        )
         self._line: socket.socket | None = None
         self._batch_sizes: dict[int, int] = {}
         self._waiting: list[Job] = []
@@ -57,7 +59,7 @@ class Slot:
         try:
             while jobs := self._ask(turn_over=time.monotonic() > turn_ends):
                 count += self._run_batch(jobs)
-        except _ClerkGone:
+        except _DispatcherGone:
             self._hang_up()
         except BaseException:
             self._hang_up()  # or our jobs would stay ours, with nobody working on them
@@ -73,26 +75,26 @@ class Slot:
         try:
             if not self._line:
                 self._line = socket.socket(socket.AF_UNIX)
-                self._line.connect(str(self._settings.clerk_socket))
-                self._clerk = Channel(self._line.fileno())
-            self._clerk.send(*message)
+                self._line.connect(str(self._settings.dispatcher_socket))
+                self._dispatcher = Channel(self._line.fileno())
+            self._dispatcher.send(*message)
         except OSError:
-            raise _ClerkGone from None
+            raise _DispatcherGone from None
         self._last_word = time.monotonic()
 
     def _hear(self, seconds: float | None) -> tuple[Any, ...] | None:
         try:
-            return self._clerk.receive(seconds)
+            return self._dispatcher.receive(seconds)
         except (EOFError, OSError):
-            raise _ClerkGone from None
+            raise _DispatcherGone from None
 
     def _take_report(self) -> Report:
         report, self._report = self._report, Report([], [], [], [])
         return report
 
     def _ask(self, *, turn_over: bool) -> list[Job]:
-        self._tell(Tell.ASK, self._take_report(), self._batch_sizes, turn_over)
-        while not (message := self._hear(None)) or message[0] != Tell.JOBS:
+        self._tell(Message.ASK, self._take_report(), self._batch_sizes, turn_over)
+        while not (message := self._hear(None)) or message[0] != Message.JOBS:
             pass
         return message[1]
 
@@ -106,9 +108,9 @@ class Slot:
         if now - self._batch_began > _OVERDUE_S and (self._waiting or any(self._report)):
             self._report.unstarted.extend(job.id for job in self._waiting)
             self._waiting = []
-            self._tell(Tell.REPORT, self._take_report())
+            self._tell(Message.REPORT, self._take_report())
         elif now - self._last_word > self._settings.lease_s / _SIGNS_OF_LIFE_A_LEASE:
-            self._tell(Tell.ALIVE)
+            self._tell(Message.ALIVE)
 
     def _run_batch(self, jobs: list[Job]) -> int:
         """Whatever it leaves undone goes back to the queue with the next request."""
@@ -150,18 +152,18 @@ class Slot:
             lost = f"its worker died or froze {job.losses} times while running it"
             words = lost if job.losses >= MAX_LOSSES else "its result could not be stored; see its earlier attempts"
             return Finished.of(job, cut_list, failure(instance, Status.ERROR, words))
-        prepared = self._runner.prepare(job.variant, job.limits.threads, self._tick)
+        prepared = self._supervisor.prepare(job.variant, job.limits.threads, self._tick)
         return Finished.of(job, cut_list, self._solve(job, cut_list, instance, prepared), prepared.solver)
 
     def _solve(self, job: Job, cut_list: CutList, instance: Instance, prepared: Prepared) -> Result:
         try:
-            return self._runner.run(instance, prepared, job.limits, job.seed, self._tick, cut_list)
+            return self._supervisor.run(instance, prepared, job.limits, job.seed, self._tick, cut_list)
         except Crashed as crash:
             if job.crashes + 1 < MAX_CRASHES:
                 raise
             crash.result.message = f"{crash.result.message} (tried {MAX_CRASHES} times)"
             return crash.result
-        except (_Revoked, _ClerkGone, MachineFault, Paused):
+        except (_Revoked, _DispatcherGone, MachineFault, Paused):
             raise
         except Exception as error:  # whatever it is, it must not bring this job round again for ever
             return failure(instance, Status.ERROR, f"its outcome could not be handled: {error!r}")

@@ -59,7 +59,7 @@ def worker(
     tell(*crowding_warnings(slots))
     with suppress(KeyboardInterrupt), Database(db) as database:
         persist(lambda: database.ensure_schema(create=True), stop_at - time.monotonic())
-        database.engine.dispose()  # the clerk has the one connection that a worker needs
+        database.engine.dispose()  # the dispatcher has the one connection that a worker needs
         with LocalStack(database, broker, slots, plugins, until_empty=until_empty) as stack:
             tell(f"Working on {database} with {count_of(slots, 'slot')}. Ctrl-C stops it.")
             while not (drained := stack.is_drained) and time.monotonic() < stop_at:

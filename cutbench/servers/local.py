@@ -32,7 +32,7 @@ from models.tether import (
 )
 from models.text import count_of
 from worker.dispatcher import leases
-from worker.helper_processes import stop_clerk
+from worker.helper_processes import stop_dispatcher
 from worker.settings import WorkerSettings, checking_seconds, lease_seconds, working_folder
 
 _STEADY_S = 30
@@ -144,7 +144,7 @@ class LocalStack:
         self._started = time.monotonic()
 
     def _stop_worker(self, *, gently: bool) -> bool:
-        """Kill it and wait until all of its processes are gone. Returns whether its clerk ended its lease."""
+        """Kill it and wait until all of its processes are gone. Returns whether its dispatcher ended its lease."""
         if not (worker := self._worker) or not self._settings:
             return False
         self._worker, family, handed_back = None, [], False
@@ -152,7 +152,7 @@ class LocalStack:
             with suppress(psutil.Error):
                 worker.process.send_signal(signal.SIGSTOP)  # or it would replace its processes as they end
                 family = psutil.Process(worker.process.pid).children(recursive=True)
-            handed_back = gently and not self._settings.why_it_gave_up() and stop_clerk(self._settings)
+            handed_back = gently and not self._settings.why_it_gave_up() and stop_dispatcher(self._settings)
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(worker.process.pid, signal.SIGKILL)  # the slots first, so that none sees its job die
         for member in family:

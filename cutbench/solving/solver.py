@@ -25,7 +25,7 @@ from producer.readers.instances import Order, read_orders
 from producer.readers.read_options import ReadOptions
 from producer.readers.values.typed_values import read_option
 from worker.jobs.supervisor.judging import failure, too_little_stock
-from worker.jobs.supervisor.supervisor import Runner
+from worker.jobs.supervisor.supervisor import Supervisor
 from worker.jobs.supervisor.watch import Crashed, Paused
 from worker.solve.api.registry import Registry
 from worker.solve.bars.setups.offcuts import Offcuts
@@ -93,18 +93,18 @@ class Solver:
 
     def __init__(self, plugins: Sequence[PluginFile] = (), tell: Callable[[str], None] = lambda _: None) -> None:
         self.registry, self._plugins, self._tell = Registry(plugins), list(plugins), tell
-        self._runner = Runner(plugins, interactive=True)
+        self._supervisor = Supervisor(plugins, interactive=True)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._runner.close()
+        self._supervisor.close()
 
     def replace_plugins(self, plugins: Sequence[PluginFile]) -> None:
         if list(plugins) != self._plugins:
             self.registry, self._plugins = Registry(plugins), list(plugins)
-            self._runner.replace_plugins(plugins)
+            self._supervisor.replace_plugins(plugins)
 
     def solve(self, order: Order, request: Request) -> Solution:
         """Each material has the whole time limit."""
@@ -176,8 +176,8 @@ class Solver:
                 self._tell(f"Loading {variant.method}. Only its first use compiles it, which can take a minute.")
 
         try:
-            prepared = self._runner.prepare(variant, request.limits.threads, explain_slow_start)
-            return self._runner.run(instance, prepared, request.limits, request.seed, cut_list=cut_list)
+            prepared = self._supervisor.prepare(variant, request.limits.threads, explain_slow_start)
+            return self._supervisor.run(instance, prepared, request.limits, request.seed, cut_list=cut_list)
         except Crashed as crash:
             return crash.result
         except (Paused, MachineFault) as cause:

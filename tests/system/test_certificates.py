@@ -13,7 +13,7 @@ from models.problem.bars.proofs.certificates import find_gap
 from models.problem.bars.stock import Stock
 from tests.shell import MISBEHAVING
 from tests.support import ROOT
-from worker.jobs.supervisor.judging import Referee
+from worker.jobs.supervisor.judging import Judge
 from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.several_lengths.search import least_cost
 
@@ -68,9 +68,9 @@ def test_a_proof_that_its_job_had_no_time_for_is_kept_and_verify_settles_it(shel
 
 def test_our_own_unchecked_proof_is_not_called_checked(monkeypatch):
     monkeypatch.setenv("CUTBENCH_CHECK_SECONDS", "0")
-    referee = Referee(Instance(10, (6, 5), (5, 5)), Limits(), trusted=True)
-    referee.hear((0.0, None, 8, text := json.dumps({"sets": [], "steps": [LEAF]})))
-    result = referee.decide(Context().progress.outcome, 0.0)
+    judge = Judge(Instance(10, (6, 5), (5, 5)), Limits(), trusted=True)
+    judge.hear((0.0, None, 8, text := json.dumps({"sets": [], "steps": [LEAF]})))
+    result = judge.decide(Context().progress.outcome, 0.0)
     assert (result.lower_bound, result.proof, result.certificate, "kept for" in result.message) == (
         8,
         "search",

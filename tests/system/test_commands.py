@@ -99,14 +99,14 @@ def test_a_stopped_run_leaves_nothing_and_the_same_command_resumes(shell, ending
     assert "Traceback" not in shell.log.read_text()
 
 
-@pytest.mark.parametrize("victim", ["run", "runner", "slot"])
+@pytest.mark.parametrize("victim", ["run", "job process", "slot"])
 def test_cbc_and_its_files_die_with_whoever_is_killed(shell, victim):
     slow = experiment("ME", count=1, types=(30,), top="time_limit = 200")
     run = shell.start("run", shell.write("e.toml", slow), "--workers", 1)
     cbc = wait_until(lambda: shell.processes("model.mps"))[0]
     cbc.suspend()
     folder = cbc.cwd()
-    os.kill({"run": run.pid, "runner": cbc.ppid(), "slot": shell.slots()[0].pid}[victim], signal.SIGKILL)
+    os.kill({"run": run.pid, "job process": cbc.ppid(), "slot": shell.slots()[0].pid}[victim], signal.SIGKILL)
     wait_until(lambda: cbc not in shell.processes() and not os.path.exists(folder), 30)  # noqa: PTH110
 
 

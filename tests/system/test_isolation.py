@@ -197,8 +197,8 @@ def oldest(processes):
 
 
 VICTIMS = {
-    "clerk": lambda shell: oldest(shell.processes("worker.dispatcher")),
-    "template": lambda shell: oldest(shell.processes("worker.jobs.process.root_fork_server")),
+    "dispatcher": lambda shell: oldest(shell.processes("worker.dispatcher")),
+    "root fork server": lambda shell: oldest(shell.processes("worker.jobs.process.root_fork_server")),
     "fork server": lambda shell: oldest(shell.processes("worker.jobs.process.root_fork_server")).children()[0],
     "slot": lambda shell: shell.slots()[0],
     "celery": lambda shell: psutil.Process(shell.slots()[0].ppid()),

@@ -7,7 +7,7 @@ from models.store import backlog
 from tests.shell import experiment
 from tests.stored import claim, execute, finish, made_up, new_lease, select, store_experiment
 from worker.dispatcher import claims, leases
-from worker.dispatcher.job_store import Entries, Ledger
+from worker.dispatcher.job_store import Changes, JobStore
 from worker.messages import Finished
 from worker.settings import WorkerSettings
 
@@ -127,11 +127,11 @@ def test_a_worker_holds_one_job_at_a_time_of_those_that_may_be_killing_workers(d
 
 def test_a_claim_deals_jobs_round_and_a_result_that_cannot_be_stored_costs_no_other(database, tmp_path):
     store_experiment(database, experiment("FFD", count=7))
-    ledger = Ledger(database, WorkerSettings(tmp_path / "cutbench-x-1-y", 3, "/", 24))
-    batches = ledger.claim([{1: 5}, {}, {1: 3}], (), Entries(()), holds_suspect=False)
+    store = JobStore(database, WorkerSettings(tmp_path / "cutbench-x-1-y", 3, "/", 24))
+    batches = store.claim([{1: 5}, {}, {1: 3}], (), Changes(()), holds_suspect=False)
     assert [[job.id for job in batch] for batch in batches] == [[3, 5, 7], [1], [2, 4, 6]]
     finished = [(Finished.of(job, None, made_up(2**70 if job.id == 5 else 40)), 0.0) for job in batches[0]]
-    ledger.settle(Entries([1], finished))
+    store.settle(Changes([1], finished))
     states = select(database, "SELECT state, crashes FROM jobs ORDER BY id")
     assert [state for state, _ in states] == ["running", "queued", "done", "queued", "queued", "queued", "done"]
     assert [crashes for _, crashes in states] == [0, 0, 0, 0, 1, 0, 0]

@@ -14,9 +14,9 @@ from models.problem.bars.plan import Plan
 from models.problem.outcome import Outcome
 from tests.shell import MISBEHAVING
 from tests.support import EXAMPLE
-from worker.jobs.supervisor.judging import Referee
+from worker.jobs.supervisor.judging import Judge
 from worker.jobs.supervisor.output import MAX_CHARACTERS
-from worker.jobs.supervisor.supervisor import Runner
+from worker.jobs.supervisor.supervisor import Supervisor
 from worker.jobs.supervisor.watch import Crashed
 from worker.solve.api.registry import Registry
 
@@ -27,9 +27,9 @@ HANG = "3 ** 10**10"  # no thread or signal handler can run during this
 
 @pytest.fixture(scope="module")
 def run():
-    with Runner(PLUGINS) as runner:
-        yield lambda script, limits=Limits(), instance=EXAMPLE: runner.run(  # noqa: B008
-            instance, runner.prepare(REGISTRY.variant("scripted", {"script": script})), limits, 0
+    with Supervisor(PLUGINS) as supervisor:
+        yield lambda script, limits=Limits(), instance=EXAMPLE: supervisor.run(  # noqa: B008
+            instance, supervisor.prepare(REGISTRY.variant("scripted", {"script": script})), limits, 0
         )
 
 
@@ -43,10 +43,10 @@ def test_only_what_arrives_within_the_grace_counts(limit, grace):
         [(1, {150: 2})] * pairs + [(5 - 2 * pairs, {150: 1}), (3, {130: 1}), (10, {100: 1})] for pairs in (0, 1)
     )
     for seconds, bars in ((limit + grace, 17), (limit + grace + 0.01, 18)):
-        referee = Referee(EXAMPLE, Limits(limit), trusted=False)
+        judge = Judge(EXAMPLE, Limits(limit), trusted=False)
         for at, plan in ((0.5, singles), (seconds, paired)):
-            referee.hear((at, (Plan.from_patterns(plan).cuts,), None, None))
-        result = referee.decide(Outcome(), seconds)
+            judge.hear((at, (Plan.from_patterns(plan).cuts,), None, None))
+        result = judge.decide(Outcome(), seconds)
         assert (result.plan.bars, "17 bars came late" in (result.message or "")) == (bars, bars == 18)
 
 
@@ -165,8 +165,8 @@ def test_a_mistake_in_using_the_api_names_the_remedy(run, mistake, remedy):
 @pytest.mark.parametrize("params", [{"solver": "highs"}, {"solver": "dive"}, {}], ids=str)
 def test_our_solvers_report_a_plan_before_they_end(params):
     instance = Instance.from_items(10_000, [(1000 + 173 * n + n * n, 11 + 7 * n % 23) for n in range(16)])
-    with Runner() as runner:
-        result = runner.run(instance, runner.prepare(REGISTRY.variant("ME", params)), Limits(8), 0)
+    with Supervisor() as supervisor:
+        result = supervisor.run(instance, supervisor.prepare(REGISTRY.variant("ME", params)), Limits(8), 0)
     assert result.trace[0].seconds < result.total_s
     assert costs(result)[-1] == result.plan.bars
 
@@ -187,14 +187,14 @@ SPIN = "import time; end = time.process_time() + %g\nwhile time.process_time() <
 def test_the_wait_for_a_core_is_recorded(work):
     """Three others spin on its one core, so it can have run for a quarter of its time at most."""
     core = {min(os.sched_getaffinity(0))}
-    with ExitStack() as stack, Runner(PLUGINS) as runner:
+    with ExitStack() as stack, Supervisor(PLUGINS) as supervisor:
         script = f"os.sched_setaffinity(0, {core})\n{work}\nanswer = plan(6)"
-        prepared = runner.prepare(REGISTRY.variant("scripted", {"script": script}))
+        prepared = supervisor.prepare(REGISTRY.variant("scripted", {"script": script}))
         for _ in range(3):
             rival = stack.enter_context(subprocess.Popen(["sh", "-c", "while :; do :; done"], start_new_session=True))
             stack.callback(rival.kill)
             os.sched_setaffinity(rival.pid, core)
-        result = runner.run(EXAMPLE, prepared, Limits(0.5 if work.startswith("while") else 60), 0)
+        result = supervisor.run(EXAMPLE, prepared, Limits(0.5 if work.startswith("while") else 60), 0)
     assert result.total_s / 3 < result.wait_s <= result.total_s
 
 

@@ -1,1 +1,1 @@
-"""A worker's clerk: the one process that talks to the database, for all of that worker's slots."""
+"""A worker's dispatcher: the one process that talks to the database, for all of that worker's slots."""

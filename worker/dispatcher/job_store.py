@@ -1,4 +1,4 @@
-"""A clerk's transactions. They run one at a time, on one connection, and each waits out an outage."""
+"""A dispatcher's transactions. They run one at a time, on one connection, and each waits out an outage."""
 
 import logging
 import socket
@@ -26,7 +26,7 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass
-class Entries:
+class Changes:
     """What has happened since the last time. Any job of the lease that is not named here goes back to the queue."""
 
     in_hand: Collection[int]
@@ -40,7 +40,7 @@ class Entries:
     """Set by `settle`, if jobs went back to the queue."""
 
 
-class Ledger:
+class JobStore:
     """`claim` and `settle` raise LeaseLost once, and then go on under a new lease."""
 
     def __init__(self, database: Database, settings: WorkerSettings) -> None:
@@ -83,7 +83,7 @@ class Ledger:
         return self._lease_id
 
     def claim(
-        self, sizes: Sequence[Mapping[int, int]], refused: Collection[int], state: Entries, holds_suspect: bool
+        self, sizes: Sequence[Mapping[int, int]], refused: Collection[int], state: Changes, holds_suspect: bool
     ) -> list[list[Job]]:
         """A batch for each slot, which gives its size for each experiment. Each gets one job before any gets two."""
         self._lease()
@@ -105,51 +105,51 @@ class Ledger:
 
         return persist(attempt)
 
-    def settle(self, entries: Entries) -> set[int]:
+    def settle(self, changes: Changes) -> set[int]:
         """Renew the lease, store, and sweep up after dead workers. Returns the jobs that the lease held."""
         self._lease()
-        for entry, _ in entries.finished:
+        for entry, _ in changes.finished:
             entry.row["environment_id"] = self._environment(entry.solver)
         try:
-            return persist(lambda: self._settle(entries))
+            return persist(lambda: self._settle(changes))
         except _UNSTORABLE as error:
-            if not entries.finished:
+            if not changes.finished:
                 raise
-            return self._settle_in_halves(entries, error)
+            return self._settle_in_halves(changes, error)
 
-    def _settle_in_halves(self, entries: Entries, error: Exception) -> set[int]:
+    def _settle_in_halves(self, changes: Changes, error: Exception) -> set[int]:
         """One result that the database refuses must not cost the others."""
-        finished, half = entries.finished, len(entries.finished) // 2
+        finished, half = changes.finished, len(changes.finished) // 2
         if not half:
             refused = Setback(
                 finished[0][0].job_id, "crashed", f"its result could not be stored: {describe_failure(error)}"
             )
-            return self.settle(replace(entries, finished=(), setbacks=[*entries.setbacks, refused]))
-        waiting = {*entries.in_hand, *(entry.job_id for entry, _ in finished[half:])}
-        self.settle(replace(entries, in_hand=waiting, finished=finished[:half]))
-        return self.settle(replace(entries, finished=finished[half:], setbacks=()))
+            return self.settle(replace(changes, finished=(), setbacks=[*changes.setbacks, refused]))
+        waiting = {*changes.in_hand, *(entry.job_id for entry, _ in finished[half:])}
+        self.settle(replace(changes, in_hand=waiting, finished=finished[:half]))
+        return self.settle(replace(changes, finished=finished[half:], setbacks=()))
 
-    def _settle(self, entries: Entries) -> set[int]:
+    def _settle(self, changes: Changes) -> set[int]:
         database = self._database
         in_touch_since, self._in_touch_since = self._in_touch_since, float("inf")  # until this one has worked
         with database.write() as connection:
-            held = claims.held_jobs(connection, self._renew(connection, entries.given_up, entries.busy))
+            held = claims.held_jobs(connection, self._renew(connection, changes.given_up, changes.busy))
             now = connection.execute(sa.select(database.now)).scalar_one()
             offset = now - time.monotonic()
-            for entry, at in entries.finished:
+            for entry, at in changes.finished:
                 entry.row["finished_at"] = offset + at
-            claims.store(database, connection, [entry for entry, _ in entries.finished], held)
-            leases.requeue(database, connection, [setback for setback in entries.setbacks if setback.job_id in held])
-            named = (*(entry.job_id for entry, _ in entries.finished), *(each.job_id for each in entries.setbacks))
-            leases.hand_back(connection, strays := held.difference(entries.in_hand, named))
-            entries.gave_back = bool(strays or entries.setbacks)
-            self._note_faults(connection, entries.faults)
+            claims.store(database, connection, [entry for entry, _ in changes.finished], held)
+            leases.requeue(database, connection, [setback for setback in changes.setbacks if setback.job_id in held])
+            named = (*(entry.job_id for entry, _ in changes.finished), *(each.job_id for each in changes.setbacks))
+            leases.hand_back(connection, strays := held.difference(changes.in_hand, named))
+            changes.gave_back = bool(strays or changes.setbacks)
+            self._note_faults(connection, changes.faults)
             lease_s, last_sweep = self._settings.lease_s, self._last_sweep
             in_touch_since = now if now - last_sweep > lease_s / 2 else min(now, in_touch_since)
             if now - last_sweep >= 0.9 * lease_s / BEATS_A_LEASE:
                 last_sweep = now
                 if taken_back := leases.sweep(database, connection, now - in_touch_since):
-                    entries.gave_back = True
+                    changes.gave_back = True
                     _log.warning("queued %s again from a worker that was lost", count_of(taken_back, "job"))
         self._in_touch_since, self._last_sweep = in_touch_since, last_sweep
         return held

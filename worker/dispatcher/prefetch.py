@@ -12,7 +12,7 @@ _STALE_S = 2.0
 _MOST_JOBS = 2000
 
 
-class Reserve:
+class Prefetch:
     """It aims to hold as many batches as were asked for in the last second."""
 
     def __init__(self) -> None:

@@ -1,4 +1,4 @@
-"""What a clerk knows of its slots: which jobs each holds, which wait for more, and what is not yet stored."""
+"""What a dispatcher knows of its slots: which jobs each holds, which wait for more, and what is not yet stored."""
 
 import asyncio
 import pickle
@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 from models.problem.outcome import Status
 from worker.dispatcher.claims import SUSPECT_LOSSES
-from worker.dispatcher.job_store import Entries
-from worker.dispatcher.prefetch import Reserve
+from worker.dispatcher.job_store import Changes
+from worker.dispatcher.prefetch import Prefetch
 from worker.dispatcher.refusals import Refusals
 from worker.jobs.channel import LENGTH, framed
-from worker.messages import Finished, Job, Report, Setback, Tell
+from worker.messages import Finished, Job, Message, Report, Setback
 
 # A scheduler that ends a worker signals all its processes at once, and a job whose solver goes first seems to fail.
 _DOUBT_S = 0.5
@@ -20,9 +20,7 @@ _DOUBTED = (Status.ERROR, Status.INVALID)
 
 
 @dataclass(eq=False)
-class Seat:
-    """One slot's place at the desk."""
-
+class SlotState:
     writer: asyncio.StreamWriter
     held: set[int] = field(default_factory=set)
     sizes: Mapping[int, int] = field(default_factory=dict)
@@ -34,14 +32,14 @@ class Seat:
             self.writer.write(framed(*message))
 
 
-class Desk:
+class SlotTable:
     def __init__(self) -> None:
-        self.seats: set[Seat] = set()
-        self.asking: list[Seat] = []
-        self.refusals, self.reserve = Refusals(), Reserve()
+        self.slots: set[SlotState] = set()
+        self.asking: list[SlotState] = []
+        self.refusals, self.prefetch = Refusals(), Prefetch()
         self.changed = asyncio.Event()
         self.stopping = False
-        self.stopped_by: Seat | None = None
+        self.stopped_by: SlotState | None = None
         self.urgent = False
         """There is news besides results, such as jobs that are to go back to the queue."""
         self.broker_up = True
@@ -54,42 +52,42 @@ class Desk:
 
     @property
     def in_turn(self) -> int:
-        return sum([seat.in_turn for seat in self.seats])
+        return sum([slot.in_turn for slot in self.slots])
 
     @property
     def holds_suspect(self) -> bool:
         return bool(self._suspect) and self._suspect in self._in_hand()
 
     def _in_hand(self) -> set[int]:
-        return set(self.reserve.job_ids).union(*(seat.held for seat in self.seats))
+        return set(self.prefetch.job_ids).union(*(slot.held for slot in self.slots))
 
     @property
     def has_results(self) -> bool:
         return bool(self._finished)
 
     async def attend(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        self.seats.add(seat := Seat(writer))
+        self.slots.add(slot := SlotState(writer))
         try:
             while True:
                 (size,) = LENGTH.unpack(await reader.readexactly(LENGTH.size))
                 kind, *rest = pickle.loads(await reader.readexactly(size))
-                seat.silent_beats = 0
-                if kind == Tell.STOP:
-                    self.stopping, self.stopped_by = True, seat
-                if kind in (Tell.REPORT, Tell.ASK):
-                    self._take_report(seat, rest[0])
-                if kind == Tell.ASK:
-                    self._take_ask(seat, *rest[1:])
-                if kind != Tell.ALIVE:
+                slot.silent_beats = 0
+                if kind == Message.STOP:
+                    self.stopping, self.stopped_by = True, slot
+                if kind in (Message.REPORT, Message.ASK):
+                    self._take_report(slot, rest[0])
+                if kind == Message.ASK:
+                    self._take_ask(slot, *rest[1:])
+                if kind != Message.ALIVE:
                     self.changed.set()
         except (EOFError, OSError):
-            self._dismiss(seat, "its slot died")
+            self._dismiss(slot, "its slot died")
 
-    def _take_report(self, seat: Seat, report: Report) -> None:
-        now, held = time.monotonic(), seat.held
+    def _take_report(self, slot: SlotState, report: Report) -> None:
+        now, held = time.monotonic(), slot.held
         for refusal in report.refusals:
             self.refusals.add(refusal)
-            self.reserve.empty()
+            self.prefetch.empty()
         for entry in report.finished:
             if entry.job_id in held:
                 held.remove(entry.job_id)
@@ -99,74 +97,74 @@ class Desk:
         held.difference_update(report.unstarted, [setback.job_id for setback in report.setbacks])
         self.urgent = self.urgent or bool(report.unstarted or report.setbacks or report.refusals)
 
-    def _take_ask(self, seat: Seat, sizes: Mapping[int, int], turn_over: bool) -> None:
-        self.urgent = self.urgent or bool(seat.held)
-        seat.held.clear()
-        seat.sizes, seat.in_turn = sizes, True
+    def _take_ask(self, slot: SlotState, sizes: Mapping[int, int], turn_over: bool) -> None:
+        self.urgent = self.urgent or bool(slot.held)
+        slot.held.clear()
+        slot.sizes, slot.in_turn = sizes, True
         if turn_over and self.broker_up:  # while the broker is down, a turn just goes on
             self.resting += 1
-            self.hand_out(seat, [])
+            self.hand_out(slot, [])
             return
-        self.reserve.note_request(sizes)
-        if not self.stopping and (batch := self.reserve.give(sizes)):
-            self.hand_out(seat, batch)
+        self.prefetch.note_request(sizes)
+        if not self.stopping and (batch := self.prefetch.give(sizes)):
+            self.hand_out(slot, batch)
         else:
-            self.asking.append(seat)
+            self.asking.append(slot)
 
-    def take_in(self, batches: list[list[Job]], asking: list[Seat]) -> None:
-        """The first batches are for those seats, and the rest for the reserve."""
+    def take_in(self, batches: list[list[Job]], asking: list[SlotState]) -> None:
+        """The first batches are for those slots, and the rest are prefetched."""
         jobs = [job for batch in batches for job in batch]
         self._revoke({job.id for job in jobs})  # cancelled and queued again, all between two heartbeats
         self._suspect = next((job.id for job in jobs if job.losses >= SUSPECT_LOSSES), self._suspect)
         self.last_job_id = jobs[-1].id if jobs else self.last_job_id
-        self.reserve.fill(batches[len(asking) :], dry=not all(batches))
-        late, self.asking = [seat for seat in self.asking if seat not in asking], []
-        for seat, batch in zip(asking, batches, strict=False):
-            self.hand_out(seat, batch)
-        for seat in late:
-            spare = self.reserve.give(seat.sizes)
-            self.hand_out(seat, spare) if spare else self.asking.append(seat)
+        self.prefetch.fill(batches[len(asking) :], dry=not all(batches))
+        late, self.asking = [slot for slot in self.asking if slot not in asking], []
+        for slot, batch in zip(asking, batches, strict=False):
+            self.hand_out(slot, batch)
+        for slot in late:
+            spare = self.prefetch.give(slot.sizes)
+            self.hand_out(slot, spare) if spare else self.asking.append(slot)
 
-    def hand_out(self, seat: Seat, jobs: list[Job]) -> None:
-        if seat not in self.seats:
+    def hand_out(self, slot: SlotState, jobs: list[Job]) -> None:
+        if slot not in self.slots:
             self.urgent = True
             return
-        seat.held, seat.in_turn, seat.silent_beats = {job.id for job in jobs}, bool(jobs), 0
-        seat.send(Tell.JOBS, jobs)
+        slot.held, slot.in_turn, slot.silent_beats = {job.id for job in jobs}, bool(jobs), 0
+        slot.send(Message.JOBS, jobs)
 
-    def _dismiss(self, seat: Seat, cause: str) -> None:
+    def _dismiss(self, slot: SlotState, cause: str) -> None:
         # Of a batch we cannot tell which job was running, so only a job held alone can be to blame.
-        self._setbacks += [Setback(job_id, "lost", cause, counts=len(seat.held) == 1) for job_id in seat.held]
-        self.urgent, seat.held = self.urgent or bool(seat.held), set()
-        self.seats.discard(seat)
-        self.asking = [other for other in self.asking if other is not seat]
-        seat.writer.close()
+        self._setbacks += [Setback(job_id, "lost", cause, counts=len(slot.held) == 1) for job_id in slot.held]
+        self.urgent, slot.held = self.urgent or bool(slot.held), set()
+        self.slots.discard(slot)
+        self.asking = [other for other in self.asking if other is not slot]
+        slot.writer.close()
         self.changed.set()
 
     def dismiss_the_frozen(self, beats: int) -> None:
         """Call this at each heartbeat. Counting those, not seconds, blames no slot for a pause of our own."""
-        for seat in list(self.seats):
-            seat.silent_beats = seat.silent_beats + 1 if seat.held else 0
-            if seat.silent_beats > beats:
-                self._dismiss(seat, "its slot froze")
+        for slot in list(self.slots):
+            slot.silent_beats = slot.silent_beats + 1 if slot.held else 0
+            if slot.silent_beats > beats:
+                self._dismiss(slot, "its slot froze")
 
-    def state(self, about_to_work: int = 0) -> Entries:
-        busy = sum([bool(seat.held) for seat in self.seats]) + about_to_work
-        return Entries((), given_up=self.refusals.given_up(), busy=busy)
+    def state(self, about_to_work: int = 0) -> Changes:
+        busy = sum([bool(slot.held) for slot in self.slots]) + about_to_work
+        return Changes((), given_up=self.refusals.given_up(), busy=busy)
 
-    def take_entries(self) -> Entries:
+    def take_changes(self) -> Changes:
         """All that is ready to be stored. When stopping, what is in doubt is left to run again."""
-        entries, settled = self.state(), time.monotonic() - _DOUBT_S
+        changes, settled = self.state(), time.monotonic() - _DOUBT_S
         in_doubt = {
             job_id: (entry, at)
             for job_id, (entry, at) in self._finished.items()
             if entry.row["status"] in _DOUBTED and at > settled
         }
-        entries.finished = [each for job_id, each in self._finished.items() if job_id not in in_doubt]
-        entries.in_hand = self._in_hand().union(in_doubt)
-        entries.setbacks, entries.faults = () if self.stopping else self._setbacks, self.refusals.news
+        changes.finished = [each for job_id, each in self._finished.items() if job_id not in in_doubt]
+        changes.in_hand = self._in_hand().union(in_doubt)
+        changes.setbacks, changes.faults = () if self.stopping else self._setbacks, self.refusals.news
         self._finished, self._setbacks, self.refusals.news, self.urgent = in_doubt, [], {}, False
-        return entries
+        return changes
 
     def keep_only(self, held: Collection[int], among: Collection[int] | None = None) -> None:
         """The lease holds no others: they were cancelled, or went to another worker."""
@@ -175,12 +173,12 @@ class Desk:
         self._revoke(set(among).difference(held))
 
     def _revoke(self, ids: set[int]) -> None:
-        if not ids.isdisjoint(self.reserve.job_ids):
-            self.urgent = self.reserve.empty()
-        for seat in self.seats if ids else ():
-            if revoked := seat.held & ids:
-                seat.held -= revoked
-                seat.send(Tell.REVOKE, revoked)
+        if not ids.isdisjoint(self.prefetch.job_ids):
+            self.urgent = self.prefetch.empty()
+        for slot in self.slots if ids else ():
+            if revoked := slot.held & ids:
+                slot.held -= revoked
+                slot.send(Message.REVOKE, revoked)
         for job_id in ids.intersection(self._finished):
             del self._finished[job_id]
         if self._setbacks:

@@ -15,9 +15,9 @@ from models.problem.outcome import Outcome, Status
 from models.problem.result import Result
 from worker.jobs.process.errors_in_jobs import describe_traceback, failed_by
 from worker.jobs.process.job_context import JobContext
-from worker.jobs.protocol import Say
-from worker.jobs.shared_progress import Board, new_board_file
-from worker.jobs.supervisor.judging import Referee
+from worker.jobs.protocol import Message
+from worker.jobs.shared_progress import SharedProgress, new_progress_file
+from worker.jobs.supervisor.judging import Judge
 from worker.solve.api.answers import worked_out
 from worker.solve.api.registry import Configured
 
@@ -27,14 +27,14 @@ def run_here(
 ) -> Result:
     """The method is told its time limit, but nothing stops it and nothing comes late. Its plans are still checked."""
     trusted, traceback = not configured.method.code_hash, None
-    referee = Referee(instance, replace(limits, grace=math.inf), trusted=trusted, cut_list=cut_list)
+    judge = Judge(instance, replace(limits, grace=math.inf), trusted=trusted, cut_list=cut_list)
 
     def hear(kind: str, news: Any) -> None:
-        if kind == Say.FOUND:
-            referee.hear(news)
+        if kind == Message.FOUND:
+            judge.hear(news)
 
     configured.method.prepare(configured.parameters)
-    context = JobContext(instance, limits, seed, hear, Board(new_board_file()), 1, configured.method)
+    context = JobContext(instance, limits, seed, hear, SharedProgress(new_progress_file()), 1, configured.method)
     began = time.monotonic()
     try:
         returned = worked_out(configured.method.run(instance, context, configured.parameters))
@@ -47,7 +47,7 @@ def run_here(
         if sys.stdin.isatty():
             pdb.post_mortem(error.__traceback__)
     for finding in context.finish(returned, seconds):
-        referee.hear(finding)
-    result = referee.decide(context.progress.outcome, seconds, context.ignored)
+        judge.hear(finding)
+    result = judge.decide(context.progress.outcome, seconds, context.ignored)
     result.total_s, result.metrics = seconds, context.progress.metrics
     return result

@@ -1,4 +1,4 @@
-"""What a runner and its process say to each other. Tuples and strings pickle much faster than classes."""
+"""What a supervisor and its process say to each other. Tuples and strings pickle much faster than classes."""
 
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ FAULT_LOG = "fault.log"
 _NOTES = attrgetter(*NOTES)
 
 
-class Say:
+class Message:
     PLUG_IN = "plug_in"
     PREPARE = "prepare"
     SOLVE = "solve"

@@ -16,9 +16,9 @@ _NUMBERS = MAX_METRICS + 3
 _ROOM = 1 << 28  # for each entry; what is not written takes no memory
 
 
-def new_board_file() -> int:
+def new_progress_file() -> int:
     if hasattr(os, "memfd_create"):
-        fd = os.memfd_create("cutbench-board")
+        fd = os.memfd_create("cutbench-progress")
     else:
         fd, name = tempfile.mkstemp()
         os.unlink(name)  # noqa: PTH108
@@ -30,7 +30,7 @@ def new_board_file() -> int:
     return fd
 
 
-class Board:
+class SharedProgress:
     """Each topic has two places, written in turn, so that a kill in the middle of a write leaves the entry before."""
 
     def __init__(self, fd: int) -> None:

@@ -16,7 +16,7 @@ _LISTS_CHILDREN = Path(f"/proc/self/task/{os.getpid()}/children").exists()
 
 
 class OwnUsage:
-    """For the process that runs the jobs. Linux can reset its peak; elsewhere the runner's samples give it."""
+    """For the process that runs the jobs. Linux can reset its peak; elsewhere the supervisor's samples give it."""
 
     def __init__(self) -> None:
         self._process = psutil.Process()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from worker.jobs.shared_progress import Board
+from worker.jobs.shared_progress import SharedProgress
 
 _AT_START, _AT_END, _OF_CHILDREN = range(3)
 _RUNNING = -1.0
@@ -23,10 +23,10 @@ def _waited_s(task: object) -> float | None:
 
 
 class OwnWaits:
-    """In the process that runs the jobs. It writes to the board, so that the figures outlast a kill."""
+    """In the process that runs the jobs. It writes to the shared progress, so that the figures outlast a kill."""
 
-    def __init__(self, board: Board) -> None:
-        self._waits, self._statistics = board.waits, None
+    def __init__(self, shared: SharedProgress) -> None:
+        self._waits, self._statistics = shared.waits, None
         with suppress(OSError):
             self._statistics = os.open("/proc/self/schedstat", os.O_RDONLY)
             # A child's count goes when it is reaped, and a short one lives between two samples.
@@ -55,9 +55,9 @@ class OwnWaits:
 class SampledWaits:
     """From outside, for one job. It adds the other threads and the descendants, as of the last look at each."""
 
-    def __init__(self, pid: int, board: Board, last_seen: dict[int, float]) -> None:
+    def __init__(self, pid: int, shared: SharedProgress, last_seen: dict[int, float]) -> None:
         """`last_seen` is by thread, and goes from job to job, since a library's threads do."""
-        self._pid, self._waits, self._last_seen = pid, board.waits, last_seen
+        self._pid, self._waits, self._last_seen = pid, shared.waits, last_seen
         self._main: float | None = None
         self._others = 0.0
 

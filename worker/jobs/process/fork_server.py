@@ -22,7 +22,7 @@ from worker.jobs.channel import Channel
 from worker.jobs.process.loading import Loaded
 from worker.jobs.process.reaper import end_descendants, reap
 from worker.jobs.process.server import serve
-from worker.jobs.protocol import Say
+from worker.jobs.protocol import Message
 
 PATIENCE_S = 10
 """For a request from a slot that has connected."""
@@ -72,7 +72,7 @@ class _ForkServer:
                     self._listener.close()
                     reap(line, request[1], fds, partial(self._serve_jobs, *fds, folder=request[1]))
         except MachineFault as fault:
-            channel.send(Say.REFUSED, str(fault), fault.passing)
+            channel.send(Message.REFUSED, str(fault), fault.passing)
         finally:
             for fd in fds:
                 os.close(fd)
@@ -88,13 +88,13 @@ class _ForkServer:
                 raise _UnsafeToFork
         self._is_prepared = True
 
-    def _serve_jobs(self, socket_fd: int, board_fd: int, output_fd: int, *, folder: Path) -> None:
+    def _serve_jobs(self, socket_fd: int, progress_fd: int, output_fd: int, *, folder: Path) -> None:
         for stream in (1, 2):
             os.dup2(output_fd, stream)
         os.close(output_fd)
         if "numpy.random" in sys.modules:
             sys.modules["numpy.random"].seed()  # as Python does for its own, or all children would draw alike
-        serve(socket_fd, board_fd, folder, self._loaded)
+        serve(socket_fd, progress_fd, folder, self._loaded)
 
 
 def _numpy_generators() -> tuple[type, ...]:

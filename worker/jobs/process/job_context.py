@@ -15,8 +15,8 @@ from models.problem.bars.plan import find_flaw
 from models.problem.outcome import MAX_CERTIFICATE_BYTES, Outcome, Status, is_too_long
 from models.text import count_of
 from worker.jobs import shared_progress as topics
-from worker.jobs.protocol import Finding, Say, flatten
-from worker.jobs.shared_progress import Board
+from worker.jobs.protocol import Finding, Message, flatten
+from worker.jobs.shared_progress import SharedProgress
 from worker.solve.api.answers import Malformed, as_outcome
 from worker.solve.api.context import Context, Standing
 from worker.solve.api.decorators import Method
@@ -24,7 +24,7 @@ from worker.solve.api.decorators import Method
 # After this many plans, or bounds, only the first and the last of each tenth more of the time are sent.
 _ALL_SENT = 200
 _SPACING = 1.1
-# A message wakes the runner, which costs a short job much of its time. So its first findings wait on the board.
+# A message wakes the supervisor, which costs a short job much of its time. So its first findings are held back.
 _EARLY_S, _MOST_EARLY = 0.1, 16
 _TOO_LONG = f"a certificate was past the limit of {MAX_CERTIFICATE_BYTES // 10**6} MB, so its bound is only a claim"
 _lock = threading.Lock()  # a method's threads may all report
@@ -45,13 +45,13 @@ class JobContext(Context):
         limits: Limits,
         seed: int,
         send: Callable[..., None],
-        board: Board,
+        shared: SharedProgress,
         number: int,
         method: Method,
         is_over_memory: Callable[[], bool] | None = None,
     ) -> None:
-        """`number` tells this job's entries on the board from earlier ones."""
-        self._instance, self._send, self._board, self._number = instance, send, board, number
+        """`number` tells this job's entries on the shared progress from earlier ones."""
+        self._instance, self._send, self._shared, self._number = instance, send, shared, number
         self._trusted, self._counts_bars = not method.code_hash, not method.any_stock
         self._is_over_memory, self.passed_memory_limit = is_over_memory, False
         self._cost: int | None = None
@@ -76,8 +76,8 @@ class JobContext(Context):
         if name not in self._metric_places:
             with _lock:
                 self._metric_places[name] = len(self._metric_places)
-                self._send(Say.METRIC, str(name))
-        self._board.metrics[self._metric_places[name]] = self.progress.metrics[name]
+                self._send(Message.METRIC, str(name))
+        self._shared.metrics[self._metric_places[name]] = self.progress.metrics[name]
 
     def finish(self, returned: Any, seconds: float) -> list[Finding]:
         """What has not been sent yet. The returned plan is there even if it is no better, so that it is checked."""
@@ -166,11 +166,11 @@ class JobContext(Context):
     def _keeps_back(self, finding: Finding) -> bool:
         if finding[0] < _EARLY_S and len(self._early) < _MOST_EARLY:
             early = [*self._early, pickle.dumps(finding, pickle.HIGHEST_PROTOCOL)]
-            if self._board.post(topics.EARLY, self._number, early):
+            if self._shared.post(topics.EARLY, self._number, early):
                 self._early = early
                 return True
         for each in self._early:
-            self._send(Say.FOUND, pickle.loads(each))
+            self._send(Message.FOUND, pickle.loads(each))
         self._early, self._is_early = [], False
         return False
 
@@ -179,12 +179,12 @@ class JobContext(Context):
             return
         seconds, counts_until = finding[0], self.time_limit + self.grace
         crowded = self._sent[topic] >= _ALL_SENT and seconds < self._next_send_s[topic]
-        if crowded and self._board.post(topic, self._number, finding):
+        if crowded and self._shared.post(topic, self._number, finding):
             self._held[topic] = finding
             return
         if held := self._held.pop(topic, None):
-            self._send(Say.FOUND, held)
-        self._send(Say.FOUND, finding)
+            self._send(Message.FOUND, held)
+        self._send(Message.FOUND, finding)
         self._sent[topic] += 1
         # A late finding must never take the place of a held one that counts.
         self._next_send_s[topic] = (
@@ -192,7 +192,7 @@ class JobContext(Context):
         )
 
     def _post_notes(self, standing: Standing) -> None:
-        self._board.post(topics.NOTES, self._number, (flatten(standing), self.ignored))
+        self._shared.post(topics.NOTES, self._number, (flatten(standing), self.ignored))
 
     @property
     def ignored(self) -> str:

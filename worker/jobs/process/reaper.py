@@ -16,7 +16,7 @@ from typing import NoReturn
 from models.tether import adopt_orphans, die_with_parent, remove_scratch
 from worker.jobs import usage
 from worker.jobs.channel import Channel
-from worker.jobs.protocol import Say
+from worker.jobs.protocol import Message
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -58,7 +58,7 @@ def _answer(channel: Channel, pid: int) -> None:
     """Any message asks for the exit code."""
     code = None
     with suppress(EOFError, OSError):
-        channel.send(Say.READY, pid, os.getpid())
+        channel.send(Message.READY, pid, os.getpid())
         while channel.receive():
             if code is None and (ended := os.waitpid(pid, os.WNOHANG))[0]:
                 code = os.waitstatus_to_exitcode(ended[1])

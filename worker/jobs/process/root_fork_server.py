@@ -1,4 +1,4 @@
-"""A worker's template. It runs no method's code: it starts a fork server for each method, and tells slots where."""
+"""The root of a worker's fork servers. It runs no method's code: it starts a server for each, and tells slots where."""
 
 import gc
 import os
@@ -56,7 +56,7 @@ class _Template:
     def _server_for(self, variant: Variant, line: socket.socket) -> _Server | None:
         if (key := (variant.method, variant.code_hash)) not in self._servers:
             address = self._settings.scratch / f"m{next(self._numbers)}"
-            address.unlink(missing_ok=True)  # of an earlier template
+            address.unlink(missing_ok=True)  # of an earlier root
             with socket.socket(socket.AF_UNIX) as listener:
                 listener.bind(str(address))
                 listener.listen(socket.SOMAXCONN)

@@ -28,8 +28,8 @@ from worker.jobs.process.errors_in_jobs import describe_traceback, failed_by, ma
 from worker.jobs.process.job_context import JobContext
 from worker.jobs.process.loading import Loaded
 from worker.jobs.process.process_state import ProcessState, cancel_timers, end_if_forked
-from worker.jobs.protocol import FAULT_LOG, Say, Usage, flatten
-from worker.jobs.shared_progress import Board
+from worker.jobs.protocol import FAULT_LOG, Message, Usage, flatten
+from worker.jobs.shared_progress import SharedProgress
 from worker.jobs.waiting import OwnWaits
 from worker.solve.api.answers import worked_out
 from worker.solve.api.registry import Configured
@@ -42,9 +42,9 @@ _libc = ctypes.CDLL(None)
 
 
 class _Server:
-    def __init__(self, channel: Channel, board: Board, temp: Path, loaded: Loaded | None) -> None:
-        self._channel, self._board, self._temp, self._loaded = channel, board, temp, loaded
-        self._usage, self._waits, self._pid = usage.OwnUsage(), OwnWaits(board), os.getpid()
+    def __init__(self, channel: Channel, shared: SharedProgress, temp: Path, loaded: Loaded | None) -> None:
+        self._channel, self._shared, self._temp, self._loaded = channel, shared, temp, loaded
+        self._usage, self._waits, self._pid = usage.OwnUsage(), OwnWaits(shared), os.getpid()
         self._temp_name = str(temp)
         self._prepared: list[Configured] = []
         self._state: ProcessState | None = None
@@ -70,7 +70,7 @@ class _Server:
         self._threads, self._files = threading.active_count(), set(os.listdir(self._temp))  # noqa: PTH208
         self._children, so_far = _children(), self._usage.take()
         self._kept_mb, self._resident_mb, self._settled_ns = self._held_mb(), so_far.resident_mb, 0
-        self._channel.send(Say.READY, len(self._prepared) - 1, solver, not configured.method.code_hash, so_far)
+        self._channel.send(Message.READY, len(self._prepared) - 1, solver, not configured.method.code_hash, so_far)
 
     def solve(self, handle: int, number: int, fields: tuple[Any, ...], allowed: tuple[Any, ...], seed: int) -> None:
         assert self._loaded
@@ -78,7 +78,7 @@ class _Server:
         self._loaded.require_unchanged(configured)
         is_over_memory = partial(self._usage.has_passed, limits.memory_limit) if limits.memory_limit else None
         context = JobContext(
-            instance, limits, seed, self._channel.send, self._board, number, configured.method, is_over_memory
+            instance, limits, seed, self._channel.send, self._shared, number, configured.method, is_over_memory
         )
         returned, seconds, traceback = self._run(configured, instance, context)
         findings = context.finish(returned, seconds)
@@ -89,7 +89,7 @@ class _Server:
         ending = (flatten(standing), context.ignored, metrics, traceback, context.passed_memory_limit)
         del returned, context, standing
         after, is_fit, leaked_mb = self._clean_up()
-        self._channel.send(Say.DONE, findings, seconds, ending, tuple(after), is_fit, leaked_mb)
+        self._channel.send(Message.DONE, findings, seconds, ending, tuple(after), is_fit, leaked_mb)
 
     def _run(self, configured: Configured, instance: Instance, context: JobContext) -> tuple[Any, float, str | None]:
         """What the method gave, when, and its traceback."""
@@ -150,9 +150,9 @@ def _children() -> set[int]:
     return {member.pid for member in usage.family(os.getpid())[1:]} if usage.has_children() else set()
 
 
-def serve(socket_fd: int, board_fd: int, folder: Path, loaded: Loaded | None = None) -> None:
-    """Until the runner is gone. `folder` is the jobs' temporary folder."""
-    for fd in (socket_fd, board_fd):
+def serve(socket_fd: int, progress_fd: int, folder: Path, loaded: Loaded | None = None) -> None:
+    """Until the supervisor is gone. `folder` is the jobs' temporary folder."""
+    for fd in (socket_fd, progress_fd):
         os.set_inheritable(fd, False)
     os.environ.update(dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(folder)))
     tempfile.tempdir = str(folder)  # even when it is full: then the job must fail, not move elsewhere
@@ -161,10 +161,10 @@ def serve(socket_fd: int, board_fd: int, folder: Path, loaded: Loaded | None = N
         Path("/proc/self/oom_score_adj").write_text("1000")  # out of memory, the job should die, not its worker
     with suppress(OSError):
         faulthandler.enable((folder / FAULT_LOG).open("w"))
-    server = _Server(channel := Channel(socket_fd), Board(board_fd), folder, loaded)
+    server = _Server(channel := Channel(socket_fd), SharedProgress(progress_fd), folder, loaded)
     with suppress(EOFError, ConnectionError, FileNotFoundError):  # the worker is gone, and its folder with it
         while message := channel.receive():
             try:
                 getattr(server, message[0])(*message[1:])
             except MachineFault as fault:
-                channel.send(Say.REFUSED, str(fault), fault.passing)
+                channel.send(Message.REFUSED, str(fault), fault.passing)

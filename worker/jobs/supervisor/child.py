@@ -17,8 +17,8 @@ from models.job import Variant
 from models.tether import is_gone, lifelines, python_module, remove_scratch, scratch_folder
 from worker.jobs import usage
 from worker.jobs.channel import Channel
-from worker.jobs.protocol import Say
-from worker.jobs.shared_progress import Board, new_board_file
+from worker.jobs.protocol import Message
+from worker.jobs.shared_progress import SharedProgress, new_progress_file
 from worker.jobs.supervisor.output import Output
 
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")
@@ -51,24 +51,24 @@ class Child:
             near, far = socket.socketpair()
             self.channel = Channel(undo.enter_context(near).fileno())
             theirs.enter_context(far)
-            undo.callback(os.close, board := new_board_file())
+            undo.callback(os.close, shared := new_progress_file())
             reading, writing = os.pipe()
             undo.callback(os.close, reading)
             theirs.callback(os.close, writing)
-            self.board, self.output = Board(board), Output(reading, echo=echo)
-            self._fds, self._theirs = (far.fileno(), board, writing), theirs.pop_all()
+            self.shared, self.output = SharedProgress(shared), Output(reading, echo=echo)
+            self._fds, self._theirs = (far.fileno(), shared, writing), theirs.pop_all()
             self._undo = undo.pop_all()
         self._poller = select.poll()
         for fd in (self.channel.fd, reading):
             self._poller.register(fd, select.POLLIN)
 
-    def fork(self, template: Path, variant: Variant, tick: Callable[[], None]) -> bool:
+    def fork(self, fork_server: Path, variant: Variant, tick: Callable[[], None]) -> bool:
         """False if the method's code cannot be forked, or its server keeps dying."""
         for attempt in range(_TRIES_TO_FORK):
-            time.sleep(0.02 * attempt)  # for the template to notice
+            time.sleep(0.02 * attempt)  # for the root fork server to notice
             with suppress(EOFError, OSError), ExitStack() as undo:
                 with socket.socket(socket.AF_UNIX) as line:
-                    line.connect(str(template))
+                    line.connect(str(fork_server))
                     Channel(line.fileno()).send(variant)
                     if not (server := _answer(line, tick)[0]):
                         return False
@@ -105,7 +105,7 @@ class Child:
             raise MachineFault(f"cannot start a process for the job ({last_words})", passing=True) from None
 
     def _hear_reaper(self, line: socket.socket, tick: Callable[[], None]) -> None:
-        if (answer := _answer(line, tick))[0] == Say.REFUSED:
+        if (answer := _answer(line, tick))[0] == Message.REFUSED:
             raise MachineFault(answer[1], passing=answer[2])
         self.pid, self._reaper_pid, self.loading_in, self._reaper = answer[1], answer[2], 0, Channel(line.fileno())
         lifelines.add(line.fileno())

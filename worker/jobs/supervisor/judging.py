@@ -47,13 +47,13 @@ def _as_cut_list(instance: Instance) -> CutList:
 
 def judge(instance: Instance, outcome: Outcome, *, trusted: bool) -> Result:
     """For an outcome that came all at once, and in time."""
-    referee = Referee(instance, Limits(math.inf), trusted=trusted)
+    own = Judge(instance, Limits(math.inf), trusted=trusted)
     plan = outcome.plan and (outcome.plan if outcome.plan.stocks else outcome.plan.on_cheapest_stock(instance))
-    referee.hear((0.0, plan and (plan.cuts, plan.stocks), outcome.lower_bound, outcome.certificate))
-    return referee.decide(outcome, 0.0)
+    own.hear((0.0, plan and (plan.cuts, plan.stocks), outcome.lower_bound, outcome.certificate))
+    return own.decide(outcome, 0.0)
 
 
-class Referee:
+class Judge:
     """Only what arrives within the time limit and its grace counts.
 
     A bound counts if its certificate holds or its method is `trusted`. Any other is kept as a claim.

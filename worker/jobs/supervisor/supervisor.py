@@ -18,9 +18,9 @@ from models.plugin_file import PluginFile
 from models.problem.bars.cut_list import CutList
 from models.problem.bars.instance import Instance
 from models.problem.result import Result
-from worker.jobs.protocol import Say, Usage
+from worker.jobs.protocol import Message, Usage
 from worker.jobs.supervisor.child import Child
-from worker.jobs.supervisor.judging import Referee, too_little_stock
+from worker.jobs.supervisor.judging import Judge, too_little_stock
 from worker.jobs.supervisor.watch import Watch, cause_of_death
 
 _FIELDS = attrgetter(*Instance.__slots__)  # a tuple pickles much faster
@@ -52,7 +52,7 @@ def _nothing() -> None:
     pass
 
 
-class Runner:
+class Supervisor:
     """A process is started when first needed and kept for later jobs, so imports stay outside their clocks."""
 
     def __init__(
@@ -61,15 +61,15 @@ class Runner:
         folder: str | None = None,
         *,
         scratch: Path | None = None,
-        template: Path | None = None,
+        fork_server: Path | None = None,
         interactive: bool = False,
     ) -> None:
-        """Methods run in `folder`. A worker gives its `scratch` folder, and the socket of its `template`.
+        """Methods run in `folder`. A worker gives its `scratch` folder, and the socket of its root `fork_server`.
 
         `interactive` is for `solve`: output is shown, ours share one process, and an edited method keeps its own.
         """
         self._plugins, self._folder, self._interactive = list(plugins), folder, interactive
-        self._scratch, self._template = scratch, template
+        self._scratch, self._fork_server = scratch, fork_server
         self._processes: dict[Hashable, _Process] = {}
         """The one that was used last comes last."""
 
@@ -94,7 +94,7 @@ class Runner:
             self._plugins = list(plugins)
             for process in self._processes.values():
                 process.prepared.clear()
-                process.child.send(Say.PLUG_IN, self._plugins, False)
+                process.child.send(Message.PLUG_IN, self._plugins, False)
 
     def prepare(self, variant: Variant, threads: int = 1, tick: Callable[[], None] = _nothing) -> Prepared:
         """Import and compile all that the variant needs, or raise MachineFault.
@@ -127,13 +127,13 @@ class Runner:
         return prepared
 
     def _start(self, child: Child, variant: Variant, threads: int, wait: Callable[[], None]) -> None:
-        # Libraries fix their thread pools as they load, and the template's are for one thread.
-        if not (self._template and threads == 1 and child.fork(self._template, variant, wait)):
+        # Libraries fix their thread pools as they load, and the fork servers' are for one thread.
+        if not (self._fork_server and threads == 1 and child.fork(self._fork_server, variant, wait)):
             child.spawn(threads, self._folder, wait)
-            child.send(Say.PLUG_IN, self._plugins, bool(self._template))
+            child.send(Message.PLUG_IN, self._plugins, bool(self._fork_server))
 
     def _prepare_in(self, process: _Process, variant: Variant, wait: Callable[[], None]) -> Prepared:
-        (child := process.child).send(Say.PREPARE, variant)
+        (child := process.child).send(Message.PREPARE, variant)
         try:
             while not (message := child.receive(_TICK_S)):
                 if child.has_died() and not child.channel.is_ready():
@@ -144,7 +144,7 @@ class Runner:
             last_words = (child.output.take() or "").strip().rpartition("\n")[2]
             words = f"the method failed to load: {cause}{last_words and f' after printing {last_words[-200:]!r}'}"
             raise MachineFault(words, passing=code in _KILLED_FROM_OUTSIDE) from None
-        if message[0] == Say.REFUSED:
+        if message[0] == Message.REFUSED:
             raise MachineFault(message[1], passing=message[2])
         child.output.take()  # it belongs to no job
         process.usage = message[4]
@@ -165,9 +165,9 @@ class Runner:
         process = prepared.process
         process.jobs += 1
         allowed = (limits.time_limit, limits.memory_limit, limits.threads, limits.grace)
-        process.child.send(Say.SOLVE, prepared.handle, process.jobs, _FIELDS(instance), allowed, seed)
-        referee = Referee(instance, limits, trusted=prepared.trusted, cut_list=cut_list, tick=tick)
-        watch = Watch(process.child, process.jobs, referee, limits, process.usage)
+        process.child.send(Message.SOLVE, prepared.handle, process.jobs, _FIELDS(instance), allowed, seed)
+        judge = Judge(instance, limits, trusted=prepared.trusted, cut_list=cut_list, tick=tick)
+        watch = Watch(process.child, process.jobs, judge, limits, process.usage)
         try:
             return watch.follow(tick)
         finally:

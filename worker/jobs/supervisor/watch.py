@@ -16,9 +16,9 @@ from models.problem.outcome import Outcome, Status
 from models.problem.result import Result
 from models.tether import describe_exit
 from worker.jobs import shared_progress, usage
-from worker.jobs.protocol import FAULT_LOG, Say, Usage, unflatten
+from worker.jobs.protocol import FAULT_LOG, Message, Usage, unflatten
 from worker.jobs.supervisor.child import Child
-from worker.jobs.supervisor.judging import Referee
+from worker.jobs.supervisor.judging import Judge
 from worker.jobs.supervisor.output import safe_end
 from worker.jobs.waiting import SampledWaits
 from worker.solve.api.context import Standing
@@ -55,13 +55,13 @@ def cause_of_death(child: Child) -> tuple[str, str | None, int | None]:
 
 
 class Watch:
-    def __init__(self, child: Child, number: int, referee: Referee, limits: Limits, before: Usage) -> None:
+    def __init__(self, child: Child, number: int, judge: Judge, limits: Limits, before: Usage) -> None:
         self._child, self._number, self._limits, self._before = child, number, limits, before
-        self._referee = referee
+        self._referee = judge
         self._started = self._last_look = time.monotonic()
         self._peak_mb = self._paused_s = 0.0
         self._metric_names: list[str] = []
-        self._waits = SampledWaits(child.pid, child.board, child.threads_waited_s)
+        self._waits = SampledWaits(child.pid, child.shared, child.threads_waited_s)
         self.after = before
         self.can_go_on = False
         """Whether the process is fit for another job."""
@@ -83,7 +83,7 @@ class Watch:
             if now - self._last_look > _PAUSE_S:
                 self._paused_s += now - self._last_look
                 self._last_look = now
-            if message and message[0] == Say.DONE:
+            if message and message[0] == Message.DONE:
                 return self._finished(*message[1:])
             if message:
                 self._hear(message)
@@ -101,13 +101,13 @@ class Watch:
                 tick()
 
     def _hear(self, message: tuple[Any, ...]) -> None:
-        if message[0] == Say.FOUND:
+        if message[0] == Message.FOUND:
             self._referee.hear(message[1])
-        elif message[0] == Say.METRIC:
+        elif message[0] == Message.METRIC:
             self._metric_names.append(message[1])
-        elif message[0] == Say.REFUSED:
+        elif message[0] == Message.REFUSED:
             raise MachineFault(message[1], passing=message[2])
-        elif message[0] == Say.DONE:  # just as it was being killed
+        elif message[0] == Message.DONE:  # just as it was being killed
             for finding in message[1]:
                 self._referee.hear(finding)
 
@@ -173,15 +173,15 @@ class Watch:
         with suppress(EOFError):
             while (message := child.receive(0)) or child.channel.is_ready():
                 self._hear(message or ("",))
-        for early in child.board.latest(shared_progress.EARLY, self._number) or ():  # to hear one twice does no harm
+        for early in child.shared.latest(shared_progress.EARLY, self._number) or ():  # to hear one twice does no harm
             self._referee.hear(pickle.loads(early))
         for topic in (shared_progress.PLAN, shared_progress.BOUND):
-            if finding := child.board.latest(topic, self._number):
+            if finding := child.shared.latest(topic, self._number):
                 self._referee.hear(finding)
-        flat, ignored = child.board.latest(shared_progress.NOTES, self._number) or (None, "")
+        flat, ignored = child.shared.latest(shared_progress.NOTES, self._number) or (None, "")
         standing = unflatten(flat) if flat else Standing()
         standing.close_phase()
-        standing.metrics = dict(zip(self._metric_names, child.board.metrics, strict=False))
+        standing.metrics = dict(zip(self._metric_names, child.shared.metrics, strict=False))
         return standing, seconds, ignored
 
     def _limit_note(self, status: Status) -> Outcome:

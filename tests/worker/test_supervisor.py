@@ -9,7 +9,7 @@ from models.tether import is_gone
 from tests.servers import wait_until
 from tests.shell import MISBEHAVING
 from tests.support import EXAMPLE
-from worker.jobs.supervisor.supervisor import Runner
+from worker.jobs.supervisor.supervisor import Supervisor
 from worker.jobs.supervisor.watch import Crashed
 from worker.solve.api.registry import Registry
 
@@ -19,19 +19,21 @@ REGISTRY = Registry(PLUGINS)
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("runner")
+    return tmp_path_factory.mktemp("supervisor")
 
 
 @pytest.fixture(scope="module")
-def runner(folder):
-    with Runner(PLUGINS, str(folder)) as made:
+def supervisor(folder):
+    with Supervisor(PLUGINS, str(folder)) as made:
         yield made
 
 
 @pytest.fixture
-def run(runner):
+def run(supervisor):
     def run(method, limits=Limits(), seed=0, **params):  # noqa: B008
-        return runner.run(EXAMPLE, runner.prepare(REGISTRY.variant(method, params), limits.threads), limits, seed)
+        return supervisor.run(
+            EXAMPLE, supervisor.prepare(REGISTRY.variant(method, params), limits.threads), limits, seed
+        )
 
     return run
 
@@ -59,8 +61,8 @@ def test_the_memory_limit_covers_child_processes(run, in_child):
 
 
 @pytest.mark.parametrize("wait, status", [(False, "optimal"), (True, "timeout")])
-def test_no_process_or_file_outlives_its_job(run, runner, folder, wait, status):
-    scratch = runner.prepare(REGISTRY.variant("litter", {})).process.child.folder
+def test_no_process_or_file_outlives_its_job(run, supervisor, folder, wait, status):
+    scratch = supervisor.prepare(REGISTRY.variant("litter", {})).process.child.folder
     assert run("litter", Limits(0.5), wait=wait).status == status
     assert not scratch.exists()
     wait_until(lambda: is_gone(int(Path(folder, "litter.pid").read_text())), 10)
@@ -103,11 +105,11 @@ def test_code_other_than_what_was_submitted_is_refused(tmp_path):
     plugin = PluginFile(tmp_path / "mine.py", source.encode())
     variant = Registry([plugin]).variant("mine", {})
     with (
-        Runner([PluginFile(plugin.path, plugin.source + b"# edited")]) as runner,
+        Supervisor([PluginFile(plugin.path, plugin.source + b"# edited")]) as supervisor,
         pytest.raises(MachineFault, match="differs"),
     ):
-        runner.prepare(variant)
-    with Runner([plugin]) as runner, pytest.raises(MachineFault, match="has changed"):
-        prepared = runner.prepare(variant)
+        supervisor.prepare(variant)
+    with Supervisor([plugin]) as supervisor, pytest.raises(MachineFault, match="has changed"):
+        prepared = supervisor.prepare(variant)
         (tmp_path / "tool").write_text("rebuilt")
-        runner.run(EXAMPLE, prepared, Limits(), 0)
+        supervisor.run(EXAMPLE, prepared, Limits(), 0)
