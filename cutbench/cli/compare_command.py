@@ -115,7 +115,7 @@ def _compare_all(
 ) -> None:
     from cutbench.analysis import caveats, sample
     from cutbench.analysis.comparing.multiple import compare_all
-    from cutbench.analysis.comparing.multiple_text import league_json, league_tables, league_verdict
+    from cutbench.analysis.comparing.multiple_text import multiple_json, multiple_tables, multiple_verdict
     from cutbench.analysis.measures import CLOCKS
     from cutbench.analysis.reading.frame import load
     from cutbench.output.files import opened
@@ -124,18 +124,18 @@ def _compare_all(
         raise InputError(f"{diagram}: its suffix names no picture format; end it with .pdf, .svg or .png")
     experiment_id, for_reading = database.experiment_id(name), format_name != "json"
     results = sample.current(load(database, experiment_id, [CLOCKS[clock]], where, at_s, for_reading=for_reading))
-    league = compare_all(results, shift_s, clock)
-    league.notes.extend(
+    multiple = compare_all(results, shift_s, clock)
+    multiple.notes.extend(
         [*results.notes, *caveats.of_experiment(database, experiment_id), *caveats.of_conditions(results)]
     )
     if format_name == "json":
-        click.echo(json.dumps(league_json(league), indent=2))
+        click.echo(json.dumps(multiple_json(multiple), indent=2))
     else:
-        _write(league_verdict(league), league_tables(league), format_name)
+        _write(multiple_verdict(multiple), multiple_tables(multiple), format_name)
         tell("Methods that share a group's letter cannot be told apart.")
     if diagram:
         from cutbench.reporting.rank_diagram import rank_diagram
 
         with opened(diagram, binary=True) as out:
-            out.write(*rank_diagram([league.cost, league.time], [diagram.suffix[1:].lower()]))
-    tell(*league.notes, *([f"Wrote {diagram}."] if diagram else []))
+            out.write(*rank_diagram([multiple.cost, multiple.time], [diagram.suffix[1:].lower()]))
+    tell(*multiple.notes, *([f"Wrote {diagram}."] if diagram else []))

@@ -10,8 +10,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cutbench.analysis.comparing.multiple import League, Standings
-from cutbench.analysis.comparing.multiple_text import league_tables, league_verdict
+from cutbench.analysis.comparing.multiple import MultipleComparison, Standings
+from cutbench.analysis.comparing.multiple_text import multiple_tables, multiple_verdict
 from cutbench.analysis.labels import short_names
 from cutbench.analysis.paper_table import BEST_RULE, paper_table
 from cutbench.analysis.reading.detail import read_sources
@@ -82,8 +82,8 @@ def write_report(
         values |= {
             "charts": charts_of(study),
             "by_set": _by_set(study),
-            "league": study.league
-            and _league(study.league, lambda key, standings: saved(key, rank_diagram([standings], formats))),
+            "multiple": study.multiple
+            and _multiple(study.multiple, lambda key, standings: saved(key, rank_diagram([standings], formats))),
             "summary": reading_tables(study.overall),
             "by_size": reading_tables(study.by_size) if len(study.by_size.table) <= _MOST_SUMMARY_ROWS else (),
             "sections": list(paper.sections(study)),
@@ -108,14 +108,14 @@ def _by_set(study: Study) -> tuple[list[Table], list[str]]:
     return [table], [BEST_RULE, *(note for note in notes if note not in study.notes)]
 
 
-def _league(league: League, draw: Callable[[str, Standings], str]) -> dict[str, Any]:
+def _multiple(multiple: MultipleComparison, draw: Callable[[str, Standings], str]) -> dict[str, Any]:
     diagrams = [
-        (each.measure, draw(key, each)) for key, each in (("ranks-cost", league.cost), ("ranks-time", league.time))
+        (each.measure, draw(key, each)) for key, each in (("ranks-cost", multiple.cost), ("ranks-time", multiple.time))
     ]
     return {
-        "verdict": league_verdict(league),
-        "notes": league.notes,
-        "tables": league_tables(league),
+        "verdict": multiple_verdict(multiple),
+        "notes": multiple.notes,
+        "tables": multiple_tables(multiple),
         "diagrams": diagrams,
         "caption": CAPTION,
     }

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cutbench.analysis import caveats, sample
-from cutbench.analysis.comparing.multiple import League, Sides, compare_all, sides_of
+from cutbench.analysis.comparing.multiple import MultipleComparison, Sides, compare_all, sides_of
 from cutbench.analysis.labels import short_names
 from cutbench.analysis.reading.frame import load
 from cutbench.analysis.sample import Cell, Pairing
@@ -94,7 +94,7 @@ class Study:
         return summarise_results(replace(self._gaps, frame=frame), by, pairing=self.pairing)
 
     @cached_property
-    def league(self) -> League | None:
+    def multiple(self) -> MultipleComparison | None:
         """None where `compare` would have nothing to say of all methods."""
         try:
             return compare_all(self.results)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from cutbench.solving.solver import Solver
 from models.plugin_file import PluginFile, PluginFunction
-from worker.solve.plugins.local_imports import files_of, imported_siblings
+from worker.solve.plugins.local_imports import files_of, local_imports
 
 _MOST_IDLE = 4
 _Stamps = dict[Path, tuple[int, int] | None]
@@ -42,8 +42,8 @@ def kept_solver(plugins: Sequence[PluginFile]) -> Iterator[tuple[Solver, bool]]:
         kept = None
     is_new = not kept
     if not kept:
-        siblings = [path for each in files for path in imported_siblings(each.path, each.source).values()]
-        kept = _Kept(Solver(plugins), surroundings, _stamps([file for path in siblings for file in files_of(path)]))
+        imports = [path for each in files for path in local_imports(each.path, each.source).values()]
+        kept = _Kept(Solver(plugins), surroundings, _stamps([file for path in imports for file in files_of(path)]))
     try:
         kept.solver.replace_plugins(plugins)
         listed = [Path(path) for part in kept.solver.registry.parts for path in part.depends_on]

@@ -14,7 +14,7 @@ from statsmodels.stats.libqsturng import qsturng
 from statsmodels.stats.multitest import multipletests
 
 from cutbench.analysis.comparing.multiple import compare_all
-from cutbench.analysis.comparing.multiple_text import league_verdict
+from cutbench.analysis.comparing.multiple_text import multiple_verdict
 from cutbench.analysis.failure_groups import grouped_failures
 from cutbench.analysis.paper_table import NEEDED, ROW_COLUMNS, paper_table
 from cutbench.analysis.reading.frame import load
@@ -46,8 +46,8 @@ def stored(shell):
 
 
 def test_the_tests_agree_with_the_textbook_and_statsmodels(stored):
-    league = compare_all(load(stored, 1))
-    (count, methods), standings = BARS.shape, league.cost
+    multiple = compare_all(load(stored, 1))
+    (count, methods), standings = BARS.shape, multiple.cost
     ranks = np.array([[(row < bars).sum() + ((row == bars).sum() + 1) / 2 for bars in row] for row in BARS])
     centred = ranks - (methods + 1) / 2
     statistic = (methods - 1) * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum()
@@ -60,15 +60,15 @@ def test_the_tests_agree_with_the_textbook_and_statsmodels(stored):
     raw = [exact_p(((one - other) / np.minimum(one, other)).round(12)) for one, other in columns]
     assert [pair.holm_p for pair in standings.pairs] == pytest.approx(multipletests(raw, method="holm")[1])
     assert list(map(sorted, standings.groups)) == [["MP", "MT"]]
-    assert "BP clearly beats every other" in league_verdict(league)[0]
-    assert league.time.ranks == {"BP": 1, "MP": 2, "MT": 3, "FFD": 4}
+    assert "BP clearly beats every other" in multiple_verdict(multiple)[0]
+    assert multiple.time.ranks == {"BP": 1, "MP": 2, "MT": 3, "FFD": 4}
 
 
 def test_no_plan_ranks_last_and_an_unfinished_instance_is_left_out(database):
     table = {"BP": [made_up(status="error"), made_up(5), made_up(5)], "FFD": [made_up(9), made_up(5), None]}
-    league = compare_all(load(database, store_results(database, experiment("BP", "FFD"), table)))
-    assert (league.instances, league.cost.ranks, league.cost.friedman) == (2, {"FFD": 1.25, "BP": 1.75}, None)
-    assert "leave out 1 instance" in league.notes[0]
+    multiple = compare_all(load(database, store_results(database, experiment("BP", "FFD"), table)))
+    assert (multiple.instances, multiple.cost.ranks, multiple.cost.friedman) == (2, {"FFD": 1.25, "BP": 1.75}, None)
+    assert "leave out 1 instance" in multiple.notes[0]
 
 
 def test_the_table_has_sums_the_best_and_totals(stored):

@@ -68,7 +68,7 @@ class Standings:
 
 
 @dataclass(frozen=True)
-class League:
+class MultipleComparison:
     instances: int
     cost: Standings
     time: Standings
@@ -91,7 +91,7 @@ def all_pairs(sides: Sides, judge: Judge) -> list[Pair]:
     return [Pair(*names, test, p) for names, test, p in zip(named, tests, adjusted, strict=True)]
 
 
-def compare_all(results: Results, shift_s: float = SHIFT_S, clock: str = "wall") -> League:
+def compare_all(results: Results, shift_s: float = SHIFT_S, clock: str = "wall") -> MultipleComparison:
     """Ranks need the instances that every method has finished. Raises InputError where there is nothing to compare."""
     frame, notes = results.frame, []
     if (count := frame["variant_id"].nunique()) < 2:
@@ -122,7 +122,7 @@ def compare_all(results: Results, shift_s: float = SHIFT_S, clock: str = "wall")
         notes.append(
             f"Waiting for a core could account for {count_of(excused, 'difference')}; such a one is not called clear."
         )
-    return League(len(shared), cost, time, notes)
+    return MultipleComparison(len(shared), cost, time, notes)
 
 
 def _standings(measure: str, column: str, sides: Sides, shared: pd.Index, judge: Judge) -> Standings:

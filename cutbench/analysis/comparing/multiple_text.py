@@ -3,18 +3,18 @@
 from string import ascii_letters
 from typing import Any
 
-from cutbench.analysis.comparing.multiple import League, Standings
+from cutbench.analysis.comparing.multiple import MultipleComparison, Standings
 from cutbench.analysis.comparing.pairwise_text import show_p
 from cutbench.analysis.comparing.rank_tests import ALPHA, Friedman
 from cutbench.output.table import Figure, Table, fixed
 from models.text import count_of, printable, some_of
 
 
-def league_verdict(league: League) -> list[str]:
-    sample = f"{len(league.cost.ranks)} methods on {count_of(league.instances, 'instance')}"
+def multiple_verdict(multiple: MultipleComparison) -> list[str]:
+    sample = f"{len(multiple.cost.ranks)} methods on {count_of(multiple.instances, 'instance')}"
     return [
-        printable(_in_words(league.cost, f"In {league.cost.measure}, over {sample}")),
-        printable(_in_words(league.time, f"In {league.time.measure}")),
+        printable(_in_words(multiple.cost, f"In {multiple.cost.measure}, over {sample}")),
+        printable(_in_words(multiple.time, f"In {multiple.time.measure}")),
     ]
 
 
@@ -34,8 +34,8 @@ def _in_words(standings: Standings, opening: str) -> str:
     return f"{opening}, {lead} the best mean rank{friedman}. After Holm's correction, {first} clearly beats {whom}."
 
 
-def league_tables(league: League) -> list[Table]:
-    both = (league.cost, league.time)
+def multiple_tables(multiple: MultipleComparison) -> list[Table]:
+    both = (multiple.cost, multiple.time)
     letters = [_letters(standings) for standings in both]
     ranks = [
         [
@@ -46,7 +46,7 @@ def league_tables(league: League) -> list[Table]:
                 for cell in (fixed(standings.ranks[name]), own[name])
             ),
         ]
-        for name in league.cost.ranks
+        for name in multiple.cost.ranks
     ]
     groups = ["", *(standings.measure for standings in both for _ in range(2))]
     return [Table(["method", *["mean rank", "group"] * 2], ranks, groups=groups), *map(_pairs, both)]
@@ -81,7 +81,7 @@ def _pairs(standings: Standings) -> Table:
     )
 
 
-def league_json(league: League) -> dict[str, Any]:
+def multiple_json(multiple: MultipleComparison) -> dict[str, Any]:
     def record(standings: Standings) -> dict[str, Any]:
         figures = ("wins", "ties", "losses", "p_value", "effect", "exact", "due_to_waiting")
         return {
@@ -97,5 +97,5 @@ def league_json(league: League) -> dict[str, Any]:
             ],
         }
 
-    head = {"instances": league.instances, "methods": list(league.cost.ranks), "measure": league.cost.measure}
-    return head | {"cost": record(league.cost), "time": record(league.time), "notes": league.notes}
+    head = {"instances": multiple.instances, "methods": list(multiple.cost.ranks), "measure": multiple.cost.measure}
+    return head | {"cost": record(multiple.cost), "time": record(multiple.time), "notes": multiple.notes}

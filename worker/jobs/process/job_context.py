@@ -107,8 +107,8 @@ class JobContext(Context):
             self.passed_memory_limit = self._is_over_memory()
         return self.passed_memory_limit
 
-    def _read(self, offer: Any) -> Outcome:
-        news = (offer if isinstance(offer, Outcome) else Outcome(offer)) if self._trusted else as_outcome(offer)
+    def _read(self, answer: Any) -> Outcome:
+        news = (answer if isinstance(answer, Outcome) else Outcome(answer)) if self._trusted else as_outcome(answer)
         if news.certificate is not None and not self._trusted and is_too_long(news.certificate):
             news, self._too_long = replace(news, certificate=None), True
         if (instance := self._instance).is_plain and not (news.plan and news.plan.stocks):
@@ -120,10 +120,10 @@ class JobContext(Context):
             bound = min(NO_PLAN, bound * instance.stocks[0].cost + instance.setup_cost * fewest_patterns(instance))
         return replace(news, plan=plan, lower_bound=bound)
 
-    def _consider(self, offer: Any) -> None:
+    def _consider(self, answer: Any) -> None:
         seconds = self.elapsed()
         try:
-            news = self._read(offer)
+            news = self._read(answer)
         except Malformed as flaw:
             raise Malformed(f"context.report: {flaw}") from None
         with _lock:

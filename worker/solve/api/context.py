@@ -83,26 +83,26 @@ class Context:
     def report(self, outcome: Any) -> None:
         """Offer whatever the method could return. The best plan and bound are kept, each with its time."""
         # One that is no better must cost next to nothing, since a search may report at every step.
-        offered = outcome
+        answered = outcome
         if type(outcome) is Outcome and _BESIDE_THE_PLAN(outcome) == _NOTHING:
-            offered = outcome.plan
-        if type(offered) is list:
+            answered = outcome.plan
+        if type(answered) is list:
             try:
-                if len(offered) >= self._bars_to_beat and all(offered):
+                if len(answered) >= self._bars_to_beat and all(answered):
                     return
             except ValueError:  # its bars are arrays
                 pass
-        elif type(offered) is Plan and offered.bars >= self._bars_to_beat:
+        elif type(answered) is Plan and answered.bars >= self._bars_to_beat:
             return
         self._consider(worked_out(outcome))
 
-    def _consider(self, offer: Any) -> None:
-        best, news = self.progress.outcome, as_outcome(offer)
+    def _consider(self, answer: Any) -> None:
+        best, news = self.progress.outcome, as_outcome(answer)
         if news.plan and (not best.plan or news.plan.bars <= best.plan.bars):
             best.plan = news.plan
         if news.lower_bound is not None and news.lower_bound >= (best.lower_bound or 0):
             best.lower_bound, best.certificate = news.lower_bound, news.certificate
-        self.progress.take_notes(offer if isinstance(offer, Outcome) else news)
+        self.progress.take_notes(answer if isinstance(answer, Outcome) else news)
         self._publish(self.progress)
 
     def metric(self, name: str, number: float) -> None:

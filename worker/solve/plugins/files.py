@@ -17,7 +17,7 @@ from models.errors import InputError
 from models.plugin_file import PluginFile, PluginFunction
 from models.text import printable, some_of
 from worker.solve.api.decorators import Part
-from worker.solve.plugins.local_imports import files_of, imported_siblings, what_hides
+from worker.solve.plugins.local_imports import files_of, local_imports, what_hides
 
 ENTRY_POINT_GROUP = "cutbench.plugins"
 _MOST_FILES_KEPT, _MOST_BYTES_KEPT = 200, 10**6
@@ -99,13 +99,11 @@ def doubts_about(plugin: PluginFile, parts: Sequence[Part]) -> list[str]:
     """Warnings on the modules beside it that it imports."""
     if isinstance(plugin, PluginFunction):
         return []
-    siblings = [
-        path for name, path in imported_siblings(plugin.path, plugin.source).items() if not what_hides(name, path)
-    ]
+    imports = [path for name, path in local_imports(plugin.path, plugin.source).items() if not what_hides(name, path)]
     missed = {
         part.name: unlisted
         for part in parts
-        if (unlisted := [path for path in siblings if not set(files_of(path)) <= set(part.depends_on)])
+        if (unlisted := [path for path in imports if not set(files_of(path)) <= set(part.depends_on)])
     }
     notes = [f"Warning: {plugin.path.name}: {words}." for words in _hidden_siblings(plugin)]
     if names := sorted({path.name for paths in missed.values() for path in paths}):
@@ -120,7 +118,7 @@ def doubts_about(plugin: PluginFile, parts: Sequence[Part]) -> list[str]:
 def _hidden_siblings(plugin: PluginFile) -> list[str]:
     return [
         f"`import {name}` gives {other}, not the {path.name} beside the plug-in; rename that"
-        for name, path in imported_siblings(plugin.path, plugin.source).items()
+        for name, path in local_imports(plugin.path, plugin.source).items()
         if (other := what_hides(name, path))
     ]
 

@@ -19,7 +19,7 @@ from pydantic.fields import FieldInfo, ModelPrivateAttr
 from models.errors import InputError
 from models.plugin_file import PluginFunction
 from worker.solve.api.decorators import Method, Parameters, Part, method
-from worker.solve.plugins.local_imports import files_of, imported_siblings
+from worker.solve.plugins.local_imports import files_of, local_imports
 
 _NOT_THE_USERS = (
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
@@ -198,13 +198,13 @@ class _Identity:
                     self._words(source := file.read_bytes())
                 except OSError as error:
                     raise InputError(f"the method depends on {file} ({error.strerror}); add it") from None
-                for sibling in _siblings(path, source) if follow_imports and file.suffix == ".py" else ():
-                    self._add_file(sibling, follow_imports=False)
+                for imported in _local_imports(path, source) if follow_imports and file.suffix == ".py" else ():
+                    self._add_file(imported, follow_imports=False)
 
 
 @functools.lru_cache(64)
-def _siblings(path: Path, source: bytes) -> list[Path]:
-    return [each for each in imported_siblings(path, source).values() if not f"{each}/".startswith(_NOT_THE_USERS)]
+def _local_imports(path: Path, source: bytes) -> list[Path]:
+    return [each for each in local_imports(path, source).values() if not f"{each}/".startswith(_NOT_THE_USERS)]
 
 
 def _closure(value: Any) -> list[Any]:

@@ -15,7 +15,7 @@ def files_of(path: Path) -> list[Path]:
     return sorted(found for found in path.rglob("*") if found.suffix in _SUFFIXES) if path.is_dir() else [path]
 
 
-def imported_siblings(plugin: Path, source: bytes) -> dict[str, Path]:
+def local_imports(plugin: Path, source: bytes) -> dict[str, Path]:
     """By name, each a file or a package's folder. Those that they import in turn are among them."""
     found: dict[str, Path] = {}
     sources = [source]
