@@ -7,7 +7,7 @@ from enum import StrEnum
 from models.problem.bars.plan import Plan
 
 Certificate = tuple[int, ...] | str
-"""Whole, non-negative prices, one for each item type, or the JSON text of a proof by search. See docs/proofs.md."""
+"""Whole, non-negative duals, one for each item type, or the JSON text of a proof by search. See docs/proofs.md."""
 MAX_CERTIFICATE_BYTES = 20_000_000
 _MOST_BITS = 14_000  # Python reads and writes no longer number
 
@@ -47,13 +47,13 @@ def size_of(certificate: Certificate | None) -> int:
     """In bytes as it is stored, or a little more."""
     if isinstance(certificate, str):
         return len(certificate)
-    return sum([price.bit_length() // 3 + 3 for price in certificate or () if isinstance(price, int)])
+    return sum([dual.bit_length() // 3 + 3 for dual in certificate or () if isinstance(dual, int)])
 
 
 def is_too_long(certificate: Certificate | None) -> bool:
-    prices = () if isinstance(certificate, str) else certificate or ()
-    has_long_price = any(isinstance(price, int) and price.bit_length() > _MOST_BITS for price in prices)
-    return has_long_price or size_of(certificate) > MAX_CERTIFICATE_BYTES
+    duals = () if isinstance(certificate, str) else certificate or ()
+    has_long_dual = any(isinstance(dual, int) and dual.bit_length() > _MOST_BITS for dual in duals)
+    return has_long_dual or size_of(certificate) > MAX_CERTIFICATE_BYTES
 
 
 def certificate_to_json(certificate: Certificate | None) -> str | None:

@@ -9,7 +9,7 @@ import pytest
 
 from models.job import Limits
 from models.problem.bars.instance import Instance
-from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.proofs.certificates import check_certificate
 from models.problem.bars.stock import Stock
 from tests.shell import MISBEHAVING
 from tests.support import ROOT
@@ -83,7 +83,7 @@ HEAVY = """
 import itertools, json, resource
 from models.problem.bars.instance import Instance
 from models.problem.allowance import Allowance, NotChecked
-from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.proofs.certificates import check_certificate
 from models.problem.bars.proofs.duals import certified_bound
 
 instance = Instance.from_items(10_000, [(301 + 7 * n, 3) for n in range(60)])
@@ -94,9 +94,9 @@ def proof(*steps):
 deep = [["pattern", [[a, 1], [b, 1], [c, 1]], 0] for a, b, c in itertools.combinations(range(40), 3)]
 big = Instance.from_items(8_000_000, [(800_001 + 70_001 * n, 9) for n in range(6)])
 for check in (
-    lambda allowance: find_gap(instance, proof(leaf(sets=1500)), 10, allowance),
-    lambda allowance: find_gap(instance, proof(leaf(10**400, 1)), 10, allowance),
-    lambda allowance: find_gap(instance, proof(*deep), 11, allowance),
+    lambda allowance: check_certificate(instance, proof(leaf(sets=1500)), 10, allowance),
+    lambda allowance: check_certificate(instance, proof(leaf(10**400, 1)), 10, allowance),
+    lambda allowance: check_certificate(instance, proof(*deep), 11, allowance),
     lambda allowance: certified_bound(big, [10**400 * each + 1 for each in big.lengths], allowance),
 ):
     try:
@@ -126,6 +126,6 @@ def test_every_bound_that_bp_reports_on_several_lengths_has_its_proof():
         instance = Instance.from_stocks(stocks, [(rng.randint(90, 450), rng.randint(1, 9)) for _ in range(12)])
         least_cost(instance, Listening(0.5))
     assert len(reported) > 12
-    assert [find_gap(instance, each.certificate, each.lower_bound) for instance, each in reported] == [None] * len(
-        reported
-    )
+    assert [check_certificate(instance, each.certificate, each.lower_bound) for instance, each in reported] == [
+        None
+    ] * len(reported)

@@ -14,7 +14,7 @@ from models.problem.bars.counting import counted_bound
 from models.problem.bars.cut_list import CutList
 from models.problem.bars.instance import NO_PLAN, Instance
 from models.problem.bars.plan import Plan, find_flaw
-from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.proofs.certificates import check_certificate
 from models.problem.bars.wording import show_amount
 from models.problem.outcome import WITH_PLAN, Status, certificate_from_json
 from worker.solve.methods import METHODS
@@ -79,7 +79,7 @@ def amount_of(cut_list: CutList, cost: int | None) -> str:
 def bound_fault(cut_list: CutList, instance: Instance, bound: int, stored: str | None, seconds: float) -> str | None:
     """With no stored certificate, counting must show the bound. Raises NotChecked."""
     if certificate := certificate_from_json(stored):
-        return find_gap(instance, certificate, bound, Allowance(seconds))
+        return check_certificate(instance, certificate, bound, Allowance(seconds))
     if (shown := counted_bound(instance)) < bound:
         return f"its proof shows a bound of {amount_of(cut_list, shown)}, not {amount_of(cut_list, bound)}"
     return None

@@ -10,7 +10,7 @@ from models.job import Limits
 from models.problem.bars.counting import counted_bound, find_shortage
 from models.problem.bars.instance import NO_PLAN, Instance
 from models.problem.bars.plan import find_flaw
-from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.proofs.certificates import check_certificate
 from models.problem.bars.stock import Stock
 from tests.brute_force import all_patterns, least_cost, random_cut_list
 from worker.jobs.debugging import run_here
@@ -36,7 +36,7 @@ def assert_honest(instance, result, optimum):
     assert result.status in ("optimal", "feasible", "infeasible"), (instance, result.message, result.traceback)
     assert result.lower_bound <= optimum, instance
     if result.certificate:
-        assert find_gap(instance, result.certificate, result.lower_bound) is None, instance
+        assert check_certificate(instance, result.certificate, result.lower_bound) is None, instance
     if result.plan:
         assert find_flaw(instance, result.plan) is None
         assert result.cost == result.plan.cost(instance) >= optimum
@@ -61,7 +61,7 @@ def test_bp_proves_the_least_cost_or_that_there_is_no_plan():
         assert (result.cost if result.plan else NO_PLAN) == result.lower_bound == optimum, instance
         assert result.proof != "search"
         if result.certificate and optimum < NO_PLAN:
-            assert find_gap(instance, result.certificate, optimum + 1)
+            assert check_certificate(instance, result.certificate, optimum + 1)
         seen.update([result.status, *(step for step in ('"bars"', '"pattern"') if step in str(result.certificate))])
     assert seen["infeasible"] > 1
     assert seen['"bars"'] > 20

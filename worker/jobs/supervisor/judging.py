@@ -226,9 +226,9 @@ def _trace(costs: list[tuple[float, int]], bounds: list[tuple[float, int]], boun
 
 
 def _require_proof(instance: Instance, certificate: Certificate, bound: int, allowance: Allowance) -> None:
-    from models.problem.bars.proofs.certificates import find_gap
+    from models.problem.bars.proofs.certificates import check_certificate
 
-    if gap := find_gap(instance, certificate, bound, allowance):
+    if gap := check_certificate(instance, certificate, bound, allowance):
         raise _Invalid(gap)
 
 

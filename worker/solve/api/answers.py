@@ -37,7 +37,7 @@ def as_outcome(answer: Any) -> Outcome:
         certificate = given if given is None else str(given) if isinstance(given, str) else tuple(map(index, given))
     except TypeError:
         raise Malformed(
-            "a certificate is one whole price for each item type; scale the duals, and round down"
+            "a certificate is one whole dual for each item type; scale those of the LP, and round down"
         ) from None
     return Outcome(
         plan=_plan(answer.plan),

@@ -49,24 +49,24 @@ class Transcript:
 
     def leaf(
         self,
-        prices: Ints,
-        odd_sets: np.ndarray,
-        set_prices: Ints,
+        duals: Ints,
+        subsets: np.ndarray,
+        subset_duals: Ints,
         ceilings: list[int],
         multipliers: list[Any],
         pivot: int,
     ) -> None:
-        """Each row of `odd_sets` has a 1 for each of its item types."""
+        """Each row of `subsets` has a 1 for each of its item types."""
         priced = [
-            (self._number_of(members), price)
-            for members, price in zip(odd_sets, set_prices.tolist(), strict=True)
-            if price
+            (self._number_of(members), dual)
+            for members, dual in zip(subsets, subset_duals.tolist(), strict=True)
+            if dual
         ]
-        self._add("leaf", prices.tolist(), priced, ceilings, multipliers, pivot)
+        self._add("leaf", duals.tolist(), priced, ceilings, multipliers, pivot)
 
-    def _number_of(self, odd_set: np.ndarray) -> int:
-        if (key := odd_set.tobytes()) not in self._sets:
+    def _number_of(self, subset: np.ndarray) -> int:
+        if (key := subset.tobytes()) not in self._sets:
             self._sets[key] = len(self._members)
-            self._members.append(np.flatnonzero(odd_set).tolist())
+            self._members.append(np.flatnonzero(subset).tolist())
             self._bytes += 5 * len(self._members[-1])
         return self._sets[key]

@@ -119,7 +119,7 @@ def _close_gap(
     sifter: Sifter, programme: Programme, bound: Bound, best: Answer, context: Context, found: Callable[[Answer], None]
 ) -> Answer:
     """CBC, on the patterns whose reduced cost a better plan could afford."""
-    losses = bound.ceiling - sifter.worths(bound.prices, np.array(programme.instance.demands), programme.patterns)
+    losses = bound.ceiling - sifter.worths(bound.duals, np.array(programme.instance.demands), programme.patterns)
     start = best.repeats or {}
     affordable = min((sum(start.values()) - 1) * bound.ceiling - bound.worth, 2**62) if start else 2**62
     rows = np.flatnonzero(losses <= affordable)

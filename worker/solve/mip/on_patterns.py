@@ -103,7 +103,7 @@ def _prove_bars(
     bound = sifter.solve(np.array(instance.demands, np.int64), rows=np.array(list(answer.repeats))).bound
     if answer.finished and (bound is None or bound.bars < answer.cost) and answer.cost <= _MOST_BARS_BY_SEARCH:
         return int(answer.cost), None
-    return (bound.bars, tuple(bound.prices.tolist())) if bound else (None, None)
+    return (bound.bars, tuple(bound.duals.tolist())) if bound else (None, None)
 
 
 def _prove_cost(instance: Instance, answer: Answer, outcome: Outcome) -> Outcome:

@@ -65,8 +65,8 @@ class Sifter:
             values = lp.values[len(sides) + types :]
             if lp.values @ lp.columns.costs <= low_enough + _TOLERANCE:
                 return Relaxed(rows, values, bound)
-            duals = lp.duals[:types] - lp.duals[types:] if self._exact else np.maximum(lp.duals, 0)
-            better, found = self._price(duals, demands, rows)
+            lp_duals = lp.duals[:types] - lp.duals[types:] if self._exact else np.maximum(lp.duals, 0)
+            better, found = self._price(lp_duals, demands, rows)
             if found and (not bound or found.exceeds(bound)):
                 bound = found
             if not len(better):
@@ -82,18 +82,18 @@ class Sifter:
                 return row * step
         return None
 
-    def worths(self, prices: np.ndarray, demands: np.ndarray, patterns: np.ndarray) -> np.ndarray:
+    def worths(self, duals: np.ndarray, demands: np.ndarray, patterns: np.ndarray) -> np.ndarray:
         """Pieces beyond demand are worth nothing; where demand must be met exactly, they rule a pattern out."""
         counts, needed = self._terms.counts, demands[self._terms.kinds]
-        terms = prices[self._terms.kinds] * np.minimum(counts, needed)
+        terms = duals[self._terms.kinds] * np.minimum(counts, needed)
         return self._terms.total(patterns, np.where(counts > needed, _FORBIDDEN, terms) if self._exact else terms)
 
-    def _price(self, duals: np.ndarray, demands: np.ndarray, held: np.ndarray) -> tuple[np.ndarray, Bound | None]:
+    def _price(self, lp_duals: np.ndarray, demands: np.ndarray, held: np.ndarray) -> tuple[np.ndarray, Bound | None]:
         """The rows that would improve the LP most, and the bound if that took a pass over all the patterns."""
-        scale = _PRICE_RANGE / max(1.0, float(np.abs(duals) @ self._most))
-        prices = np.floor(duals * scale).astype(np.int64)
+        scale = _PRICE_RANGE / max(1.0, float(np.abs(lp_duals) @ self._most))
+        duals = np.floor(lp_duals * scale).astype(np.int64)
         for step, sample in self._samples:
-            worths = self.worths(prices, demands, sample)
+            worths = self.worths(duals, demands, sample)
             best_worth = int(worths.max())
             worths[held[held % step == 0] // step] = 0  # or rounding could bring one in again and again
             better = np.flatnonzero(worths > int(scale * (1 + _TOLERANCE)))
@@ -101,7 +101,7 @@ class Sifter:
                 better = better[np.argpartition(worths[better], -_COLUMNS_A_ROUND)[-_COLUMNS_A_ROUND:]]
             if len(better) and step > 1:
                 return better * step, None
-        return better, Bound(exact_dot(prices, demands), max(1, best_worth), prices)
+        return better, Bound(exact_dot(duals, demands), max(1, best_worth), duals)
 
     def _add(self, lp: LinearProgramme, rows: np.ndarray, demands: np.ndarray) -> None:
         useful = np.minimum(self._patterns.take(rows, axis=0), demands)

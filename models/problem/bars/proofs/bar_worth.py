@@ -1,4 +1,4 @@
-"""The most that one bar can be worth at given prices, by a search over all its patterns."""
+"""The most that one bar can be worth at given duals, by a search over all its patterns."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -16,18 +16,16 @@ _WORDS_AT_A_TIME = 2**22
 
 
 @dataclass(frozen=True)
-class PriceList:
-    """A pattern is worth its pieces' prices, less a set's price for every two pieces that it has in that set."""
+class DualValues:
+    """A pattern is worth its pieces' duals, less a set's dual for every two pieces that it has in that set."""
 
-    prices: Sequence[int]
+    duals: Sequence[int]
     sets: Sequence[tuple[Collection[int], int]] = ()
-    """Item types, and the price."""
+    """Item types, and the dual."""
 
     def worth(self, pattern: Counts) -> int:
-        pairs = [
-            price * (sum(count for kind, count in pattern if kind in members) // 2) for members, price in self.sets
-        ]
-        return sum(self.prices[kind] * count for kind, count in pattern) - sum(pairs)
+        pairs = [dual * (sum(count for kind, count in pattern if kind in members) // 2) for members, dual in self.sets]
+        return sum(self.duals[kind] * count for kind, count in pattern) - sum(pairs)
 
 
 class Patterns:
@@ -41,7 +39,7 @@ class Patterns:
         max_pieces: int,
         most_waste: int,
         excepted: Collection[Counts],
-        prices: PriceList,
+        duals: DualValues,
         allowance: Allowance,
     ) -> None:
         self._max_pieces, self._most_waste, self._excepted = max_pieces, most_waste, excepted
@@ -49,11 +47,11 @@ class Patterns:
         # A free piece adds no worth. It matters only if it fills a bar, or sets a pattern apart from an excepted one.
         free_matters = bool(excepted) or most_waste < longest_bar
         most = [min(demand, longest_bar // length, max_pieces) for length, demand in zip(lengths, demands, strict=True)]
-        kinds = [kind for kind, count in enumerate(most) if count and (free_matters or prices.prices[kind])]
-        largest = sum(map(int.__mul__, prices.prices, most)) + sum(price for _, price in prices.sets) * sum(most)
+        kinds = [kind for kind, count in enumerate(most) if count and (free_matters or duals.duals[kind])]
+        largest = sum(map(int.__mul__, duals.duals, most)) + sum(dual for _, dual in duals.sets) * sum(most)
         self._never, self._words = -2 * largest - 1, words_for(largest)
         self._dtype = np.int64 if self._words == 1 else object
-        self._state_words = 6 + 2 * self._words + len(prices.sets)
+        self._state_words = 6 + 2 * self._words + len(duals.sets)
         # A move adds one item type to a pattern, with its count.
         self._moves = sum(most[kind] for kind in kinds)
         require_room(2 * self._moves * self._state_words)
@@ -61,13 +59,13 @@ class Patterns:
         self._kinds = np.array(kinds, np.int64)[self._rows]
         self._counts = np.arange(1, self._moves + 1) - np.searchsorted(self._rows, self._rows)
         self._lengths = np.array([lengths[kind] for kind in kinds], np.int64)[self._rows] * self._counts
-        self._worths = np.array([prices.prices[kind] for kind in kinds], self._dtype)[self._rows] * self._counts
-        members = np.array([[kind in each for kind in kinds] for each, _ in prices.sets], np.int64)
-        self._in_sets = members.reshape(len(prices.sets), len(kinds)).T[self._rows] * self._counts[:, None]
-        self._set_prices = np.array([price for _, price in prices.sets], self._dtype)
-        self._tabulate([(lengths[kind], prices.prices[kind], most[kind]) for kind in kinds], longest_bar)
+        self._worths = np.array([duals.duals[kind] for kind in kinds], self._dtype)[self._rows] * self._counts
+        members = np.array([[kind in each for kind in kinds] for each, _ in duals.sets], np.int64)
+        self._in_sets = members.reshape(len(duals.sets), len(kinds)).T[self._rows] * self._counts[:, None]
+        self._set_prices = np.array([dual for _, dual in duals.sets], self._dtype)
+        self._tabulate([(lengths[kind], duals.duals[kind], most[kind]) for kind in kinds], longest_bar)
         counts_pieces = self._layers == max_pieces or max_pieces >= sum(most)
-        self._table_is_exact = counts_pieces and not (self._shift or prices.sets or excepted)
+        self._table_is_exact = counts_pieces and not (self._shift or duals.sets or excepted)
 
     def _tabulate(self, items: list[tuple[int, int, int]], longest_bar: int) -> None:
         """table[row[j], k, room >> shift] bounds what k pieces of item types j and later can add in that room.
@@ -85,12 +83,12 @@ class Patterns:
             table[-1, :, self._most_waste + 1 :] = self._never
         for row in reversed(range(len(short))):
             self._allowance.check()
-            (length, price, left), count, best = short[row], 1, table[row]
+            (length, dual, left), count, best = short[row], 1, table[row]
             best[:] = table[row + 1]
             while left:
                 width, up = (count * length) >> shift, count if self._layers == self._max_pieces else 0
                 target = best[up:, width:]
-                np.maximum(target, best[: len(target), : target.shape[1]] + count * price, out=target)
+                np.maximum(target, best[: len(target), : target.shape[1]] + count * dual, out=target)
                 left, count = left - count, min(2 * count, left - count)
 
     def most_worth(self, bar: int, floor: int) -> int:

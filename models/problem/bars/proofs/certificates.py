@@ -11,7 +11,7 @@ from models.problem.bars.proofs.search_proof import Checker
 from models.problem.outcome import MAX_CERTIFICATE_BYTES, Certificate, is_too_long
 
 
-def find_gap(
+def check_certificate(
     instance: Instance, certificate: Certificate, bound: int, allowance: Allowance | None = None
 ) -> str | None:
     """Why it does not prove that every plan costs `bound` or more, or None if it does. Raises NotChecked."""
@@ -58,6 +58,6 @@ def _check(instance: Instance, proof: object, bound: int, allowance: Allowance) 
     elif not isinstance(proof, list | tuple):
         raise ValueError("counting does not show it")
     elif not instance.has_one_endless_length:
-        Checker(instance, bound - 1, allowance).check_prices(proof)
+        Checker(instance, bound - 1, allowance).check_duals(proof)
     elif certified_bound(instance, proof, allowance) * instance.stocks[0].cost < bound:
-        raise ValueError("its prices do not show it")
+        raise ValueError("its duals do not show it")

@@ -1,4 +1,4 @@
-"""Check a lower bound from its prices alone, with no solver and none of the code that found them.
+"""Check a lower bound from its duals alone, with no solver and none of the code that found them.
 
 If no pattern is worth more than `most`, a plan for pieces worth `total` needs at least `total / most` bars.
 """
@@ -24,24 +24,24 @@ _FEWEST_STATES = 2**10
 
 class _Item(NamedTuple):
     length: int
-    price: int
+    dual: int
     most: int
 
 
-def certified_bound(instance: Instance, prices: Sequence[int], allowance: Allowance | None = None) -> int:
-    """`ceil(prices·demands / max prices·pattern)`, exactly, over the patterns bounded by demand; 0 if all are free.
+def certified_bound(instance: Instance, duals: Sequence[int], allowance: Allowance | None = None) -> int:
+    """`ceil(duals·demands / max duals·pattern)`, exactly, over the patterns bounded by demand; 0 if all are free.
 
-    Raises ValueError if the prices are no certificate, and NotChecked.
+    Raises ValueError if the duals are no certificate, and NotChecked.
     """
     allowance = allowance or Allowance()
-    whole = _checked(prices, instance.item_types)
-    total = sum(price * demand for price, demand in zip(whole, instance.demands, strict=True))
+    whole = _checked(duals, instance.item_types)
+    total = sum(dual * demand for dual, demand in zip(whole, instance.demands, strict=True))
     if not total:
         return 0
     unit = math.gcd(*instance.lengths)
     capacity = instance.stock_length // unit
     rows = zip(instance.lengths, whole, instance.most_per_bar, strict=True)
-    items = [_Item(length // unit, price, most) for length, price, most in rows if price][::-1]
+    items = [_Item(length // unit, dual, most) for length, dual, most in rows if dual][::-1]
     reached, ceiling = _greedy_bounds(items, capacity)
     if _bars(total, reached) == _bars(total, ceiling):
         return _bars(total, reached)
@@ -51,15 +51,15 @@ def certified_bound(instance: Instance, prices: Sequence[int], allowance: Allowa
     return _bars_by_states(items, capacity, total, reached, ceiling, dtype, allowance)
 
 
-def _checked(prices: Sequence[int], item_types: int) -> list[int]:
-    if len(prices) != item_types:
-        raise ValueError(f"the certificate has {len(prices)} prices for {item_types} item types")
+def _checked(duals: Sequence[int], item_types: int) -> list[int]:
+    if len(duals) != item_types:
+        raise ValueError(f"the certificate has {len(duals)} duals for {item_types} item types")
     try:
-        whole = [index(price) for price in prices]
+        whole = [index(dual) for dual in duals]
     except TypeError as error:
-        raise ValueError(f"prices must be whole numbers: {error}") from None
+        raise ValueError(f"duals must be whole numbers: {error}") from None
     if min(whole) < 0:
-        raise ValueError(f"prices must not be negative, and one is {min(whole)}")
+        raise ValueError(f"duals must not be negative, and one is {min(whole)}")
     return whole
 
 
@@ -72,12 +72,12 @@ def _greedy_bounds(items: list[_Item], capacity: int) -> tuple[int, int]:
     room, worth, ceiling = capacity, 0, None
     # Two ratios that differ do so by 1 / capacity² at least, so this key orders them exactly.
     scale = capacity * capacity
-    for length, price, most in sorted(items, key=lambda item: (item.price * scale // item.length, item), reverse=True):
+    for length, dual, most in sorted(items, key=lambda item: (item.dual * scale // item.length, item), reverse=True):
         count = min(most, room // length)
-        room, worth = room - count * length, worth + count * price
+        room, worth = room - count * length, worth + count * dual
         if count < most and ceiling is None:
-            ceiling = worth + room * price // length
-    return max(worth, *(item.price * item.most for item in items)), worth if ceiling is None else ceiling
+            ceiling = worth + room * dual // length
+    return max(worth, *(item.dual * item.most for item in items)), worth if ceiling is None else ceiling
 
 
 def _bundles(item: _Item) -> Iterator[tuple[int, int]]:
@@ -85,7 +85,7 @@ def _bundles(item: _Item) -> Iterator[tuple[int, int]]:
     left, size = item.most, 1
     while left:
         count = min(size, left)
-        yield count * item.length, count * item.price
+        yield count * item.length, count * item.dual
         left, size = left - count, 2 * size
 
 
@@ -96,7 +96,7 @@ def _most_by_table(items: list[_Item], capacity: int, dtype: type, allowance: Al
     for item in items:
         allowance.check()
         if 2 * item.length > capacity:
-            most = max(most, item.price + int(best[capacity - item.length]))
+            most = max(most, item.dual + int(best[capacity - item.length]))
             continue
         for length, worth in _bundles(item):
             np.maximum(best[length:], best[:-length] + worth, out=best[length:])
@@ -112,7 +112,7 @@ def _bars_by_states(
     half of them wait on a stack.
     """
     bundles = [(*bundle, item) for item in items for bundle in _bundles(item)]
-    rates = list(accumulate([Fraction(item.price, item.length) for *_, item in reversed(bundles)], max))[::-1]
+    rates = list(accumulate([Fraction(item.dual, item.length) for *_, item in reversed(bundles)], max))[::-1]
     words = 1 + words_for(ceiling)
     stack: list[tuple[int, NDArray, NDArray]] = [(0, np.zeros(1, np.int64), np.zeros(1, dtype))]
     while stack and _bars(total, reached) > _bars(total, ceiling):

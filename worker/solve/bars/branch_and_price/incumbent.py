@@ -29,7 +29,7 @@ class Incumbent:
             self._on_news(self)
 
     def offer_root_bound(self, bound: Bound) -> None:
-        """The bound must hold for every pattern, so that its prices are a certificate."""
+        """The bound must hold for every pattern, so that its duals are a certificate."""
         if bound.exceeds(self.root_bound):
             self.root_bound = bound
             self.rule_out(bound.bars - 1)

@@ -13,22 +13,22 @@ from worker.solve.bars.proof_writer import Transcript
 
 
 class Leaf(NamedTuple):
-    prices: Ints
-    odd_sets: np.ndarray
-    set_prices: Ints
+    duals: Ints
+    subsets: np.ndarray
+    subset_duals: Ints
     ceiling: int
 
     @classmethod
     def of(cls, bound: Bound, demands: Ints, bars: int, capped_bars: int = 0) -> "Leaf":
-        """With prices as short as the bound's margin over `bars` allows, and a ceiling that is quick to check."""
-        priced = np.flatnonzero(bound.set_prices)
-        odd_sets = bound.odd_sets[priced].astype(np.bool_) if len(priced) else np.zeros((0, len(demands)), np.bool_)
+        """With duals as short as the bound's margin over `bars` allows, and a ceiling that is quick to check."""
+        priced = np.flatnonzero(bound.subset_duals)
+        subsets = bound.subsets[priced].astype(np.bool_) if len(priced) else np.zeros((0, len(demands)), np.bool_)
         margin = bound.worth - bars * bound.ceiling - 1
         # Rounding takes less than one unit from each piece, each pair in a set and each capped bar.
-        roundings = int(demands.sum()) + sum((odd_sets @ demands).tolist()) + capped_bars + 1
+        roundings = int(demands.sum()) + sum((subsets @ demands).tolist()) + capped_bars + 1
         shift = max(0, (margin // (2 * roundings)).bit_length() - 1)
         ceiling = (bound.ceiling + margin // (2 * max(1, bars))) >> shift
-        return cls(bound.prices >> shift, odd_sets, -(-bound.set_prices[priced] >> shift), ceiling)
+        return cls(bound.duals >> shift, subsets, -(-bound.subset_duals[priced] >> shift), ceiling)
 
 
 @dataclass(slots=True)
@@ -62,9 +62,9 @@ class Refutation:
             if argument.split:
                 transcript.split_pattern(renamed([(1, argument.split[0])], names)[0][1], argument.split[1])
             elif leaf := argument.leaf:
-                prices, odd_sets = np.zeros(types, np.int64), np.zeros((len(leaf.odd_sets), types), np.bool_)
-                prices[names], odd_sets[:, names] = leaf.prices, leaf.odd_sets
-                transcript.leaf(prices, odd_sets, leaf.set_prices, [leaf.ceiling], [], 0)
+                duals, subsets = np.zeros(types, np.int64), np.zeros((len(leaf.subsets), types), np.bool_)
+                duals[names], subsets[:, names] = leaf.duals, leaf.subsets
+                transcript.leaf(duals, subsets, leaf.subset_duals, [leaf.ceiling], [], 0)
             else:
                 transcript.too_few_bars()
         return transcript.text()

@@ -1,4 +1,4 @@
-"""Finding the odd sets that an LP's solution violates."""
+"""Finding the subset-row cuts that an LP's solution violates."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,8 +58,8 @@ def _violated_sets(rows: Parities, values: Floats, sets: Ints, odd_bars: Floats)
     return found
 
 
-def violated_odd_sets(patterns: PackedPatterns, values: Floats, demands: Ints, most: int) -> Ints:
-    """Up to `most` odd sets that the LP's solution violates. Small sets come first, and they overlap little."""
+def violated_subset_rows(patterns: PackedPatterns, values: Floats, demands: Ints, most: int) -> Ints:
+    """Up to `most` subsets that the LP's solution violates. Small sets come first, and they overlap little."""
     owners = np.repeat(np.arange(patterns.size), np.diff(patterns.starts))
     fractional = np.abs(values - np.rint(values)) > 1e-4
     # An item type whose pieces all lie on one whole bar would add nothing to a set.
@@ -72,16 +72,16 @@ def violated_odd_sets(patterns: PackedPatterns, values: Floats, demands: Ints, m
     sets, odd_bars = np.empty((_MOST_SETS, len(candidates)), np.int64), np.empty(_MOST_SETS)
     found = _violated_sets(np.ascontiguousarray(rows, np.uint8), values[order], sets, odd_bars)
     chosen = _spread(sets[:found], 1 - odd_bars[:found], most)
-    odd_sets = np.zeros((len(chosen), len(demands)), np.int64)
-    odd_sets[:, candidates] = sets[chosen]
-    return odd_sets
+    subsets = np.zeros((len(chosen), len(demands)), np.int64)
+    subsets[:, candidates] = sets[chosen]
+    return subsets
 
 
 def _spread(sets: Ints, violations: Floats, most: int) -> list[int]:
     sizes, uses = sets.sum(axis=1), np.zeros(sets.shape[1], np.int64)
     chosen: list[int] = []
-    for odd_set in np.argsort(-violations / np.sqrt(sizes), kind="stable")[: 5 * most].tolist():
-        if len(chosen) < most and uses @ sets[odd_set] < sizes[odd_set]:
-            chosen.append(odd_set)
-            uses += sets[odd_set]
+    for subset in np.argsort(-violations / np.sqrt(sizes), kind="stable")[: 5 * most].tolist():
+        if len(chosen) < most and uses @ sets[subset] < sizes[subset]:
+            chosen.append(subset)
+            uses += sets[subset]
     return chosen

@@ -1,4 +1,4 @@
-"""Lower bounds as whole prices, and the ones that need no LP."""
+"""Lower bounds as whole duals, and the ones that need no LP."""
 
 from dataclasses import dataclass, field
 
@@ -12,13 +12,13 @@ _NONE = np.zeros(0, np.int64)
 
 @dataclass(frozen=True, slots=True)
 class Bound:
-    """At `prices` the demand is worth `worth` and no bar more than `ceiling`, so their ratio bounds the bars."""
+    """At `duals` the demand is worth `worth` and no bar more than `ceiling`, so their ratio bounds the bars."""
 
     worth: int
     ceiling: int
-    prices: Ints
-    set_prices: Ints = field(default_factory=lambda: _NONE)
-    odd_sets: Ints = field(default_factory=lambda: _NONE)
+    duals: Ints
+    subset_duals: Ints = field(default_factory=lambda: _NONE)
+    subsets: Ints = field(default_factory=lambda: _NONE)
 
     @property
     def bars(self) -> int:
@@ -59,14 +59,14 @@ def _threshold_bound(problem: Problem) -> Bound:
     alone = np.searchsorted(-lengths, thresholds - capacity)
     counted = np.searchsorted(-lengths, -thresholds, side="right")
     threshold = thresholds[np.argmax(pieces[alone] * capacity + total[counted] - total[alone])]
-    prices = np.where(lengths < threshold, 0, np.where(lengths > capacity - threshold, capacity, lengths))
-    return Bound(exact_dot(prices, demands), capacity, prices)
+    duals = np.where(lengths < threshold, 0, np.where(lengths > capacity - threshold, capacity, lengths))
+    return Bound(exact_dot(duals, demands), capacity, duals)
 
 
 def _rounding_bound(problem: Problem) -> Bound:
     """Fekete and Schepers's u(k): a piece counts for the whole (k + 1)-ths of a bar in it, each worth a k-th."""
     parts = np.arange(2, 22)[:, None]
     whole, rest = np.divmod(parts * problem.lengths, problem.capacity)
-    prices, ceilings = whole * (parts - (rest == 0)), (parts * (parts - 1)).ravel()
-    best = np.argmax(prices @ problem.demands / ceilings)
-    return Bound(exact_dot(prices[best], problem.demands), int(ceilings[best]), prices[best])
+    duals, ceilings = whole * (parts - (rest == 0)), (parts * (parts - 1)).ravel()
+    best = np.argmax(duals @ problem.demands / ceilings)
+    return Bound(exact_dot(duals[best], problem.demands), int(ceilings[best]), duals[best])

@@ -26,7 +26,7 @@ def generate(master: Master, known: Bound) -> Iterator[Bound]:
     while True:
         master.purge()
         priced = master.price()
-        bound = Bound(master.proved_worth(priced), priced.ceiling, priced.prices, priced.set_prices, master.odd_sets)
+        bound = Bound(master.proved_worth(priced), priced.ceiling, priced.duals, priced.subset_duals, master.subsets)
         if bound.exceeds(known):
             known = bound
             yield known
@@ -66,7 +66,7 @@ def solve_relaxation(instance: Instance, context: Context) -> Relaxation:
     bound, start = cheap_bound(problem), fill_bars(problem, problem.demands, effort=0)
     master = Master(problem, [pattern for _, pattern in start], context)
     pool, values = None, np.array([float(repeat) for repeat, _ in start])
-    duals, converged = bound.prices / bound.ceiling, True
+    duals, converged = bound.duals / bound.ceiling, True
     try:
         for better in generate(master, bound):
             bound, pool, duals = better, master.pool(), master.lp.duals.copy()
@@ -75,7 +75,7 @@ def solve_relaxation(instance: Instance, context: Context) -> Relaxation:
         converged = False
     listed = pool.unpack() if pool else [pattern for _, pattern in start]
     patterns = as_rows(listed, problem.item_types)
-    return Relaxation(patterns, values, np.maximum(duals, 0.0), bound.bars, tuple(bound.prices.tolist()), converged)
+    return Relaxation(patterns, values, np.maximum(duals, 0.0), bound.bars, tuple(bound.duals.tolist()), converged)
 
 
 def rounded_down(patterns: list[IndexedPattern], values: Floats) -> IndexedPlan:

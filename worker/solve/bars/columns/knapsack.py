@@ -15,17 +15,17 @@ IMPOSSIBLE = -(2**62)
 
 
 class Knapsack(NamedTuple):
-    """A pattern is worth its pieces' prices, less an odd set's price for every two pieces that it has in that set."""
+    """A pattern is worth its pieces' duals, less a subset's dual for every two pieces that it has in that set."""
 
     capacities: Ints
     """Of the stock types, longest first. One table serves them all."""
     most_waste: int
     lengths: Ints
     most: Ints
-    prices: Ints
+    duals: Ints
     sets_of: Ints
-    """Row `i` lists the odd sets that item type `i` is in, and ends with -1."""
-    set_prices: Ints
+    """Row `i` lists the subsets that item type `i` is in, and ends with -1."""
+    subset_duals: Ints
     max_pieces: int
 
 
@@ -53,11 +53,11 @@ def _offer(source: Ints, target: Ints, width: int, worth: int) -> None:
 
 @kernel
 def _fill_rows(knapsack: Knapsack, table: KnapsackTable) -> None:
-    """T[j][c] = max over counts k of T[j + 1][c − k·length] + k·price, with the counts split into powers of two.
+    """T[j][c] = max over counts k of T[j + 1][c − k·length] + k·dual, with the counts split into powers of two.
 
     Row `j` is read only after a longer piece is placed, so it stops at the room which that piece leaves.
     """
-    capacities, most_waste, lengths, most, prices = knapsack[:5]
+    capacities, most_waste, lengths, most, duals = knapsack[:5]
     cells, offsets, shift, stride = table
     types, layers = len(lengths), knapsack.max_pieces if stride else 1
     used = ((capacities[0] - lengths[-1]) >> shift) + 1
@@ -71,7 +71,7 @@ def _fill_rows(knapsack: Knapsack, table: KnapsackTable) -> None:
         room = capacities[0] - lengths[j - 1] if j else 0
         left, size = min(most[j], room // lengths[j]), (room >> shift) + 1
         if left and stride:
-            _fill_layers(table, offsets[j], used, size, layers, left, lengths[j], prices[j])
+            _fill_layers(table, offsets[j], used, size, layers, left, lengths[j], duals[j])
         elif left:
             source, target, spare = cells[offsets[j] : offsets[j] + size], cells[used : used + size], scratch[:size]
             passes, rest = 1, left
@@ -79,7 +79,7 @@ def _fill_rows(knapsack: Knapsack, table: KnapsackTable) -> None:
                 passes += 1
             for turn in range(passes):
                 count, written = min(1 << turn, rest), target if (passes - turn) % 2 else spare
-                _offer(source, written, (count * lengths[j]) >> shift, count * prices[j])
+                _offer(source, written, (count * lengths[j]) >> shift, count * duals[j])
                 source, rest = written, rest - count
         if left:
             offsets[j], used = used, used + size
@@ -87,7 +87,7 @@ def _fill_rows(knapsack: Knapsack, table: KnapsackTable) -> None:
 
 @kernel
 def _fill_layers(
-    table: KnapsackTable, source: int, target: int, size: int, layers: int, left: int, length: int, price: int
+    table: KnapsackTable, source: int, target: int, size: int, layers: int, left: int, length: int, dual: int
 ) -> None:
     """The same, where k pieces also come from k layers below. In place, so the top layer goes first."""
     cells, _, shift, stride = table
@@ -101,7 +101,7 @@ def _fill_layers(
         for layer in range(layers - 1, count - 1, -1):
             row, below = cells[layer * stride + target + width :], cells[(layer - count) * stride + target :]
             for cell in range(size - width):
-                row[cell] = max(row[cell], below[cell] + count * price)
+                row[cell] = max(row[cell], below[cell] + count * dual)
         left -= count
         count = min(2 * count, left)
 
@@ -110,7 +110,7 @@ def _fill_layers(
 def fill_table(knapsack: Knapsack, table: KnapsackTable) -> Ints:
     """Returns, for each stock type and item type, a bound on the worth of the patterns in which that is the longest."""
     _fill_rows(knapsack, table)
-    capacities, _, lengths, most, prices = knapsack[:5]
+    capacities, _, lengths, most, duals = knapsack[:5]
     cells, offsets, shift, stride = table
     promises = np.full((len(capacities), len(lengths)), IMPOSSIBLE)
     for j in range(len(lengths)):
@@ -120,7 +120,7 @@ def fill_table(knapsack: Knapsack, table: KnapsackTable) -> Ints:
             for count in range(1, fitting + 1, a_cell):
                 row = offsets[j + 1] + (knapsack.max_pieces - count) * stride
                 rest = cells[row + ((capacity - count * lengths[j]) >> shift)]
-                promises[stock, j] = max(promises[stock, j], min(count + a_cell - 1, fitting) * prices[j] + rest)
+                promises[stock, j] = max(promises[stock, j], min(count + a_cell - 1, fitting) * duals[j] + rest)
     return promises
 
 
@@ -165,22 +165,22 @@ def _best_led_by(
 
     Returns its worth, the number of its entries in `found` (0 for none), and the steps taken, `effort` at most.
     """
-    _, most_waste, lengths, most, prices, sets_of, set_prices, places = knapsack
+    _, most_waste, lengths, most, duals, sets_of, subset_duals, places = knapsack
     cells, offsets, shift, stride = table
-    loads = np.zeros(len(set_prices), np.int64)
+    loads = np.zeros(len(subset_duals), np.int64)
     j, count, worth, depth, size = first, min(most[first], room // lengths[first]), 0, 0, 0
     for steps in range(effort):
         if count:
             left = room - count * lengths[j]
-            if worth + count * prices[j] + cells[offsets[j + 1] + (places - count) * stride + (left >> shift)] <= best:
+            if worth + count * duals[j] + cells[offsets[j + 1] + (places - count) * stride + (left >> shift)] <= best:
                 count -= 1
                 continue
             path[depth, 0], path[depth, 1], path[depth, 2] = j, count, worth
-            depth, room, places, worth, place = depth + 1, left, places - count, worth + count * prices[j], 0
+            depth, room, places, worth, place = depth + 1, left, places - count, worth + count * duals[j], 0
             while sets_of[j, place] >= 0:
-                odd_set = sets_of[j, place]
-                worth -= set_prices[odd_set] * ((count + (loads[odd_set] & 1)) >> 1)
-                loads[odd_set] += count
+                subset = sets_of[j, place]
+                worth -= subset_duals[subset] * ((count + (loads[subset] & 1)) >> 1)
+                loads[subset] += count
                 place += 1
             if worth > best and room <= most_waste and not _is_among(banned, path, depth):
                 best, size = worth, depth

@@ -1,4 +1,4 @@
-"""The restricted master: the covering LP on the patterns found so far, under a node's demands, caps and odd sets."""
+"""The restricted master: the covering LP on the patterns found so far, under a node's demands, caps and subsets."""
 
 from collections.abc import Mapping
 from copy import copy
@@ -9,7 +9,7 @@ import numpy as np
 from worker.solve.api.context import Context
 from worker.solve.arrays import Floats, IndexedPattern, Ints, PackedPatterns, exact_dot, is_lone_piece
 from worker.solve.bars.columns.pricing import Priced, Pricer
-from worker.solve.bars.columns.subset_rows import sets_by_type, with_set_rows
+from worker.solve.bars.columns.subset_rows import sets_by_type, with_subset_rows
 from worker.solve.bars.scaled import Problem
 from worker.solve.lp.linear_programme import LinearProgramme
 from worker.solve.lp.simplex import AT_ZERO, BASIC
@@ -18,7 +18,7 @@ _PATTERNS_A_ROW = 4
 
 
 class Master:
-    """Rows are the item types, then the odd sets. Columns are the slacks, a lone piece of each type, then patterns.
+    """Rows are the item types, then the subsets. Columns are the slacks, a lone piece of each type, then patterns.
 
     Lone pieces are never restricted, so the LP always has a solution.
     """
@@ -55,7 +55,7 @@ class Master:
 
     def add(self, patterns: PackedPatterns) -> None:
         self.lp.append(
-            *(with_set_rows(patterns, self._sets_of, len(self.odd_sets)) if len(self.odd_sets) else patterns)
+            *(with_subset_rows(patterns, self._sets_of, len(self.subsets)) if len(self.subsets) else patterns)
         )
 
     def suggest(self, patterns: list[IndexedPattern]) -> None:
@@ -95,42 +95,42 @@ class Master:
     def proved_worth(self, priced: Priced) -> int:
         """A whole number that is at most `priced.ceiling` times the bars of any plan under the restrictions.
 
-        Such a plan is worth at least `prices·rhs`. Each bar adds `ceiling` at most, unless its pattern is capped.
+        Such a plan is worth at least `duals·rhs`. Each bar adds `ceiling` at most, unless its pattern is capped.
         """
-        worth = exact_dot(np.concatenate((priced.prices, priced.set_prices)), self._rhs())
+        worth = exact_dot(np.concatenate((priced.duals, priced.subset_duals)), self._rhs())
         if any(self.caps.values()):
-            prices = priced.prices.tolist() + priced.set_prices.tolist()
-            columns = PackedPatterns(*with_set_rows(self._banned, self._sets_of, len(self.odd_sets))).unpack()
+            duals = priced.duals.tolist() + priced.subset_duals.tolist()
+            columns = PackedPatterns(*with_subset_rows(self._banned, self._sets_of, len(self.subsets))).unpack()
             for column, cap in zip(columns, self.caps.values(), strict=True):
-                worth -= cap * max(0, sum([prices[row] * entry for row, entry in column]) - priced.ceiling)
+                worth -= cap * max(0, sum([duals[row] * entry for row, entry in column]) - priced.ceiling)
         return worth
 
     def purge(self) -> None:
         self.lp.purge(self.lp.rows + self.problem.item_types, _PATTERNS_A_ROW * self.lp.rows + 100)
 
-    def replace_odd_sets(self, new_sets: Ints) -> None:
-        """Add odd sets, and drop those that do not bind."""
+    def replace_subset_rows(self, new_sets: Ints) -> None:
+        """Add subsets, and drop those that do not bind."""
         old, types = self.lp, self.problem.item_types
         sides, binding = old.columns.sides, old.columns.sides[types : old.rows] != BASIC
         self._past_work += old.work
-        self._build(np.concatenate((self.odd_sets[binding], new_sets)), self.pool())
+        self._build(np.concatenate((self.subsets[binding], new_sets)), self.pool())
         set_sides = np.repeat(np.array([AT_ZERO, BASIC], np.int64), [int(binding.sum()), len(new_sets)])
         self.lp.columns.upper[self.lp.rows :] = old.columns.upper[old.rows :]
         self.lp.start_from(np.concatenate((sides[:types], set_sides, sides[old.rows :])))
 
-    def _build(self, odd_sets: Ints, patterns: PackedPatterns) -> None:
-        self.odd_sets = odd_sets
-        self._sets_of = sets_by_type(odd_sets)
-        self.lp = LinearProgramme(self.problem.item_types + len(odd_sets), self.context)
+    def _build(self, subsets: Ints, patterns: PackedPatterns) -> None:
+        self.subsets = subsets
+        self._sets_of = sets_by_type(subsets)
+        self.lp = LinearProgramme(self.problem.item_types + len(subsets), self.context)
         self.add(patterns)
 
     def _rhs(self) -> Ints:
-        if not len(self.odd_sets):
+        if not len(self.subsets):
             return self.demands
-        return np.concatenate((self.demands, -(self.odd_sets @ self.demands // 2)))
+        return np.concatenate((self.demands, -(self.subsets @ self.demands // 2)))
 
     def _on_all_rows(self, by_type: Ints | Floats) -> Floats:
-        return np.concatenate((by_type, np.zeros(len(self.odd_sets))))
+        return np.concatenate((by_type, np.zeros(len(self.subsets))))
 
     def _columns_of(self, patterns: PackedPatterns) -> Ints:
         return self.lp.columns_of(patterns, self._salts, self.add)

@@ -26,7 +26,7 @@ def distinct(*parts: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Valuation:
-    """The LP's prices of the item types and, where there are several, of the stock types."""
+    """The LP's duals of the item types and, where there are several, of the stock types."""
 
     instance: Instance
     duals: np.ndarray

@@ -1,4 +1,4 @@
-"""Pricing: turn duals into whole prices, and find the patterns that are worth more than a bar."""
+"""Pricing: make the LP's duals whole, and find the patterns that are worth more than a bar."""
 
 from dataclasses import dataclass
 
@@ -25,14 +25,14 @@ _ONE_BAR = np.ones(1)
 
 @dataclass(frozen=True, slots=True)
 class Priced:
-    """No pattern that was allowed is worth more than its stock type's ceiling at these whole prices."""
+    """No pattern that was allowed is worth more than its stock type's ceiling at these whole duals."""
 
     patterns: PackedPatterns
-    prices: Ints
-    set_prices: Ints
+    duals: Ints
+    subset_duals: Ints
     ceilings: Ints
     scale: int
-    """The prices are the duals times this."""
+    """The whole duals are the LP's times this."""
 
     @property
     def ceiling(self) -> int:
@@ -67,7 +67,7 @@ class Pricer:
 
     def price(
         self,
-        duals: Floats,
+        lp_duals: Floats,
         demands: Ints,
         most_waste: int,
         sets_of: Ints,
@@ -77,25 +77,25 @@ class Pricer:
         """Find patterns that are worth more than their bar. The ceilings hold even if patience ran out first."""
         problem, types = self._problem, self._problem.item_types
         most = problem.most_per_bar(demands)
-        duals = np.fmin(np.fmax(duals, 0.0), _LARGEST_DUAL)  # NaN becomes 0
-        # As fine as a float, unless a sum of prices could then overflow.
-        largest = duals[:types] @ most + duals[types:].sum() * most.sum()
+        lp_duals = np.fmin(np.fmax(lp_duals, 0.0), _LARGEST_DUAL)  # NaN becomes 0
+        # As fine as a float, unless a sum of duals could then overflow.
+        largest = lp_duals[:types] @ most + lp_duals[types:].sum() * most.sum()
         scale = 2 ** min(52, 60 - int(max(largest, bar_values[0])).bit_length())
-        whole, values = (duals * scale).astype(np.int64), (bar_values * scale).astype(np.int64)
-        prices, set_prices = np.where(most > 0, whole[:types], 0), whole[types:]
+        whole, values = (lp_duals * scale).astype(np.int64), (bar_values * scale).astype(np.int64)
+        duals, subset_duals = np.where(most > 0, whole[:types], 0), whole[types:]
         if most_waste < problem.capacity:
             self._shift = 0
         elif not banned.size:  # a free piece matters only if it fills a bar or sets a pattern apart from a banned one
-            most[prices == 0] = 0
+            most[duals == 0] = 0
         knapsack = Knapsack(
-            self._capacities, most_waste, problem.lengths, most, prices, sets_of, set_prices, problem.max_pieces
+            self._capacities, most_waste, problem.lengths, most, duals, sets_of, subset_duals, problem.max_pieces
         )
         patterns, ceilings = self._search(knapsack, banned, values + (scale >> _TOLERANCE_BITS), bar_values is _ONE_BAR)
         if not patterns.size and int(demands.sum()) >> (_TOLERANCE_BITS - 12):
             # Over this many bars the tolerance would add up, so look again for the very best pattern.
             finer = self._search(knapsack, banned, values + (scale >> 48), bar_values is _ONE_BAR)[1]
             ceilings = np.minimum(ceilings, finer)
-        return Priced(patterns, prices, set_prices, ceilings, scale)
+        return Priced(patterns, duals, subset_duals, ceilings, scale)
 
     def _search(
         self, knapsack: Knapsack, banned: PackedPatterns, thresholds: Ints, lowest: bool

@@ -43,7 +43,7 @@ def _on_one_length(instance: Instance, context: Context) -> Outcome:
             missing = still_missing(missing, whole)
         message = None
     plan = to_plan(instance, bars + fill_bars(problem, missing, effort=0))
-    return Outcome(plan, bound.bars, tuple(bound.prices.tolist()), message=message)
+    return Outcome(plan, bound.bars, tuple(bound.duals.tolist()), message=message)
 
 
 def _on_several(instance: Instance, context: Context) -> Outcome:

@@ -79,7 +79,7 @@ def write_leaf(transcript: Transcript, master: StockMaster, region: Region, boun
     of_prefixes = zip(master.groups[master.supply.size :], evidence.multipliers.tolist(), strict=True)
     multipliers = [(*group, multiplier) for group, multiplier in of_prefixes if multiplier]
     transcript.leaf(
-        evidence.prices, evidence.odd_sets, evidence.set_prices, evidence.ceilings.tolist(), multipliers, pivot
+        evidence.duals, evidence.subsets, evidence.subset_duals, evidence.ceilings.tolist(), multipliers, pivot
     )
 
 
@@ -132,4 +132,4 @@ def warm_up() -> None:
     root = Root(Instance.from_stocks(stocks, items, max_pieces=5), Context())
     root.solve()
     root.supply.cost_of(root.problem, root.starts[0])
-    root.master.replace_odd_sets(np.array([[1, 1, 1]], np.int64))
+    root.master.replace_subset_rows(np.array([[1, 1, 1]], np.int64))

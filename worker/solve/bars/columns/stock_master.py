@@ -24,7 +24,7 @@ from worker.solve.arrays import (
 )
 from worker.solve.bars.columns.mix_bounds import Requirement
 from worker.solve.bars.columns.pricing import Pricer
-from worker.solve.bars.columns.subset_rows import sets_by_type, with_set_rows
+from worker.solve.bars.columns.subset_rows import sets_by_type, with_subset_rows
 from worker.solve.bars.scaled import Problem
 from worker.solve.bars.supply import Supply, used_lengths
 from worker.solve.lp.linear_programme import LinearProgramme
@@ -34,7 +34,7 @@ _MOST_PREFIXES = 32
 _PATTERNS_A_ROW = 5
 _FIRST_PENALTY, _LARGEST_PENALTY = 4.0, 900.0
 _MARGIN = 1e-6  # for the LP's easing of its rows
-_REFUND = 0.02  # of a cost unit, for a bar that is left whole. Without it, a mix that is paid for sets no prices
+_REFUND = 0.02  # of a cost unit, for a bar that is left whole. Without it, a mix that is paid for sets no duals
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,25 +55,25 @@ class Region:
 
 @dataclass(frozen=True, slots=True)
 class Evidence:
-    """Whole prices under which no allowed pattern is worth more than the ceiling of its stock type."""
+    """Whole duals under which no allowed pattern is worth more than the ceiling of its stock type."""
 
-    prices: Ints
-    odd_sets: Ints
-    set_prices: Ints
+    duals: Ints
+    subsets: Ints
+    subset_duals: Ints
     ceilings: Ints
     multipliers: Ints
     """For the groups of several stock types: positive on the lower bound, and negative on the upper."""
 
     def rounded(self, shift: int) -> "Evidence":
         """With fewer digits. The ceilings still hold."""
-        prices, set_prices, ceilings = self.prices >> shift, -(-self.set_prices >> shift), self.ceilings >> shift
+        duals, subset_duals, ceilings = self.duals >> shift, -(-self.subset_duals >> shift), self.ceilings >> shift
         return Evidence(
-            prices, self.odd_sets, set_prices, ceilings, np.sign(self.multipliers) * (abs(self.multipliers) >> shift)
+            duals, self.subsets, subset_duals, ceilings, np.sign(self.multipliers) * (abs(self.multipliers) >> shift)
         )
 
 
 class StockMaster:
-    """Rows are the item types, the stock types, the prefixes of those, then the odd sets.
+    """Rows are the item types, the stock types, the prefixes of those, then the subsets.
 
     Columns are the slacks, the bars paid for, those that stand in, penalties that keep the LP solvable, then patterns.
     """
@@ -89,7 +89,7 @@ class StockMaster:
         self._members = ((np.arange(supply.size) <= ends[:, None]) & (supply.costs > 0)).astype(np.int64)
         self.step = int(np.gcd.reduce(np.diff(supply.costs[paid]))) if len(paid) > 1 else 0
         """Mixes of equally many paid bars differ in cost by multiples of this. The last group counts those bars."""
-        self._first_set_row = problem.item_types + len(self.groups)
+        self._first_subset_row = problem.item_types + len(self.groups)
         highs = np.concatenate((supply.counts, np.minimum(self._members @ supply.counts, problem.demands.sum())))
         self.region = self.whole = Region(problem.demands, np.zeros_like(highs), highs)
         self._salts = np.random.default_rng(0).integers(1, 2**32, problem.item_types).astype(np.float64)
@@ -142,7 +142,7 @@ class StockMaster:
             return
         types = self.problem.item_types
         starts, rows, entries = (
-            with_set_rows(patterns, self._sets_of, len(self.odd_sets)) if len(self.odd_sets) else patterns
+            with_subset_rows(patterns, self._sets_of, len(self.subsets)) if len(self.subsets) else patterns
         )
         rows = np.where(rows < types, rows, rows + len(self.groups))
         stock_rows = types + self.supply.last_fitting(used_lengths(self.problem, patterns))
@@ -170,7 +170,7 @@ class StockMaster:
         upper[np.logical_or.reduceat(columns.entries > room[columns.rows], columns.starts[:-1])] = 0.0
         upper[: self._first_pattern] = np.inf
         upper[rows : rows + size] = region.highs[:size] - self._lows
-        upper[self._first_set_row - len(self._members) : self._first_set_row] = (region.highs - region.lows)[
+        upper[self._first_subset_row - len(self._members) : self._first_subset_row] = (region.highs - region.lows)[
             size:
         ] + _MARGIN
         self.lp.set_upper(upper)
@@ -180,34 +180,34 @@ class StockMaster:
         )
 
     def solve(self) -> None:
-        of_sets = -(self.odd_sets @ self.region.demands // 2)
+        of_sets = -(self.subsets @ self.region.demands // 2)
         self.lp.solve(np.concatenate((self._rhs, of_sets), dtype=np.float64))
 
     def price(self) -> tuple[PackedPatterns, Evidence]:
         duals, problem, size = self.lp.duals, self.problem, self.supply.size
-        of_patterns = np.concatenate((duals[: problem.item_types], duals[self._first_set_row :]))
+        of_patterns = np.concatenate((duals[: problem.item_types], duals[self._first_subset_row :]))
         priced = self.pricer.price(
             of_patterns, self.region.demands, problem.capacity, self._sets_of, self._banned, self.bar_values
         )
-        of_prefixes = np.nan_to_num(duals[problem.item_types + size : self._first_set_row])
+        of_prefixes = np.nan_to_num(duals[problem.item_types + size : self._first_subset_row])
         multipliers = (np.clip(of_prefixes, -1000, 1000) * priced.scale).astype(np.int64)
-        ceilings, binding = np.maximum.accumulate(priced.ceilings[::-1])[::-1], priced.set_prices > 0
+        ceilings, binding = np.maximum.accumulate(priced.ceilings[::-1])[::-1], priced.subset_duals > 0
         return priced.patterns, Evidence(
-            priced.prices, self.odd_sets[binding].astype(np.uint8), priced.set_prices[binding], ceilings, multipliers
+            priced.duals, self.subsets[binding].astype(np.uint8), priced.subset_duals[binding], ceilings, multipliers
         )
 
     def requirement(self, region: Region, evidence: Evidence) -> Requirement:
         """What the evidence asks of the mix of any plan within the region. All in Python's integers."""
         size, ceilings = self.supply.size, evidence.ceilings
         taken = self._taken if region is self.region else self._bars_taken(region.fixed)
-        needed = exact_dot(evidence.prices, region.demands) + exact_dot(ceilings, taken)
-        if len(evidence.set_prices):
-            needed -= exact_dot(evidence.set_prices, evidence.odd_sets @ region.demands // 2)
+        needed = exact_dot(evidence.duals, region.demands) + exact_dot(ceilings, taken)
+        if len(evidence.subset_duals):
+            needed -= exact_dot(evidence.subset_duals, evidence.subsets @ region.demands // 2)
         for pattern, cap in region.caps.items():
             if cap:
                 kinds, counts = np.array(pattern).T
-                worth = evidence.prices[kinds] @ counts - evidence.set_prices @ (
-                    evidence.odd_sets[:, kinds] @ counts // 2
+                worth = evidence.duals[kinds] @ counts - evidence.subset_duals @ (
+                    evidence.subsets[:, kinds] @ counts // 2
                 )
                 ceiling = ceilings[self.supply.last_fitting(self.problem.lengths[kinds] @ counts)]
                 needed -= cap * max(0, int(worth - ceiling))
@@ -232,21 +232,21 @@ class StockMaster:
     def purge(self) -> None:
         self.lp.purge(self._first_pattern, _PATTERNS_A_ROW * self.lp.rows + 100)
 
-    def replace_odd_sets(self, new_sets: Ints) -> None:
-        """Add odd sets, and drop those that do not bind."""
-        old, first = self.lp, self._first_set_row
+    def replace_subset_rows(self, new_sets: Ints) -> None:
+        """Add subsets, and drop those that do not bind."""
+        old, first = self.lp, self._first_subset_row
         sides, binding = old.columns.sides, old.columns.sides[first : old.rows] != BASIC
         self._past_work += old.work
-        self._build(np.concatenate((self.odd_sets[binding], new_sets)), self.pool())
+        self._build(np.concatenate((self.subsets[binding], new_sets)), self.pool())
         set_sides = np.repeat(np.array([AT_ZERO, BASIC], np.int64), [int(binding.sum()), len(new_sets)])
         self.lp.columns.upper[:first] = old.columns.upper[:first]
         self.lp.columns.upper[self.lp.rows :] = old.columns.upper[old.rows :]
         self.lp.start_from(np.concatenate((sides[:first], set_sides, sides[old.rows :])))
 
-    def _build(self, odd_sets: Ints, patterns: PackedPatterns) -> None:
-        self.odd_sets, self._sets_of = odd_sets, sets_by_type(odd_sets)
-        types, size, first = self.problem.item_types, self.supply.size, self._first_set_row
-        self.lp = lp = LinearProgramme(first + len(odd_sets), self.context)
+    def _build(self, subsets: Ints, patterns: PackedPatterns) -> None:
+        self.subsets, self._sets_of = subsets, sets_by_type(subsets)
+        types, size, first = self.problem.item_types, self.supply.size, self._first_subset_row
+        self.lp = lp = LinearProgramme(first + len(subsets), self.context)
         costs = self.supply.costs / self.dearest
         lp.columns.costs[types : types + size] = -_REFUND / self.dearest * np.minimum.accumulate(costs)
         prefixes = range(types + size, first)

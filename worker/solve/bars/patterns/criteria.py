@@ -71,7 +71,7 @@ def price(instance: Instance, patterns: np.ndarray, stocks: np.ndarray | None = 
 
 @criterion("min")
 def reduced_cost(duals: np.ndarray, patterns: np.ndarray) -> np.ndarray:
-    """One bar less the pattern's worth at the LP's prices. Only MG has those."""
+    """One bar less the pattern's worth at the LP's duals. Only MG has those."""
     return np.round(np.maximum(1 - patterns @ duals, 0), 9)
 
 

@@ -12,9 +12,9 @@ from models.problem.bars.proofs.duals import certified_bound
 from tests.support import EXAMPLE, ROOT, all_patterns, random_instance
 
 
-def by_enumeration(instance, prices):
-    most = max(sum(map(mul, prices, pattern)) for pattern in all_patterns(instance))
-    return -(-sum(map(mul, prices, instance.demands)) // most) if most else 0
+def by_enumeration(instance, duals):
+    most = max(sum(map(mul, duals, pattern)) for pattern in all_patterns(instance))
+    return -(-sum(map(mul, duals, instance.demands)) // most) if most else 0
 
 
 @pytest.mark.parametrize("stock", [(10, 60), (10**11, 10**12)])
@@ -26,8 +26,8 @@ def test_agrees_with_enumeration(stock, scale, demand):
         capacity = rng.randint(*stock)
         items = [(rng.randint(capacity // 7, capacity * 2 // 3), rng.randint(1, demand)) for _ in range(5)]
         instance = Instance.from_items(capacity, items)
-        prices = [scale * length // capacity + rng.randint(0, scale // 8) for length in instance.lengths]
-        assert certified_bound(instance, prices) == by_enumeration(instance, prices)
+        duals = [scale * length // capacity + rng.randint(0, scale // 8) for length in instance.lengths]
+        assert certified_bound(instance, duals) == by_enumeration(instance, duals)
 
 
 def test_states_agree_with_enumeration_when_they_are_split(monkeypatch):
@@ -36,18 +36,18 @@ def test_states_agree_with_enumeration_when_they_are_split(monkeypatch):
     rng = random.Random(2)
     for _ in range(300):
         instance = random_instance(rng, types=5, demand=1000)
-        prices = [rng.choice([0, 10 * length + rng.randint(0, 9)]) for length in instance.lengths]
-        assert certified_bound(instance, prices) == by_enumeration(instance, prices)
+        duals = [rng.choice([0, 10 * length + rng.randint(0, 9)]) for length in instance.lengths]
+        assert certified_bound(instance, duals) == by_enumeration(instance, duals)
 
 
 def test_patterns_are_bounded_by_demand():
     assert certified_bound(Instance(10, (9, 2), (1, 1)), [1, 1]) == 2
 
 
-@pytest.mark.parametrize("prices", [[1, 1], [1, -1, 1], [1, 0.5, 1]])
-def test_refuses_what_is_no_certificate(prices):
-    with pytest.raises(ValueError, match="prices"):
-        certified_bound(EXAMPLE, prices)
+@pytest.mark.parametrize("duals", [[1, 1], [1, -1, 1], [1, 0.5, 1]])
+def test_refuses_what_is_no_certificate(duals):
+    with pytest.raises(ValueError, match="duals"):
+        certified_bound(EXAMPLE, duals)
 
 
 def test_gives_up_when_its_time_is_over():

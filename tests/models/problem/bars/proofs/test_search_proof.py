@@ -12,9 +12,9 @@ from models.problem.allowance import Allowance, NotChecked
 from models.problem.bars.instance import NO_PLAN, Instance
 from models.problem.bars.plan import find_flaw
 from models.problem.bars.proofs import bar_worth
-from models.problem.bars.proofs.bar_worth import Patterns, PriceList
+from models.problem.bars.proofs.bar_worth import DualValues, Patterns
 from models.problem.bars.proofs.budget import Offer, best_pivot, falls_short
-from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.proofs.certificates import check_certificate
 from models.problem.bars.stock import Stock
 from tests.brute_force import all_patterns, random_cut_list
 from tests.worker.solve.cases import ABOVE_THE_LP, hard_instance
@@ -37,7 +37,7 @@ def test_the_most_that_a_bar_is_worth_matches_brute_force(cells, monkeypatch):
         instance = random_cut_list(rng, most_types=6).to_instance()
         kinds, scale = range(instance.item_types), rng.choice([1, 1, 10**20])
         sets = [({kind for kind in kinds if rng.random() < 0.6}, rng.randint(0, 30)) for _ in range(rng.randint(0, 2))]
-        prices = PriceList([scale * rng.choice([0, rng.randint(1, 50), length]) for length in instance.lengths], sets)
+        duals = DualValues([scale * rng.choice([0, rng.randint(1, 50), length]) for length in instance.lengths], sets)
         bar, most_waste = rng.choice(instance.stocks).length, rng.choice([0, 3, instance.stock_length])
         rows = [
             row
@@ -45,12 +45,12 @@ def test_the_most_that_a_bar_is_worth_matches_brute_force(cells, monkeypatch):
             if bar - sum(map(int.__mul__, row, instance.lengths)) <= most_waste
         ]
         ranked = sorted(
-            (tuple(entry for entry in enumerate(row) if entry[1]) for row in rows), key=prices.worth, reverse=True
+            (tuple(entry for entry in enumerate(row) if entry[1]) for row in rows), key=duals.worth, reverse=True
         )
         excepted = rng.randint(0, 2)
         limits = (instance.stock_length, instance.max_pieces or 2**62, most_waste, ranked[:excepted])
-        found = Patterns(instance.lengths, instance.demands, *limits, prices, Allowance()).most_worth(bar, 0)
-        assert found == max([0, *map(prices.worth, ranked[excepted:])])
+        found = Patterns(instance.lengths, instance.demands, *limits, duals, Allowance()).most_worth(bar, 0)
+        assert found == max([0, *map(duals.worth, ranked[excepted:])])
 
 
 def test_no_budget_falls_short_that_can_pay_and_the_solvers_bound_is_accepted():
@@ -125,8 +125,8 @@ def eased(instance, rng):
 def assert_nothing_false_is_accepted(instance, text, bound, optimum_of, rng, seen):
     """The proof, whole or damaged, is tried for one more than its bound, and on instances that have a cheaper plan."""
     proof = json.loads(text)
-    assert find_gap(instance, text, bound) is None
-    assert "open" in find_gap(instance, json.dumps(proof | {"steps": proof["steps"][:-1]}), bound)
+    assert check_certificate(instance, text, bound) is None
+    assert "open" in check_certificate(instance, json.dumps(proof | {"steps": proof["steps"][:-1]}), bound)
     seen.update([*["sets"] * len(proof["sets"]), *(step[0] for step in proof["steps"])])
     claims = [
         (instance, bound + 1),
@@ -135,15 +135,15 @@ def assert_nothing_false_is_accepted(instance, text, bound, optimum_of, rng, see
     for attempt in range(20):
         changed = damaged(proof, rng) if attempt else text
         for other, false_bound in claims:
-            assert find_gap(other, changed, false_bound), (other, changed)
-        seen["refused"] += bool(find_gap(instance, changed, bound))
+            assert check_certificate(other, changed, false_bound), (other, changed)
+        seen["refused"] += bool(check_certificate(instance, changed, bound))
     seen["eased"] += len(claims) - 1
 
 
 @pytest.mark.parametrize("with_sets", [True, False])
 def test_no_damaged_proof_on_several_lengths_shows_a_false_bound(with_sets, monkeypatch):
     if not with_sets:
-        monkeypatch.setattr(MixTree, "_add_odd_sets", lambda _: False)
+        monkeypatch.setattr(MixTree, "_add_subset_rows", lambda _: False)
     rng, seen = random.Random(1), Counter()
     for instance in [above_the_lp(rng) for _ in range(40)]:
         outcome = several_lengths.least_cost(instance, Context())
@@ -175,7 +175,7 @@ def with_forced_bars(base, rng):
 def test_no_damaged_proof_on_one_length_shows_a_false_bound(with_sets, monkeypatch):
     monkeypatch.setattr(one_length, "_FEWEST_TYPES_TO_REDUCE", 0)
     if not with_sets:
-        monkeypatch.setattr(tree, "violated_odd_sets", lambda *_: [])
+        monkeypatch.setattr(tree, "violated_subset_rows", lambda *_: [])
     rng, seen = random.Random(2), Counter()
     for instance in [
         *(hard_instance(rng) for _ in range(25)),
@@ -195,18 +195,20 @@ def proof_text(*steps, sets=()):
 def test_a_false_reduction_is_refused():
     # 50 + 30 + 20 is a full bar, but 50 + 50 fills that room too.
     instance = Instance(100, (76, 50, 40, 30, 24, 20), (1, 2, 1, 2, 1, 1))
-    assert "other pieces can fill" in find_gap(instance, proof_text(["full", [1, 3, 5], 1], ["short"]), 5)
-    assert "no full bar" in find_gap(instance, proof_text(["full", [1, 2], 1], ["short"]), 5)
-    assert "no room" in find_gap(instance, proof_text(["full", [0, 4], 2], ["short"]), 5)
+    assert "other pieces can fill" in check_certificate(instance, proof_text(["full", [1, 3, 5], 1], ["short"]), 5)
+    assert "no full bar" in check_certificate(instance, proof_text(["full", [1, 2], 1], ["short"]), 5)
+    assert "no room" in check_certificate(instance, proof_text(["full", [0, 4], 2], ["short"]), 5)
     capped = replace(instance, max_pieces=2)
-    assert "swaps are not free" in find_gap(capped, proof_text(["full", [0, 4], 1], ["short"]), 5)
+    assert "swaps are not free" in check_certificate(capped, proof_text(["full", [0, 4], 1], ["short"]), 5)
 
 
 def test_no_cut_at_any_price_shows_a_third_bar_where_two_do():
     instance = Instance(100, (45, 44, 11, 10), (1, 1, 1, 1), max_pieces=2)
-    for prices, price, ceiling in product(product(range(3), repeat=4), range(4), range(3)):
+    for duals, dual, ceiling in product(product(range(3), repeat=4), range(4), range(3)):
         for members in ([0, 1, 2], [0, 0, 1, 2], [0, 1, 2, 3]):
-            assert find_gap(instance, proof_text(["leaf", prices, [[0, price]], [ceiling], [], 0], sets=[members]), 3)
+            assert check_certificate(
+                instance, proof_text(["leaf", duals, [[0, dual]], [ceiling], [], 0], sets=[members]), 3
+            )
 
 
 def test_a_proof_past_the_limit_on_size_is_not_kept(monkeypatch):
@@ -219,11 +221,11 @@ def test_a_proof_past_the_limit_on_size_is_not_kept(monkeypatch):
     "text", ["", "{}", "null", '{"sets": 1, "steps": []}', '{"sets": [], "steps": [[]]}', "[" * 10**5], ids=len
 )
 def test_what_is_no_proof_is_refused_in_words(text):
-    assert find_gap(Instance(10, (6,), (3,)), text, 3).startswith("the certificate")
+    assert check_certificate(Instance(10, (6,), (3,)), text, 3).startswith("the certificate")
 
 
 def test_a_check_that_runs_out_of_time_says_so():
     proof = '{"sets": [], "steps": [["leaf", [1], [], [1], [], 0]]}'
-    assert find_gap(Instance(10, (6,), (3,)), proof, 3) is None
+    assert check_certificate(Instance(10, (6,), (3,)), proof, 3) is None
     with pytest.raises(NotChecked):
-        find_gap(Instance(10, (6,), (3,)), proof, 3, Allowance(0))
+        check_certificate(Instance(10, (6,), (3,)), proof, 3, Allowance(0))

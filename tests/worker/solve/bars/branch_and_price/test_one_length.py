@@ -6,7 +6,7 @@ import pytest
 
 from models.problem.bars.instance import Instance
 from models.problem.bars.plan import find_flaw
-from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.proofs.certificates import check_certificate
 from models.problem.bars.proofs.duals import certified_bound
 from producer.readers.instances import read_instances
 from tests.support import PUBLIC, fewest_bars, needs_public, random_instance
@@ -31,7 +31,7 @@ def solve(instance, time_limit=60, **options):
 def proved_optimum(instance):
     outcome = solve(instance)
     assert outcome.lower_bound == outcome.plan.bars
-    assert find_gap(instance, outcome.certificate, outcome.lower_bound) is None
+    assert check_certificate(instance, outcome.certificate, outcome.lower_bound) is None
     return outcome.plan.bars
 
 

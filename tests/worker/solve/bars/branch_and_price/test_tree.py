@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from models.problem.bars.plan import find_flaw
-from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.proofs.certificates import check_certificate
 from tests.worker.solve.cases import as_pairs, hard_instance, has_plan, optimum, patterns_of, tight_instance
 from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.incumbent import Incumbent
@@ -28,7 +28,7 @@ def waste(request, monkeypatch):
 @pytest.fixture(params=["cuts", "no cuts"])
 def cuts(request, monkeypatch):
     if request.param == "no cuts":
-        monkeypatch.setattr(tree, "violated_odd_sets", lambda *_: [])
+        monkeypatch.setattr(tree, "violated_subset_rows", lambda *_: [])
 
 
 def search(instance, bars):
@@ -55,7 +55,7 @@ def test_finds_the_optimum_and_rules_out_a_bar_less(monkeypatch, make):
         assert find_flaw(instance, to_plan(instance, incumbent.bars)) is None
         refuted = search(instance, fewest - 1)[0]
         assert refuted.exhausted, instance
-        assert find_gap(instance, Refutation(refuted.argument, instance.item_types).text, fewest) is None
+        assert check_certificate(instance, Refutation(refuted.argument, instance.item_types).text, fewest) is None
 
 
 @pytest.mark.usefixtures("waste")
@@ -65,7 +65,9 @@ def test_a_node_with_caps_and_cuts_is_ruled_out_only_if_it_has_no_plan():
         instance = hard_instance(rng) if rng.random() < 0.3 else tight_instance(rng, bars=3)
         problem, bars = Problem.of(instance), optimum(instance)
         master = Master(problem, [], Context(60))
-        master.replace_odd_sets(np.array([[rng.randint(0, 1) for _ in instance.lengths] for _ in range(3)], np.int64))
+        master.replace_subset_rows(
+            np.array([[rng.randint(0, 1) for _ in instance.lengths] for _ in range(3)], np.int64)
+        )
         joint = {as_pairs(counts) for counts in patterns_of(instance) if sum(counts) > 1}
         current = Node(problem.demands, bars)
         for _ in range(4):
@@ -80,7 +82,7 @@ def test_a_node_with_caps_and_cuts_is_ruled_out_only_if_it_has_no_plan():
 
 def test_a_node_that_cannot_be_decided_is_never_counted_as_ruled_out(monkeypatch):
     monkeypatch.setattr(tree, "refute", lambda node, master: refute(node, master) and None)
-    monkeypatch.setattr(tree.Tree, "_refute_by_odd_sets", lambda *_: None)
+    monkeypatch.setattr(tree.Tree, "_refute_by_subset_rows", lambda *_: None)
     monkeypatch.setattr(tree.Tree, "_children", lambda *_: [])
     instance = hard_instance(random.Random(1))
     assert not search(instance, instance.material_bound)[0].exhausted

@@ -16,9 +16,9 @@ from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.incumbent import Incumbent
 from worker.solve.bars.branch_and_price.zero_waste.beam import Beam
 from worker.solve.bars.branch_and_price.zero_waste.fillings import Fillings
-from worker.solve.bars.branch_and_price.zero_waste.forced_patterns import scarcest_first
+from worker.solve.bars.branch_and_price.zero_waste.forced_patterns import fix_forced_patterns
 from worker.solve.bars.branch_and_price.zero_waste.listing import list_patterns
-from worker.solve.bars.branch_and_price.zero_waste.search import TightPlans
+from worker.solve.bars.branch_and_price.zero_waste.search import ZeroWasteSearch
 from worker.solve.bars.columns.dual_bounds import material_bound
 from worker.solve.bars.scaled import Problem, to_plan
 
@@ -92,10 +92,10 @@ def test_it_finds_planted_plans_alone(sizes, patterns, bar, repeats, spare):
     problem = Problem.of(instance)
     a_bar_a_piece = [(demand, ((kind, 1),)) for kind, demand in enumerate(instance.demands)]
     incumbent = Incumbent(a_bar_a_piece, material_bound(problem, problem.demands), lambda _: None)
-    tight = TightPlans(problem, incumbent, Context(math.inf))
-    tight.take_turn(10**6)
+    zero_waste = ZeroWasteSearch(problem, incumbent, Context(math.inf))
+    zero_waste.take_turn(10**6)
     assert not incumbent.solved
-    tight.take_turn(2 * 10**8)
+    zero_waste.take_turn(2 * 10**8)
     plan = to_plan(instance, incumbent.bars)
     assert (find_flaw(instance, plan), plan.bars) == (None, instance.material_bound)
 
@@ -103,5 +103,5 @@ def test_it_finds_planted_plans_alone(sizes, patterns, bar, repeats, spare):
 def test_a_stray_piece_is_held_back():
     # Beside 70 go 19 and 11, or 26 and the stray 4. Only the first leaves 26 for 61.
     problem = Problem(100, np.array([70, 61, 50, 46, 26, 19, 13, 11, 4]), np.ones(9, np.int64))
-    cut = finished(scarcest_first(problem, 3, 0, np.random.default_rng(0), 0.0, Context()))
+    cut = finished(fix_forced_patterns(problem, 3, 0, np.random.default_rng(0), 0.0, Context()))
     assert (1, ((0, 1), (5, 1), (7, 1))) in cut

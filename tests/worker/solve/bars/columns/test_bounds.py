@@ -17,9 +17,9 @@ def test_no_pattern_is_worth_more_than_the_ceiling(function):
     for _ in range(300):
         instance = random_instance(rng, types=5, stock=(1, 40), demand=6)
         bound = function(Problem.of(instance))
-        prices = bound.prices.tolist()
-        assert bound.worth == sum(map(mul, prices, instance.demands))
-        assert max(sum(map(mul, prices, counts)) for counts in all_patterns(instance)) <= bound.ceiling
+        duals = bound.duals.tolist()
+        assert bound.worth == sum(map(mul, duals, instance.demands))
+        assert max(sum(map(mul, duals, counts)) for counts in all_patterns(instance)) <= bound.ceiling
 
 
 @pytest.mark.parametrize(

@@ -18,11 +18,11 @@ def ints(values):
     return np.array(values, np.int64)
 
 
-def worths(instance, prices, cuts, set_prices, most_waste):
+def worths(instance, duals, cuts, subset_duals, most_waste):
     """The plain, slow version: what each allowed pattern is worth."""
     return {
-        as_pairs(counts): sum(map(mul, counts, prices))
-        - sum(price * (sum(map(mul, counts, cut)) // 2) for cut, price in zip(cuts, set_prices, strict=True))
+        as_pairs(counts): sum(map(mul, counts, duals))
+        - sum(dual * (sum(map(mul, counts, cut)) // 2) for cut, dual in zip(cuts, subset_duals, strict=True))
         for counts in patterns_of(instance)
         if instance.stock_length - sum(map(mul, counts, instance.lengths)) <= most_waste
     }
@@ -30,9 +30,9 @@ def worths(instance, prices, cuts, set_prices, most_waste):
 
 def random_knapsack(rng, shift, with_cuts):
     instance = uniform_instance(rng, 6, rng.randint(20, 200), (0.03, 0.7), 6)
-    prices = [rng.choice([0, 10 * length + rng.randint(0, 99)]) for length in instance.lengths]
-    cuts = [[rng.randint(0, 1) for _ in prices] for _ in range(3 * with_cuts)]
-    set_prices = [rng.randint(0, 200) for _ in cuts]
+    duals = [rng.choice([0, 10 * length + rng.randint(0, 99)]) for length in instance.lengths]
+    cuts = [[rng.randint(0, 1) for _ in duals] for _ in range(3 * with_cuts)]
+    subset_duals = [rng.randint(0, 200) for _ in cuts]
     most_waste = rng.choice([0, 3, instance.stock_length])
     cap = rng.choice([NO_CAP, NO_CAP, 2, 3])
     instance = replace(instance, max_pieces=cap)
@@ -41,15 +41,15 @@ def random_knapsack(rng, shift, with_cuts):
         most_waste,
         ints(instance.lengths),
         ints(instance.most_per_bar),
-        ints(prices),
-        sets_by_type(ints(cuts).reshape(-1, len(prices))),
-        ints(set_prices),
+        ints(duals),
+        sets_by_type(ints(cuts).reshape(-1, len(duals))),
+        ints(subset_duals),
         cap,
     )
     table = KnapsackTable(
-        np.empty(3 * 7 * 201, np.int64), np.empty(len(prices) + 1, np.int64), shift, 7 * 201 * (cap < NO_CAP)
+        np.empty(3 * 7 * 201, np.int64), np.empty(len(duals) + 1, np.int64), shift, 7 * 201 * (cap < NO_CAP)
     )
-    every = worths(instance, prices, cuts, set_prices, most_waste)
+    every = worths(instance, duals, cuts, subset_duals, most_waste)
     return knapsack, table, {pattern: worth for pattern, worth in every.items() if sum(n for _, n in pattern) <= cap}
 
 
@@ -106,6 +106,6 @@ def test_the_pricer_finds_a_pattern_if_there_is_one_even_beside_a_banned_one(cap
         priced = Pricer(problem, Context()).price(
             np.array(duals), problem.demands, problem.capacity, no_cuts, PackedPatterns.pack(banned)
         )
-        whole = worths(instance, priced.prices.tolist(), [], [], capacity)
+        whole = worths(instance, priced.duals.tolist(), [], [], capacity)
         assert priced.ceiling >= max(worth for pattern, worth in whole.items() if pattern not in banned)
         assert bool(priced.patterns.size) == any(worth > 1 for p, worth in expected.items() if p not in banned)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from models.problem.bars.counting import fewest_patterns, find_shortage
 from models.problem.bars.instance import NO_PLAN, Instance
 from models.problem.bars.plan import Plan, find_flaw
-from models.problem.bars.proofs.certificates import find_gap
+from models.problem.bars.proofs.certificates import check_certificate
 from models.problem.bars.stock import Stock
 from models.problem.outcome import Status
 from tests.brute_force import least_cost, random_cut_list
@@ -35,7 +35,7 @@ def test_it_matches_brute_force_and_its_bound_is_honest():
         assert (result.cost if result.plan else NO_PLAN) == optimum >= result.lower_bound, instance
         assert result.proof != "search"
         if result.certificate and result.plan:
-            assert find_gap(instance, result.certificate, optimum + 1)
+            assert check_certificate(instance, result.certificate, optimum + 1)
         seen[result.status] += 1
     assert min(seen[Status.OPTIMAL], seen[Status.FEASIBLE]) > 30
 
@@ -44,9 +44,9 @@ def test_the_patterns_are_at_least_the_bars_for_one_piece_of_each_type():
     instance = Instance(100, (39, 38, 37, 36, 35), (2,) * 5, setup_cost=10)
     outcome = cheapest_bars(instance, Context())
     assert (fewest_patterns(instance), outcome.lower_bound) == (2, 5 + 10 * 3)
-    assert find_gap(instance, outcome.certificate, 35) is None
-    assert find_gap(instance, outcome.certificate, 36)
-    assert find_gap(instance, outcome.certificate.replace('"patterns":3', '"patterns":4'), 45)
+    assert check_certificate(instance, outcome.certificate, 35) is None
+    assert check_certificate(instance, outcome.certificate, 36)
+    assert check_certificate(instance, outcome.certificate.replace('"patterns":3', '"patterns":4'), 45)
 
 
 def test_three_patterns_become_one():

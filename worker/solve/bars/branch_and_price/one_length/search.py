@@ -17,9 +17,9 @@ from worker.solve.bars.branch_and_price.one_length.node import Node, complete_gr
 from worker.solve.bars.branch_and_price.one_length.tree import Tree
 from worker.solve.bars.branch_and_price.proof import Argument, Leaf, Refutation
 from worker.solve.bars.branch_and_price.reduction import dominant_bars
-from worker.solve.bars.branch_and_price.separation import violated_odd_sets
-from worker.solve.bars.branch_and_price.zero_waste.search import TightPlans
-from worker.solve.bars.branch_and_price.zero_waste.search import warm_up as warm_up_tight_plans
+from worker.solve.bars.branch_and_price.separation import violated_subset_rows
+from worker.solve.bars.branch_and_price.zero_waste.search import ZeroWasteSearch
+from worker.solve.bars.branch_and_price.zero_waste.search import warm_up as warm_up_zero_waste
 from worker.solve.bars.columns.dual_bounds import cheap_bound
 from worker.solve.bars.columns.generation import generate, is_close
 from worker.solve.bars.columns.master import Master
@@ -50,7 +50,7 @@ def branch_and_price(instance: Instance, context: Context) -> Outcome:
             plans[incumbent.upper_bound] = to_plan(instance, incumbent.bars)
         root, refutation = incumbent.root_bound, incumbent.refutation
         certificate = (
-            refutation.text if refutation and root.bars < incumbent.lower_bound else tuple(root.prices.tolist())
+            refutation.text if refutation and root.bars < incumbent.lower_bound else tuple(root.duals.tolist())
         )
         return Outcome(plans[incumbent.upper_bound], incumbent.lower_bound, certificate)
 
@@ -107,7 +107,7 @@ def _solve_without_dominant_bars(problem: Problem, incumbent: Incumbent, context
 
 
 def _is_worth_reducing(problem: Problem, smaller: Problem, fixed: IndexedPlan) -> bool:
-    """Its proof is longer than prices are, so it must remove much, and more than pairs, which suit the LP."""
+    """Its proof is longer than duals are, so it must remove much, and more than pairs, which suit the LP."""
     beyond_pairs = any(sum(count for _, count in pattern) > 2 for _, pattern in fixed)
     return beyond_pairs and smaller.item_types <= _MOST_SHARE_LEFT * problem.item_types
 
@@ -115,16 +115,16 @@ def _is_worth_reducing(problem: Problem, smaller: Problem, fixed: IndexedPlan) -
 def _close_gap(problem: Problem, incumbent: Incumbent, patterns: list[IndexedPattern], context: Context) -> None:
     if incumbent.solved:
         return
-    tight = TightPlans(problem, incumbent, context)
-    tight.go_first()
+    zero_waste = ZeroWasteSearch(problem, incumbent, context)
+    zero_waste.go_first()
     if not incumbent.solved and problem.item_types >= _FEWEST_TYPES_TO_SPLIT:
         improve_in_parts(problem, incumbent, lambda part: _good_plan(part, context))
         patterns = patterns + [pattern for _, pattern in incumbent.bars]
     if not incumbent.solved:
         master = Master(problem, patterns, context)
-        _solve_root(master, incumbent, tight)
-        tight.master = master
-        _search(master, incumbent, tight)
+        _solve_root(master, incumbent, zero_waste)
+        zero_waste.master = master
+        _search(master, incumbent, zero_waste)
 
 
 def _good_plan(problem: Problem, context: Context) -> IndexedPlan:
@@ -138,7 +138,7 @@ def _good_plan(problem: Problem, context: Context) -> IndexedPlan:
     return incumbent.bars
 
 
-def _solve_root(master: Master, incumbent: Incumbent, tight: TightPlans | None = None) -> None:
+def _solve_root(master: Master, incumbent: Incumbent, zero_waste: ZeroWasteSearch | None = None) -> None:
     """Generate columns until the LP can give no better bound. A slow LP is rounded now and then on the way."""
     next_rounding, work = _WORK_BEFORE_FIRST_ROUNDING, 0
     for bound in generate(master, incumbent.root_bound):
@@ -146,15 +146,15 @@ def _solve_root(master: Master, incumbent: Incumbent, tight: TightPlans | None =
         if master.work > next_rounding:
             complete_greedily(Node(master.demands, incumbent.lower_bound), master, incumbent)
             next_rounding = master.work * 3 // 2
-        if tight:
-            tight.take_turn(master.work - work)
+        if zero_waste:
+            zero_waste.take_turn(master.work - work)
             work = master.work
         if incumbent.solved or is_close(master, bound, incumbent.lower_bound):
             return
 
 
-def _search(master: Master, incumbent: Incumbent, tight: TightPlans) -> None:
-    """Dive, branch and seek tight plans in turns. Each tree that runs out raises the bound by one."""
+def _search(master: Master, incumbent: Incumbent, zero_waste: ZeroWasteSearch) -> None:
+    """Dive, branch and seek zero-waste plans in turns. Each tree that runs out raises the bound by one."""
     demands, rng = master.problem.demands, np.random.default_rng(master.context.seed % 2**64)
     while not incumbent.solved:
         root = Node(demands, incumbent.lower_bound)
@@ -167,7 +167,7 @@ def _search(master: Master, incumbent: Incumbent, tight: TightPlans) -> None:
                 work += dive(Node(demands, (root.bars + incumbent.upper_bound) // 2), master, incumbent, rng, attempt)
             tree.search(work + 1)
             if not tree.exhausted:
-                tight.take_turn(2 * work)
+                zero_waste.take_turn(2 * work)
             master.pricer.be_more_patient()
             attempt += 1
         if tree.exhausted:
@@ -182,7 +182,7 @@ def warm_up() -> None:
     largest_sum(problem.capacity, problem.lengths, problem.demands, 0, NO_TRAIL)
     master = Master(problem, [pattern for _, pattern in fill_bars(problem, problem.demands, effort=0)], context)
     list(generate(master, cheap_bound(problem)))
-    violated_odd_sets(*master.solution(), problem.demands, most=1)
-    master.replace_odd_sets(np.array([[1, 1, 1]], np.int64))
-    warm_up_tight_plans()
+    violated_subset_rows(*master.solution(), problem.demands, most=1)
+    master.replace_subset_rows(np.array([[1, 1, 1]], np.int64))
+    warm_up_zero_waste()
     linear_programme.warm_up()

@@ -8,7 +8,7 @@ from worker.solve.arrays import Floats, IndexedPattern, count_bars, is_lone_piec
 from worker.solve.bars.branch_and_price.incumbent import Incumbent
 from worker.solve.bars.branch_and_price.one_length.node import Node, complete_greedily, refute, refute_by_pricing
 from worker.solve.bars.branch_and_price.proof import Argument, Leaf
-from worker.solve.bars.branch_and_price.separation import violated_odd_sets
+from worker.solve.bars.branch_and_price.separation import violated_subset_rows
 from worker.solve.bars.columns.dual_bounds import Bound
 from worker.solve.bars.columns.generation import WHOLE
 from worker.solve.bars.columns.master import Master
@@ -64,7 +64,7 @@ class Tree:
     def _visit_next(self) -> None:
         # The node stays open until it is settled, for time may run out at any point.
         node, branched_on, argument = self._open[-1]
-        if not (bound := refute(node, self._master) or self._refute_by_odd_sets(node)):
+        if not (bound := refute(node, self._master) or self._refute_by_subset_rows(node)):
             children = self._children(node, argument, *complete_greedily(node, self._master, self._record))
             if not children:
                 self._undecided.append(self._open[-1])
@@ -77,14 +77,14 @@ class Tree:
         self._open[-1:] = children
         self._nodes += 1
 
-    def _refute_by_odd_sets(self, node: Node) -> Bound | None:
+    def _refute_by_subset_rows(self, node: Node) -> Bound | None:
         master = self._master
         for _ in range(_ROOT_ROUNDS if node is self._root else 1):
             if np.count_nonzero(master.lp.duals[master.problem.item_types :] > 1e-9) > _MOST_BINDING_SETS:
                 break
-            if not len(odd_sets := violated_odd_sets(*master.solution(), node.demands, _SETS_A_ROUND)):
+            if not len(subsets := violated_subset_rows(*master.solution(), node.demands, _SETS_A_ROUND)):
                 break
-            master.replace_odd_sets(odd_sets)
+            master.replace_subset_rows(subsets)
             if bound := refute_by_pricing(node, master):
                 return bound
         return None

@@ -77,7 +77,7 @@ class Diver:
             patterns = used.unpack()
             whole = rounded_down(patterns, values - (rng.random(len(values)) < 0.5) if self._attempt > 1 else values)
             settles = (settle is Mix.FIRST or (settle is Mix.LATE and not whole)) and mix_steps < _MOST_MIX_STEPS
-            if settles and (group := self._tree.gains.choose(master.mix)) is not None:
+            if settles and (group := self._tree.pseudocosts.choose(master.mix)) is not None:
                 value, mix_steps = float(master.mix[group]), mix_steps + 1
                 order = 1 if value % 1 > rng.uniform(0.1, 0.9) else -1
                 stack += [(half, detours) for half in halves(region, (group, math.floor(value)))[::order] if half]

@@ -7,7 +7,7 @@ from worker.solve.bars.proof_writer import Transcript
 
 
 def proof_of(root: Branch, master: StockMaster, bound: int) -> str | None:
-    """It ends at the first branch on each path whose own prices show `bound`. None if it is too long."""
+    """It ends at the first branch on each path whose own duals show `bound`. None if it is too long."""
     transcript, stack = Transcript(), [root]
     while stack and not transcript.is_too_long:
         branch = stack.pop()

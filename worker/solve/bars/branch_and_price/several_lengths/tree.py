@@ -9,7 +9,7 @@ import numpy as np
 
 from models.problem.bars.instance import NO_PLAN
 from worker.solve.arrays import Floats, IndexedPattern
-from worker.solve.bars.branch_and_price.separation import violated_odd_sets
+from worker.solve.bars.branch_and_price.separation import violated_subset_rows
 from worker.solve.bars.branch_and_price.several_lengths.cheapest import Cheapest
 from worker.solve.bars.columns.generation import WHOLE
 from worker.solve.bars.columns.stock_generation import CostBound, generate_for_stock
@@ -18,7 +18,7 @@ from worker.solve.bars.columns.stock_rounding import completed
 
 _SETS_A_ROUND = 20
 _MOST_BINDING_SETS = 60
-_MOST_PIECES_A_BAR = 6  # with more, odd sets cost the pricing far more than they gain
+_MOST_PIECES_A_BAR = 6  # with more, subset rows cost the pricing far more than they gain
 _NO_BOUND = CostBound(0)
 Split = tuple[int, int] | tuple[IndexedPattern, int]
 """A group or a pattern, and the most bars of it in the first half."""
@@ -55,7 +55,7 @@ def complete_greedily(master: StockMaster, best: Cheapest) -> None:
         best.offer(bars)
 
 
-class Gains:
+class Pseudocosts:
     """What splitting on each group has raised the LP by so far, down and up, for a whole bar."""
 
     def __init__(self, master: StockMaster) -> None:
@@ -86,7 +86,7 @@ class MixTree:
     def __init__(self, master: StockMaster, best: Cheapest, bound: CostBound) -> None:
         self.root = Branch(master.whole, bound.cost, own=bound)
         self.nodes = 0
-        self.gains = Gains(master)
+        self.pseudocosts = Pseudocosts(master)
         self.whole_mixes: list[Branch] = []
         self._master, self._best, self._newest_first = master, best, count(0, -1)
         self._open: list[tuple[int, int, Branch, tuple]] = [(bound.cost, 0, self.root, ())]
@@ -119,16 +119,16 @@ class MixTree:
         self.nodes += 1
         if origin and isinstance(origin[0], int):
             group, side, cost, distance = origin
-            self.gains.note(
+            self.pseudocosts.note(
                 group, side, max(0.0, min(master.cost, self._best.cost, cost + master.dearest) - cost) / distance
             )
         group = None
-        if branch.least < self._best.cost and (group := self.gains.choose(master.mix)) is None:
+        if branch.least < self._best.cost and (group := self.pseudocosts.choose(master.mix)) is None:
             if not branch.region.fixed and not branch.region.caps:
                 self.whole_mixes.append(branch)
-            if self._add_odd_sets():
+            if self._add_subset_rows():
                 self._tighten(branch)
-                group = self.gains.choose(master.mix)
+                group = self.pseudocosts.choose(master.mix)
         if branch.least < self._best.cost and (group is None or self.nodes % 8 == 1):
             complete_greedily(master, self._best)
         heapq.heappop(self._open)
@@ -159,16 +159,16 @@ class MixTree:
         if bound.cost > branch.own.cost:
             branch.own, branch.least = bound, max(branch.least, bound.cost)
 
-    def _add_odd_sets(self) -> bool:
+    def _add_subset_rows(self) -> bool:
         master = self._master
-        if np.count_nonzero(master.lp.duals[master.lp.rows - len(master.odd_sets) :] > 1e-9) > _MOST_BINDING_SETS:
+        if np.count_nonzero(master.lp.duals[master.lp.rows - len(master.subsets) :] > 1e-9) > _MOST_BINDING_SETS:
             return False
         used, values = master.solution()
         if not used.size or master.region.demands.sum() > _MOST_PIECES_A_BAR * values.sum():
             return False
-        if not len(odd_sets := violated_odd_sets(used, values, master.region.demands, _SETS_A_ROUND)):
+        if not len(subsets := violated_subset_rows(used, values, master.region.demands, _SETS_A_ROUND)):
             return False
-        master.replace_odd_sets(odd_sets)
+        master.replace_subset_rows(subsets)
         return True
 
     def _pattern_split(self, region: Region) -> Split | None:

@@ -24,7 +24,7 @@ _TELLING_BARS = 20
 _WORK_A_TYPE = 600
 
 
-def scarcest_first(
+def fix_forced_patterns(
     problem: Problem, bars: int, most_patterns: int, rng: np.random.Generator, noise: float, context: Context
 ) -> Generator[int, None, IndexedPlan | None]:
     """Cut bars until the rest has `most_patterns` at most. Yields its work. None if a piece is left with no pattern."""

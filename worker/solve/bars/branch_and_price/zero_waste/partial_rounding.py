@@ -26,7 +26,7 @@ def is_repetitive(demands: Ints) -> bool:
     return demands.sum() > max(2 * np.count_nonzero(demands), _FEW_PIECES)
 
 
-def nibble(
+def round_partly(
     problem: Problem, bars: int, most_patterns: int, more_pieces: int, rng: np.random.Generator
 ) -> Generator[int, None, IndexedPlan | None]:
     """Cut bars until the rest has `most_patterns` at most. Yields its work. None if the rest looks hopeless.

@@ -15,9 +15,9 @@ from worker.solve.arrays import IndexedPlan, OutOfTime, count_bars, renamed, sti
 from worker.solve.bars.branch_and_price.incumbent import Incumbent
 from worker.solve.bars.branch_and_price.zero_waste.beam import Beam
 from worker.solve.bars.branch_and_price.zero_waste.fillings import Fillings, usual_waste
-from worker.solve.bars.branch_and_price.zero_waste.forced_patterns import scarcest_first
+from worker.solve.bars.branch_and_price.zero_waste.forced_patterns import fix_forced_patterns
 from worker.solve.bars.branch_and_price.zero_waste.listing import Listing, list_patterns
-from worker.solve.bars.branch_and_price.zero_waste.partial_rounding import is_repetitive, nibble
+from worker.solve.bars.branch_and_price.zero_waste.partial_rounding import is_repetitive, round_partly
 from worker.solve.bars.columns.generation import rounded_down
 from worker.solve.bars.columns.master import Master
 from worker.solve.bars.scaled import Problem
@@ -42,7 +42,7 @@ _MOST_BARS = 5000
 _PATTERNS_AFTER_PEELING, _PATTERNS_AFTER_NIBBLING = (500, 500, 5000), (15_000, 15_000, 60_000)
 
 
-class TightPlans:
+class ZeroWasteSearch:
     """Takes turns with the LP, the dives and the tree."""
 
     def __init__(self, problem: Problem, incumbent: Incumbent, context: Context) -> None:
@@ -124,13 +124,15 @@ class TightPlans:
         has_long_pieces = 2 * rest.demands[2 * rest.lengths > rest.capacity].sum() > left
         if has_long_pieces and not rest.is_capped and attempt % 8 != 6:
             most_patterns = _PATTERNS_AFTER_PEELING[attempt // 2 % len(_PATTERNS_AFTER_PEELING)]
-            peeled = yield from scarcest_first(rest, left, most_patterns, rng, min(0.1, attempt / 100), self._context)
+            fixed = yield from fix_forced_patterns(
+                rest, left, most_patterns, rng, min(0.1, attempt / 100), self._context
+            )
         else:
             most_patterns = _PATTERNS_AFTER_NIBBLING[attempt % len(_PATTERNS_AFTER_NIBBLING)]
-            peeled = yield from nibble(rest, left, most_patterns, int(attempt % 4 > 1), rng)
-        if peeled is None:
+            fixed = yield from round_partly(rest, left, most_patterns, int(attempt % 4 > 1), rng)
+        if fixed is None:
             return None
-        cut += renamed(peeled, names)
+        cut += renamed(fixed, names)
         rest, names = problem.only(still_missing(problem.demands, cut))
         if not names:
             return cut
