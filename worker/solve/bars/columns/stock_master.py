@@ -5,7 +5,6 @@ a shorter one. So each pattern is one column, however many stock types there are
 """
 
 from collections.abc import Mapping
-from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -23,15 +22,13 @@ from worker.solve.arrays import (
     still_missing,
 )
 from worker.solve.bars.columns.mix_bounds import Requirement
-from worker.solve.bars.columns.pricing import Pricer
+from worker.solve.bars.columns.pool import ColumnPool
 from worker.solve.bars.columns.subset_rows import sets_by_type, with_subset_rows
 from worker.solve.bars.scaled import Problem
 from worker.solve.bars.supply import Supply, used_lengths
 from worker.solve.lp.linear_programme import LinearProgramme
-from worker.solve.lp.simplex import AT_ZERO, BASIC
 
 _MOST_PREFIXES = 32
-_PATTERNS_A_ROW = 5
 _FIRST_PENALTY, _LARGEST_PENALTY = 4.0, 900.0
 _MARGIN = 1e-6  # for the LP's easing of its rows
 _REFUND = 0.02  # of a cost unit, for a bar that is left whole. Without it, a mix that is paid for sets no duals
@@ -72,16 +69,17 @@ class Evidence:
         )
 
 
-class StockMaster:
+class StockMaster(ColumnPool):
     """Rows are the item types, the stock types, the prefixes of those, then the subsets.
 
     Columns are the slacks, the bars paid for, those that stand in, penalties that keep the LP solvable, then patterns.
     """
 
+    _PATTERNS_A_ROW = 5
+
     def __init__(self, problem: Problem, supply: Supply, patterns: list[IndexedPattern], context: Context) -> None:
-        self.problem, self.supply, self.context = problem, supply, context
-        self.pricer = Pricer(problem, context, supply.lengths)
-        self.dearest = max(1, int(supply.costs.max()))
+        super().__init__(problem, context, supply.lengths)
+        self.supply, self.dearest = supply, max(1, int(supply.costs.max()))
         paid = np.flatnonzero(supply.costs)
         ends = paid[1:][:: -max(1, -(-len(paid) // _MOST_PREFIXES))][::-1]
         self.groups = [(stock, stock) for stock in range(supply.size)] + [(0, end) for end in ends.tolist()]
@@ -92,14 +90,9 @@ class StockMaster:
         self._first_subset_row = problem.item_types + len(self.groups)
         highs = np.concatenate((supply.counts, np.minimum(self._members @ supply.counts, problem.demands.sum())))
         self.region = self.whole = Region(problem.demands, np.zeros_like(highs), highs)
-        self._salts = np.random.default_rng(0).integers(1, 2**32, problem.item_types).astype(np.float64)
-        self._penalty, self._past_work = _FIRST_PENALTY, 0
+        self._penalty = _FIRST_PENALTY
         self._build(np.zeros((0, problem.item_types), np.int64), PackedPatterns.pack(dict.fromkeys(patterns)))
         self.restrict(self.whole)
-
-    @property
-    def work(self) -> int:
-        return self._past_work + self.pricer.work + self.lp.work
 
     @property
     def mix(self) -> Floats:
@@ -124,11 +117,6 @@ class StockMaster:
         duals = self.lp.duals[self.problem.item_types :][: self.supply.size]
         return np.maximum.accumulate(np.clip(np.nan_to_num(duals), 0.0, 2 * _LARGEST_PENALTY**2)[::-1])[::-1]
 
-    def fork(self) -> Self:
-        fork = copy(self)
-        fork.lp = self.lp.fork()
-        return fork
-
     def raise_penalty(self) -> bool:
         """False if it is as high as it can be."""
         if self._penalty >= _LARGEST_PENALTY:
@@ -152,10 +140,6 @@ class StockMaster:
         all_rows, all_entries = np.empty(starts[-1], np.int64), np.full(starts[-1], -1)
         all_rows[own], all_rows[~own], all_entries[own] = rows, stock_rows, entries
         self.lp.append(starts, all_rows, all_entries, 0.0)
-
-    def suggest(self, patterns: list[IndexedPattern]) -> None:
-        """Add those of the patterns that are new. The region applies to them from the next `restrict` on."""
-        self._columns_of(PackedPatterns.pack(dict.fromkeys(patterns)))
 
     def restrict(self, region: Region) -> None:
         supply, size = self.supply, self.supply.size
@@ -220,29 +204,6 @@ class StockMaster:
             ]
         return Requirement(worths, needed, region.lows[:size].tolist(), region.highs[:size].tolist())
 
-    def solution(self) -> tuple[PackedPatterns, Floats]:
-        """The patterns that the LP's solution uses, and how often."""
-        used = self.lp.values > 1e-6
-        used[: self._first_pattern] = False
-        return self.lp.entries_of(used, self.problem.item_types), self.lp.values[used]
-
-    def pool(self) -> PackedPatterns:
-        return self.lp.entries_of(np.arange(len(self.lp.columns.costs)) >= self._first_pattern, self.problem.item_types)
-
-    def purge(self) -> None:
-        self.lp.purge(self._first_pattern, _PATTERNS_A_ROW * self.lp.rows + 100)
-
-    def replace_subset_rows(self, new_sets: Ints) -> None:
-        """Add subsets, and drop those that do not bind."""
-        old, first = self.lp, self._first_subset_row
-        sides, binding = old.columns.sides, old.columns.sides[first : old.rows] != BASIC
-        self._past_work += old.work
-        self._build(np.concatenate((self.subsets[binding], new_sets)), self.pool())
-        set_sides = np.repeat(np.array([AT_ZERO, BASIC], np.int64), [int(binding.sum()), len(new_sets)])
-        self.lp.columns.upper[:first] = old.columns.upper[:first]
-        self.lp.columns.upper[self.lp.rows :] = old.columns.upper[old.rows :]
-        self.lp.start_from(np.concatenate((sides[:first], set_sides, sides[old.rows :])))
-
     def _build(self, subsets: Ints, patterns: PackedPatterns) -> None:
         self.subsets, self._sets_of = subsets, sets_by_type(subsets)
         types, size, first = self.problem.item_types, self.supply.size, self._first_subset_row
@@ -258,7 +219,7 @@ class StockMaster:
         penalties = [[(row, 1)] for row in range(types + 1)]
         lp.append(*PackedPatterns.pack(map(tuple, bought + standing_in + penalties)), self._penalty)
         lp.columns.costs[lp.rows :][: 2 * size - 1] = np.concatenate((costs, np.zeros(size - 1)))
-        self._first_pattern = len(lp.columns.costs)
+        self._first_pattern = self._first_optional = len(lp.columns.costs)
         self._penalties = slice(self._first_pattern - len(penalties), self._first_pattern)
         self.add(patterns)
 
@@ -268,11 +229,3 @@ class StockMaster:
             repeats, patterns = zip(*bars, strict=True)
             np.add.at(taken, self.supply.last_fitting(used_lengths(self.problem, list(patterns))), repeats)
         return taken
-
-    def _columns_of(self, patterns: PackedPatterns) -> Ints:
-        columns = self.lp.columns_of(patterns, self._salts, self.add)
-        if (lone := np.flatnonzero(columns < self._first_pattern)).size:  # a penalty looks like a lone piece
-            listed, first = patterns.unpack(), len(self.lp.columns.costs)
-            self.add(PackedPatterns.pack([listed[position] for position in lone]))
-            columns[lone] = first + np.arange(len(lone))
-        return columns

@@ -80,7 +80,7 @@ class Tree:
     def _refute_by_subset_rows(self, node: Node) -> Bound | None:
         master = self._master
         for _ in range(_ROOT_ROUNDS if node is self._root else 1):
-            if np.count_nonzero(master.lp.duals[master.problem.item_types :] > 1e-9) > _MOST_BINDING_SETS:
+            if master.binding_subsets > _MOST_BINDING_SETS:
                 break
             if not len(subsets := violated_subset_rows(*master.solution(), node.demands, _SETS_A_ROUND)):
                 break

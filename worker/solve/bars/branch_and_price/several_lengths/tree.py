@@ -161,7 +161,7 @@ class MixTree:
 
     def _add_subset_rows(self) -> bool:
         master = self._master
-        if np.count_nonzero(master.lp.duals[master.lp.rows - len(master.subsets) :] > 1e-9) > _MOST_BINDING_SETS:
+        if master.binding_subsets > _MOST_BINDING_SETS:
             return False
         used, values = master.solution()
         if not used.size or master.region.demands.sum() > _MOST_PIECES_A_BAR * values.sum():
