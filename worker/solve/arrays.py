@@ -1,6 +1,6 @@
 """The forms that patterns and plans take inside the solvers."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import pairwise
 from operator import mul
 from typing import NamedTuple, Self
@@ -69,16 +69,6 @@ def still_missing(demands: Ints, bars: IndexedPlan) -> Ints:
         for item_type, count in pattern:
             missing[item_type] = max(0, missing[item_type] - repeat * count)
     return np.array(missing, np.int64)
-
-
-def caps_after(caps: Mapping[IndexedPattern, int], whole: IndexedPlan, demands: Ints) -> dict[IndexedPattern, int]:
-    """What is left of the caps on patterns once `whole` is cut, which leaves `demands`."""
-    repeats = {pattern: repeat for repeat, pattern in whole}
-    return {
-        pattern: max(0, cap - repeats.get(pattern, 0))
-        for pattern, cap in caps.items()
-        if all(demands[item_type] >= count for item_type, count in pattern)
-    }
 
 
 def without_surplus(demands: Ints, bars: IndexedPlan) -> IndexedPlan:

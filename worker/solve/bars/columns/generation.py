@@ -7,15 +7,13 @@ import numpy as np
 
 from models.problem.bars.instance import Instance
 from worker.solve.api.context import Context
-from worker.solve.arrays import Floats, IndexedPattern, IndexedPlan, Ints, OutOfTime, as_rows
+from worker.solve.arrays import Floats, IndexedPattern, OutOfTime
 from worker.solve.bars.columns.dual_bounds import Bound, cheap_bound
 from worker.solve.bars.columns.master import Master
 from worker.solve.bars.heuristics.fullest_bar import fill_bars
 from worker.solve.bars.scaled import Problem
 from worker.solve.lp import linear_programme
 
-WHOLE = 1e-4
-"""LP values this near a whole number count as whole."""
 _SLACK_GIVEN_UP = 0.2
 
 
@@ -49,8 +47,7 @@ def is_close(master: Master, bound: Bound, bars: int) -> bool:
 class Relaxation:
     """The covering LP of an instance, with patterns bounded by demand."""
 
-    patterns: Ints
-    """The pool: one row a pattern, one column an item type."""
+    pool: list[IndexedPattern]
     values: Floats
     """How many bars the LP cuts with each pattern."""
     duals: Floats
@@ -74,13 +71,7 @@ def solve_relaxation(instance: Instance, context: Context) -> Relaxation:
     except OutOfTime:
         converged = False
     listed = pool.unpack() if pool else [pattern for _, pattern in start]
-    patterns = as_rows(listed, problem.item_types)
-    return Relaxation(patterns, values, np.maximum(duals, 0.0), bound.bars, tuple(bound.duals.tolist()), converged)
-
-
-def rounded_down(patterns: list[IndexedPattern], values: Floats) -> IndexedPlan:
-    repeats = np.floor(values + WHOLE).astype(np.int64).tolist()
-    return [(repeat, pattern) for repeat, pattern in zip(repeats, patterns, strict=True) if repeat > 0]
+    return Relaxation(listed, values, np.maximum(duals, 0.0), bound.bars, tuple(bound.duals.tolist()), converged)
 
 
 def warm_up() -> None:

@@ -1,4 +1,4 @@
-"""A plan from rounding the LP and solving what is left again, until nothing is."""
+"""MG's plan for one length: the LP is rounded until nothing is left, and solved afresh each time."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from models.problem.bars.instance import Instance
-from models.problem.bars.plan import hand_out
 from worker.solve.api.context import Context
-from worker.solve.arrays import IndexedPlan, count_bars
+from worker.solve.arrays import Floats, IndexedPlan, count_bars, without_surplus
 from worker.solve.bars.columns.generation import Relaxation, solve_relaxation
+from worker.solve.bars.columns.rounding import PartialPlan, Solution, round_repeatedly
 from worker.solve.bars.heuristics.fullest_bar import fill_bars
 from worker.solve.bars.scaled import Problem
 
@@ -30,24 +30,17 @@ def best_rounding(instance: Instance, root: Relaxation, context: Context) -> Ind
     return best
 
 
-def _round(
-    instance: Instance, relaxation: Relaxation, context: Context, choose: Callable[[np.ndarray], np.intp]
-) -> IndexedPlan:
-    """Cut the LP's whole bars, or else one bar of the pattern that `choose` picks by value, and solve the rest."""
-    left, kinds = list(instance.demands), list(range(instance.item_types))
-    plan: IndexedPlan = []
-    while True:
-        wholes = np.floor(relaxation.values + IN_USE).astype(np.int64)
-        if not wholes.any():
-            wholes[choose(relaxation.values)] = 1
-        for row in np.flatnonzero(wholes):
-            pattern = [entry for entry in zip(kinds, relaxation.patterns[row].tolist(), strict=True) if entry[1]]
-            plan += [(times, tuple(counts.items())) for times, counts in hand_out(int(wholes[row]), pattern, left)]
-        if not (kinds := [kind for kind, demand in enumerate(left) if demand]):
-            return plan
+def _round(instance: Instance, root: Relaxation, context: Context, choose: Callable[[Floats], np.intp]) -> IndexedPlan:
+    def solve(node: PartialPlan) -> Solution | None:
+        if not node.fixed:
+            return root.pool, root.values
         if context.expired():
-            return plan + fill_bars(Problem.of(instance), np.array(left, np.int64), effort=0)
-        rest = replace(
-            instance, lengths=tuple(instance.lengths[kind] for kind in kinds), demands=tuple(filter(None, left))
-        )
-        relaxation = solve_relaxation(rest, context)
+            return None
+        kinds, demands = np.flatnonzero(node.demands).tolist(), tuple(filter(None, node.demands.tolist()))
+        rest = replace(instance, lengths=tuple(instance.lengths[kind] for kind in kinds), demands=demands)
+        relaxed = solve_relaxation(rest, context)
+        return [tuple([(kinds[kind], count) for kind, count in pattern]) for pattern in relaxed.pool], relaxed.values
+
+    problem = Problem.of(instance)
+    *_, last = round_repeatedly(PartialPlan(problem.demands), solve, choose)
+    return without_surplus(problem.demands, last.fixed) + fill_bars(problem, last.demands, effort=0)

@@ -5,13 +5,14 @@ import contextlib
 from models.problem.bars.instance import NO_PLAN, Instance
 from models.problem.outcome import Outcome, Status
 from worker.solve.api.context import Context
-from worker.solve.arrays import IndexedPlan, OutOfTime, still_missing
+from worker.solve.arrays import IndexedPlan, OutOfTime
 from worker.solve.bars.columns import generation, stock_generation
 from worker.solve.bars.columns.dual_bounds import cheap_bound, material_bound
-from worker.solve.bars.columns.generation import generate, rounded_down
+from worker.solve.bars.columns.generation import generate
 from worker.solve.bars.columns.master import Master
+from worker.solve.bars.columns.rounding import PartialPlan, Solution, round_repeatedly
 from worker.solve.bars.columns.stock_generation import Root
-from worker.solve.bars.columns.stock_rounding import roundings
+from worker.solve.bars.columns.stock_rounding import round_for_stock
 from worker.solve.bars.heuristics.first_fit import out_of_stock
 from worker.solve.bars.heuristics.fullest_bar import fill_bars
 from worker.solve.bars.scaled import Problem, to_plan
@@ -25,24 +26,24 @@ def residual(instance: Instance, context: Context) -> Outcome:
 def _on_one_length(instance: Instance, context: Context) -> Outcome:
     """First-fit decreasing cuts what is left when all rounds down to nothing, or time is up."""
     problem = Problem.of(instance)
-    bound, missing = cheap_bound(problem), problem.demands
-    start = fill_bars(problem, missing, effort=0)
+    bound, done, start = cheap_bound(problem), PartialPlan(problem.demands), fill_bars(problem, problem.demands, 0)
     context.report(Outcome(to_plan(instance, start)))
     master = Master(problem, [pattern for _, pattern in start], context)
-    bars: IndexedPlan = []
+
+    def solve(node: PartialPlan) -> Solution:
+        nonlocal bound
+        master.restrict(node.demands, {}, problem.capacity)
+        for better in generate(master, material_bound(problem, node.demands) if node.fixed else bound):
+            bound = bound if node.fixed else better
+        used, values = master.solution()
+        return used.unpack(), values
+
     message: str | None = "time ran out, and first-fit decreasing cut the rest"
     with contextlib.suppress(OutOfTime):
-        while missing.any():
-            master.restrict(missing, {}, problem.capacity)
-            for better in generate(master, material_bound(problem, missing) if bars else bound):
-                bound = bound if bars else better
-            used, values = master.solution()
-            if not (whole := rounded_down(used.unpack(), values)):
-                break
-            bars += whole
-            missing = still_missing(missing, whole)
+        for node in round_repeatedly(done, solve):
+            done = node
         message = None
-    plan = to_plan(instance, bars + fill_bars(problem, missing, effort=0))
+    plan = to_plan(instance, done.fixed + fill_bars(problem, done.demands, effort=0))
     return Outcome(plan, bound.bars, tuple(bound.duals.tolist()), message=message)
 
 
@@ -58,8 +59,7 @@ def _on_several(instance: Instance, context: Context) -> Outcome:
         offer(bars)
     with contextlib.suppress(OutOfTime):
         root.solve()
-        for bars in roundings(root.master, to_the_end=False):
-            offer(bars)
+        round_for_stock(root.master, offer, to_the_end=False)
     outcome = root.outcome(min(plans, key=lambda plan: plan.cost(instance), default=None))
     if not plans and not context.expired():
         outcome.status, outcome.message = Status.INFEASIBLE, outcome.message or out_of_stock().message

@@ -12,7 +12,7 @@ from models.problem.bars.stock import Stock
 from models.problem.outcome import Outcome
 from models.text import count_of
 from worker.solve.api.context import Context
-from worker.solve.bars.columns.stock_master import Evidence, Region, StockMaster
+from worker.solve.bars.columns.stock_master import Evidence, StockMaster, StockNode
 from worker.solve.bars.heuristics.fullest_bar import BARS_TRIED, fill_stock
 from worker.solve.bars.proof_writer import Transcript
 from worker.solve.bars.scaled import Problem
@@ -24,19 +24,19 @@ _BITS_TRIED = (14, 22, 32)
 
 
 class CostBound(NamedTuple):
-    """No plan in the region costs less than `cost`."""
+    """No plan in the node costs less than `cost`."""
 
     cost: int
     evidence: Evidence | None = None
     pivot: int = -1
 
 
-def bound_from(master: StockMaster, region: Region, evidence: Evidence, *, thorough: bool = False) -> CostBound:
+def bound_from(master: StockMaster, node: StockNode, evidence: Evidence, *, thorough: bool = False) -> CostBound:
     in_whole_bars = thorough or master.dearest * master.supply.size <= _CHEAP_CYCLES
-    least = master.requirement(region, evidence).least_cost(master.supply.costs.tolist(), in_whole_bars=in_whole_bars)
+    least = master.requirement(node, evidence).least_cost(master.supply.costs.tolist(), in_whole_bars=in_whole_bars)
     cost = least.cost
-    if master.step > 1 and region.lows[-1] == region.highs[-1] and cost < NO_PLAN:
-        cost += (int(region.lows[-1]) * master.dearest - cost) % master.step
+    if master.step > 1 and node.lows[-1] == node.highs[-1] and cost < NO_PLAN:
+        cost += (int(node.lows[-1]) * master.dearest - cost) % master.step
     return CostBound(cost, evidence, least.pivot)
 
 
@@ -51,7 +51,7 @@ def generate_for_stock(
         patterns, evidence = master.price()
         # The bound cannot pass the LP by a whole bar, so until then it is worked out only at the end.
         if on_round or not patterns.size or master.is_short or master.cost + master.dearest > goal:
-            bound = bound_from(master, master.region, evidence)
+            bound = bound_from(master, master.node, evidence)
             best = bound if bound.cost >= best.cost else best
             if on_round:
                 on_round(best)
@@ -63,17 +63,17 @@ def generate_for_stock(
             master.solve()
         if master.lp.pivots == pivots:  # the LP cannot tell any new patterns from its own, and they would come again
             if not (master.is_short and master.raise_penalty()):
-                return best if best.evidence else bound_from(master, master.region, evidence)
+                return best if best.evidence else bound_from(master, master.node, evidence)
             master.solve()
 
 
-def write_leaf(transcript: Transcript, master: StockMaster, region: Region, bound: CostBound, to_show: int) -> None:
+def write_leaf(transcript: Transcript, master: StockMaster, node: StockNode, bound: CostBound, to_show: int) -> None:
     """With as few digits as will do."""
     evidence, pivot = bound.evidence, bound.pivot
     assert evidence
     for bits in _BITS_TRIED:
         rounded = evidence.rounded(max(0, int(evidence.ceilings[0]).bit_length() - bits))
-        if (shorter := bound_from(master, region, rounded)).cost >= to_show:
+        if (shorter := bound_from(master, node, rounded)).cost >= to_show:
             evidence, pivot = rounded, shorter.pivot
             break
     of_prefixes = zip(master.groups[master.supply.size :], evidence.multipliers.tolist(), strict=True)

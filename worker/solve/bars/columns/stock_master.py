@@ -4,9 +4,7 @@ A pattern belongs to no stock type. It takes a bar of the last type that holds i
 a shorter one. So each pattern is one column, however many stock types there are.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,12 +15,11 @@ from worker.solve.arrays import (
     IndexedPlan,
     Ints,
     PackedPatterns,
-    caps_after,
     exact_dot,
-    still_missing,
 )
 from worker.solve.bars.columns.mix_bounds import Requirement
 from worker.solve.bars.columns.pool import ColumnPool
+from worker.solve.bars.columns.rounding import PartialPlan
 from worker.solve.bars.columns.subset_rows import sets_by_type, with_subset_rows
 from worker.solve.bars.scaled import Problem
 from worker.solve.bars.supply import Supply, used_lengths
@@ -35,19 +32,12 @@ _REFUND = 0.02  # of a cost unit, for a bar that is left whole. Without it, a mi
 
 
 @dataclass(frozen=True, slots=True)
-class Region:
-    """The plans that cut `fixed`, then exactly `demands` with no pattern beyond its cap, from a mix within bounds."""
+class StockNode(PartialPlan):
+    """Those of the plans whose mix of bars is within bounds."""
 
-    demands: Ints
     lows: Ints
     """On the bars paid for in each of the master's `groups`."""
     highs: Ints
-    fixed: IndexedPlan = field(default_factory=list)
-    caps: Mapping[IndexedPattern, int] = field(default_factory=dict)
-
-    def after(self, whole: IndexedPlan) -> Self:
-        demands = still_missing(self.demands, whole)
-        return replace(self, demands=demands, fixed=self.fixed + whole, caps=caps_after(self.caps, whole, demands))
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,7 +79,7 @@ class StockMaster(ColumnPool):
         """Mixes of equally many paid bars differ in cost by multiples of this. The last group counts those bars."""
         self._first_subset_row = problem.item_types + len(self.groups)
         highs = np.concatenate((supply.counts, np.minimum(self._members @ supply.counts, problem.demands.sum())))
-        self.region = self.whole = Region(problem.demands, np.zeros_like(highs), highs)
+        self.node = self.whole = StockNode(problem.demands, np.zeros_like(highs), highs)
         self._penalty = _FIRST_PENALTY
         self._build(np.zeros((0, problem.item_types), np.int64), PackedPatterns.pack(dict.fromkeys(patterns)))
         self.restrict(self.whole)
@@ -141,37 +131,37 @@ class StockMaster(ColumnPool):
         all_rows[own], all_rows[~own], all_entries[own] = rows, stock_rows, entries
         self.lp.append(starts, all_rows, all_entries, 0.0)
 
-    def restrict(self, region: Region) -> None:
+    def restrict(self, node: StockNode) -> None:
         supply, size = self.supply, self.supply.size
-        self.region, self._banned = region, PackedPatterns.pack(region.caps)
-        self._lows = np.where(supply.costs > 0, region.lows[:size], supply.counts)
+        self.node, self._banned = node, PackedPatterns.pack(node.caps)
+        self._lows = np.where(supply.costs > 0, node.lows[:size], supply.counts)
         capped = self._columns_of(self._banned)
         rows, columns = self.lp.rows, self.lp.columns
         room = np.full(rows, np.inf)
-        room[: len(region.demands)] = region.demands
+        room[: len(node.demands)] = node.demands
         upper = np.full(len(columns.costs), np.inf)
-        upper[capped] = list(region.caps.values())
+        upper[capped] = list(node.caps.values())
         upper[np.logical_or.reduceat(columns.entries > room[columns.rows], columns.starts[:-1])] = 0.0
         upper[: self._first_pattern] = np.inf
-        upper[rows : rows + size] = region.highs[:size] - self._lows
-        upper[self._first_subset_row - len(self._members) : self._first_subset_row] = (region.highs - region.lows)[
+        upper[rows : rows + size] = node.highs[:size] - self._lows
+        upper[self._first_subset_row - len(self._members) : self._first_subset_row] = (node.highs - node.lows)[
             size:
         ] + _MARGIN
         self.lp.set_upper(upper)
-        self._taken = self._bars_taken(region.fixed)
+        self._taken = self._bars_taken(node.fixed)
         self._rhs = np.concatenate(
-            (region.demands, self._taken - self._lows, region.lows[size:] - self._members @ self._lows)
+            (node.demands, self._taken - self._lows, node.lows[size:] - self._members @ self._lows)
         )
 
     def solve(self) -> None:
-        of_sets = -(self.subsets @ self.region.demands // 2)
+        of_sets = -(self.subsets @ self.node.demands // 2)
         self.lp.solve(np.concatenate((self._rhs, of_sets), dtype=np.float64))
 
     def price(self) -> tuple[PackedPatterns, Evidence]:
         duals, problem, size = self.lp.duals, self.problem, self.supply.size
         of_patterns = np.concatenate((duals[: problem.item_types], duals[self._first_subset_row :]))
         priced = self.pricer.price(
-            of_patterns, self.region.demands, problem.capacity, self._sets_of, self._banned, self.bar_values
+            of_patterns, self.node.demands, problem.capacity, self._sets_of, self._banned, self.bar_values
         )
         of_prefixes = np.nan_to_num(duals[problem.item_types + size : self._first_subset_row])
         multipliers = (np.clip(of_prefixes, -1000, 1000) * priced.scale).astype(np.int64)
@@ -180,14 +170,14 @@ class StockMaster(ColumnPool):
             priced.duals, self.subsets[binding].astype(np.uint8), priced.subset_duals[binding], ceilings, multipliers
         )
 
-    def requirement(self, region: Region, evidence: Evidence) -> Requirement:
-        """What the evidence asks of the mix of any plan within the region. All in Python's integers."""
+    def requirement(self, node: StockNode, evidence: Evidence) -> Requirement:
+        """What the evidence asks of the mix of any plan within the node. All in Python's integers."""
         size, ceilings = self.supply.size, evidence.ceilings
-        taken = self._taken if region is self.region else self._bars_taken(region.fixed)
-        needed = exact_dot(evidence.duals, region.demands) + exact_dot(ceilings, taken)
+        taken = self._taken if node is self.node else self._bars_taken(node.fixed)
+        needed = exact_dot(evidence.duals, node.demands) + exact_dot(ceilings, taken)
         if len(evidence.subset_duals):
-            needed -= exact_dot(evidence.subset_duals, evidence.subsets @ region.demands // 2)
-        for pattern, cap in region.caps.items():
+            needed -= exact_dot(evidence.subset_duals, evidence.subsets @ node.demands // 2)
+        for pattern, cap in node.caps.items():
             if cap:
                 kinds, counts = np.array(pattern).T
                 worth = evidence.duals[kinds] @ counts - evidence.subset_duals @ (
@@ -198,11 +188,11 @@ class StockMaster(ColumnPool):
         worths = ceilings.tolist()
         for group in np.flatnonzero(evidence.multipliers).tolist():
             multiplier = int(evidence.multipliers[group])
-            needed += multiplier * int((region.lows if multiplier > 0 else region.highs)[size + group])
+            needed += multiplier * int((node.lows if multiplier > 0 else node.highs)[size + group])
             worths = [
                 worth + multiplier * member for worth, member in zip(worths, self._members[group].tolist(), strict=True)
             ]
-        return Requirement(worths, needed, region.lows[:size].tolist(), region.highs[:size].tolist())
+        return Requirement(worths, needed, node.lows[:size].tolist(), node.highs[:size].tolist())
 
     def _build(self, subsets: Ints, patterns: PackedPatterns) -> None:
         self.subsets, self._sets_of = subsets, sets_by_type(subsets)

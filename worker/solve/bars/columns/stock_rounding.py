@@ -1,28 +1,28 @@
 """Plans from rounding the LP of several stock types."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from models.problem.bars.instance import NO_PLAN
 from worker.solve.arrays import IndexedPlan, exact_dot, still_missing
-from worker.solve.bars.columns.generation import WHOLE, rounded_down
+from worker.solve.bars.columns.rounding import WHOLE, Solution, round_repeatedly, rounded_down
 from worker.solve.bars.columns.stock_generation import generate_for_stock
-from worker.solve.bars.columns.stock_master import StockMaster
+from worker.solve.bars.columns.stock_master import StockMaster, StockNode
 from worker.solve.bars.heuristics.fullest_bar import BARS_TRIED, fill_stock
 
 
 def completed(master: StockMaster, cheaper_than: int = NO_PLAN, effort: int | None = None) -> list[IndexedPlan]:
     """Plans that round the LP's solution down and fill bars with the rest: from any stock, and from the LP's mix."""
     used, values = master.solution()
-    problem, supply, region = master.problem, master.supply, master.region
+    problem, supply, node = master.problem, master.supply, master.node
     whole = rounded_down(used.unpack(), values)
-    cost, left = supply.take(problem, bars := region.fixed + whole)
+    cost, left = supply.take(problem, bars := node.fixed + whole)
     if cost >= cheaper_than:
         return []
     effort = BARS_TRIED // (1 + supply.size // 8) if effort is None else effort
-    missing = still_missing(region.demands, whole)
+    missing = still_missing(node.demands, whole)
     rests = [fill_stock(problem, supply, missing, left, effort)]
     mix = np.where(supply.costs > 0, np.ceil(master.mix[: supply.size] - WHOLE).astype(np.int64), supply.counts)
     if effort and exact_dot(mix, supply.costs) < cheaper_than:
@@ -36,18 +36,19 @@ def completed(master: StockMaster, cheaper_than: int = NO_PLAN, effort: int | No
     return [bars + rest for rest in rests if rest is not None]
 
 
-def roundings(solved: StockMaster, *, to_the_end: bool) -> Iterator[IndexedPlan]:
-    """Cut the LP's whole bars and solve the rest, again and again. After each step, the plan that completes it.
-
-    Where all rounds down to nothing it ends, or goes on `to_the_end` with one bar of the most used pattern.
-    """
+def round_for_stock(solved: StockMaster, offer: Callable[[IndexedPlan], None], *, to_the_end: bool) -> None:
+    """Offers the plans that complete each step. `to_the_end` goes on where all rounds down to nothing."""
     master = solved.fork()
-    while not master.is_short:
-        yield from completed(master, effort=None if to_the_end else 0)
+
+    def solve(node: StockNode) -> Solution | None:
+        if node is not solved.node:
+            master.restrict(node)
+            generate_for_stock(master)
+        if master.is_short:
+            return None
+        for plan in completed(master, effort=None if to_the_end else 0):
+            offer(plan)
         used, values = master.solution()
-        patterns = used.unpack()
-        whole = rounded_down(patterns, values) or [(1, patterns[np.argmax(values)])] * to_the_end
-        if not whole or not (region := master.region.after(whole)).demands.any():
-            return
-        master.restrict(region)
-        generate_for_stock(master)
+        return used.unpack(), values
+
+    list(round_repeatedly(solved.node, solve, np.argmax if to_the_end else None))

@@ -16,7 +16,7 @@ from worker.solve.bars.columns.generation import solve_relaxation
 from worker.solve.bars.columns.neighbours import Valuation, distinct, with_neighbours
 from worker.solve.bars.columns.repeated_rounding import IN_USE, best_rounding
 from worker.solve.bars.columns.stock_generation import Root
-from worker.solve.bars.columns.stock_rounding import roundings
+from worker.solve.bars.columns.stock_rounding import round_for_stock
 from worker.solve.bars.patterns.criteria import reduced_cost
 from worker.solve.bars.patterns.enumeration import count_type
 from worker.solve.bars.scaled import to_plan
@@ -37,7 +37,7 @@ def solve_with_generated(instance: Instance, context: Context, ranking: RankingP
     with context.phase("enumerate"):
         root = solve_relaxation(instance, context.share(0.5))
         context.report(Outcome(lower_bound=root.lower_bound, certificate=root.certificate))
-        generated = root.patterns.astype(count_type(instance))
+        generated = as_rows(root.pool, instance.item_types, count_type(instance))
         guarantee = [generated[root.values > IN_USE]]
         rounded: IndexedPlan = []
         if ranking.guarantee == "rounding":
@@ -68,7 +68,7 @@ def _with_costs(instance: Instance, context: Context, ranking: RankingPool) -> O
         with suppress(OutOfTime):
             root.solve()
             if ranking.guarantee == "rounding":
-                plans.extend(roundings(root.master, to_the_end=True))
+                round_for_stock(root.master, plans.append, to_the_end=True)
         proof = root.outcome()
         least = min(NO_PLAN, root.bound.cost + instance.setup_cost * fewest_patterns(instance))
         context.report(proof := replace(proof, lower_bound=least))

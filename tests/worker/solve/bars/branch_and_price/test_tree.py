@@ -76,7 +76,7 @@ def test_a_node_with_caps_and_cuts_is_ruled_out_only_if_it_has_no_plan():
                 assert not has_plan(instance, bars, current.caps), (instance, current.caps)
                 break
             if used := sorted(joint.intersection(master.solution()[0].unpack()) - current.caps.keys()):
-                current = current.capped(rng.choice(used), rng.choice([0, 0, 1]))
+                current = current.split(rng.choice(used), rng.choice([0, 0, 1]))[0]
     assert ruled_out > 20
 
 

@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 from models.problem.bars.proofs.duals import certified_bound
 from tests.worker.solve.cases import ABOVE_THE_LP, optimum, patterns_of, uniform_instance
 from worker.solve.api.context import Context
+from worker.solve.arrays import as_rows
 from worker.solve.bars.columns.generation import solve_relaxation
 
 
@@ -23,8 +24,10 @@ def test_reaches_the_lp_on_all_patterns(capacity):
         instance = uniform_instance(rng, 8, capacity, (0.1, 0.6), 20)
         relaxation, best = solve_relaxation(instance, Context()), lp_on_all_patterns(instance)
         assert relaxation.converged
-        assert set(map(tuple, relaxation.patterns)) <= set(patterns_of(instance))
-        assert np.all(relaxation.values @ relaxation.patterns > np.array(instance.demands) - 1e-5)
+        assert set(map(tuple, as_rows(relaxation.pool, instance.item_types))) <= set(patterns_of(instance))
+        assert np.all(
+            relaxation.values @ as_rows(relaxation.pool, instance.item_types) > np.array(instance.demands) - 1e-5
+        )
         assert relaxation.values.sum() == pytest.approx(best) == relaxation.duals @ instance.demands
         assert relaxation.lower_bound == math.ceil(best - 1e-7) == certified_bound(instance, relaxation.certificate)
 
@@ -38,4 +41,4 @@ def test_covers_the_demand_even_with_no_time():
     instance = ABOVE_THE_LP[2]
     relaxation = solve_relaxation(instance, Context(time_limit=0))
     assert not relaxation.converged
-    assert tuple(relaxation.values @ relaxation.patterns) == instance.demands
+    assert tuple(relaxation.values @ as_rows(relaxation.pool, instance.item_types)) == instance.demands

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from worker.solve.arrays import count_bars
 from worker.solve.bars.branch_and_price.incumbent import Incumbent
 from worker.solve.bars.branch_and_price.one_length.node import Node, complete_greedily, refute
-from worker.solve.bars.columns.generation import rounded_down
 from worker.solve.bars.columns.master import Master
+from worker.solve.bars.columns.rounding import rounded_down
 from worker.solve.bars.heuristics.fullest_bar import BARS_TRIED, fill_bars
 
 _MOST_DETOURS = 3
@@ -21,7 +20,7 @@ def dive(root: Node, master: Master, incumbent: Incumbent, rng: np.random.Genera
     at the end. After a dead end the last bar's pattern is banned instead, a few times on any path (Harvey and
     Ginsberg's limited discrepancy search).
     """
-    goal, dead_ends = root.bars + count_bars(root.fixed), 0
+    goal, dead_ends = root.budget, 0
     stack, master, work_before = [(root, 0)], master.fork(), master.work
     while stack and dead_ends < _DEAD_ENDS + 3 * attempt:
         node, detours = stack.pop()
@@ -33,7 +32,7 @@ def dive(root: Node, master: Master, incumbent: Incumbent, rng: np.random.Genera
             break
         if whole := rounded_down(patterns, values - (rng.random(len(values)) < 0.5) if attempt else values):
             child = node.after(whole)
-            if 2 * child.bars < node.bars:  # few of the pool's patterns will fit so small a demand
+            if 2 * child.bars_left < node.bars_left:  # few of the pool's patterns will fit so small a demand
                 master.suggest([pattern for _, pattern in fill_bars(master.problem, child.demands, BARS_TRIED)])
             stack.append((child, detours))
             continue
@@ -41,6 +40,6 @@ def dive(root: Node, master: Master, incumbent: Incumbent, rng: np.random.Genera
             values = values + master.problem.coarseness(patterns) + _NOISE * rng.random(len(values))
         pattern = patterns[np.argmax(values)]
         if detours < _MOST_DETOURS:
-            stack.append((node.capped(pattern, 0), detours + 1))
+            stack.append((node.split(pattern, 0)[0], detours + 1))
         stack.append((node.after([(1, pattern)]), detours))
     return master.work - work_before

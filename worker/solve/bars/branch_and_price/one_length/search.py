@@ -163,15 +163,15 @@ def _search(master: Master, incumbent: Incumbent, zero_waste: ZeroWasteSearch) -
             if tree.stalls > _MOST_STALLS:
                 return
             work = dive(root, master, incumbent, rng, attempt)
-            if incumbent.upper_bound > root.bars + 1:
-                work += dive(Node(demands, (root.bars + incumbent.upper_bound) // 2), master, incumbent, rng, attempt)
+            if incumbent.upper_bound > root.budget + 1:
+                work += dive(Node(demands, (root.budget + incumbent.upper_bound) // 2), master, incumbent, rng, attempt)
             tree.search(work + 1)
             if not tree.exhausted:
                 zero_waste.take_turn(2 * work)
             master.pricer.be_more_patient()
             attempt += 1
         if tree.exhausted:
-            incumbent.rule_out(root.bars, Refutation(tree.argument, master.problem.item_types))
+            incumbent.rule_out(root.budget, Refutation(tree.argument, master.problem.item_types))
 
 
 def warm_up() -> None:

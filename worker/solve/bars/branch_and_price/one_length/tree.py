@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from worker.solve.arrays import Floats, IndexedPattern, count_bars, is_lone_piece
+from worker.solve.arrays import Floats, IndexedPattern, is_lone_piece
 from worker.solve.bars.branch_and_price.incumbent import Incumbent
 from worker.solve.bars.branch_and_price.one_length.node import Node, complete_greedily, refute, refute_by_pricing
 from worker.solve.bars.branch_and_price.proof import Argument, Leaf
 from worker.solve.bars.branch_and_price.separation import violated_subset_rows
 from worker.solve.bars.columns.dual_bounds import Bound
-from worker.solve.bars.columns.generation import WHOLE
 from worker.solve.bars.columns.master import Master
+from worker.solve.bars.columns.rounding import WHOLE
 
 _ROOT_ROUNDS = 30
 _SETS_A_ROUND = 20
@@ -51,7 +51,7 @@ class Tree:
     def search(self, work: int) -> None:
         """Go on for about this much work, or until the incumbent has a plan that is as good as the root asks."""
         master, stop = self._master, self._master.work + work
-        goal = self._root.bars + count_bars(self._root.fixed)
+        goal = self._root.budget
         if not self._open:
             self._open, self._undecided, self.stalls = self._undecided, [], self.stalls + 1
         while self._open and master.work < stop and self._record.upper_bound > goal:
@@ -69,8 +69,8 @@ class Tree:
             if not children:
                 self._undecided.append(self._open[-1])
         else:
-            if self._master.problem.spare_length(node.demands, node.bars) >= 0:
-                argument.leaf = Leaf.of(bound, node.demands, node.bars, sum(node.caps.values()))
+            if self._master.problem.spare_length(node.demands, node.bars_left) >= 0:
+                argument.leaf = Leaf.of(bound, node.demands, node.bars_left, sum(node.caps.values()))
             children = []
             self._blame *= _BLAME_KEPT
             self._blame[[item_type for item_type, _ in branched_on]] += 1
@@ -96,9 +96,7 @@ class Tree:
         for chosen in np.argsort(-doubts * self._weights(patterns), kind="stable").tolist():
             pattern, cap = patterns[chosen], math.floor(values[chosen])
             if doubts[chosen] > WHOLE and not is_lone_piece(pattern) and cap < node.caps.get(pattern, math.inf):
-                children = [node.capped(pattern, cap)]
-                if node.has_room_for(cap + 1, pattern):
-                    children.append(node.after([(cap + 1, pattern)]))
+                children = node.split(pattern, cap)
                 argument.split, argument.halves = (pattern, cap), [Argument() for _ in children]
                 return [(child, pattern, half) for child, half in zip(children, argument.halves, strict=True)]
         return []

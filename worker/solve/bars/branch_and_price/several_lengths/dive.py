@@ -8,9 +8,9 @@ import numpy as np
 from worker.solve.arrays import IndexedPlan
 from worker.solve.bars.branch_and_price.several_lengths.cheapest import Cheapest
 from worker.solve.bars.branch_and_price.several_lengths.tree import MixTree, complete_greedily, halves
-from worker.solve.bars.columns.generation import rounded_down
+from worker.solve.bars.columns.rounding import rounded_down
 from worker.solve.bars.columns.stock_generation import generate_for_stock
-from worker.solve.bars.columns.stock_master import Region, StockMaster
+from worker.solve.bars.columns.stock_master import StockMaster, StockNode
 from worker.solve.bars.supply import used_lengths
 
 _MOST_DETOURS = 3
@@ -43,7 +43,7 @@ class Diver:
             work = self._dive(whole, best.cost - 1, Mix.LATE if turn % 2 else Mix.NEVER)
         elif turn in (1, 3) and mixes:
             start = min(mixes, key=lambda branch: (branch.least, self._rng.random()))
-            work = self._dive(start.region, start.least, Mix.FIRST)
+            work = self._dive(start.node, start.least, Mix.FIRST)
         elif turn in (0, 1, 3):
             work = self._dive(whole, (best.lower_bound + best.cost - 1) // 2 if turn else best.cost - 1, Mix.LATE)
         else:
@@ -62,13 +62,13 @@ class Diver:
         kept = [(repeat - 2 * (at in freed), pattern) for at, (repeat, pattern) in enumerate(bars)]
         return [bar for bar in kept if bar[0] > 0]
 
-    def _dive(self, root: Region, goal: int, settle: Mix) -> int:
+    def _dive(self, root: StockNode, goal: int, settle: Mix) -> int:
         """For a plan that costs `goal` at most, on a fork of the master. As for one length, with detours."""
         best, rng, master, work_before = self._best, self._rng, self._master.fork(), self._master.work
         stack, dead_ends, mix_steps = [(root, 0)], 0, 0
         while stack and dead_ends < _DEAD_ENDS + self._attempt // 2 and not best.solved:
-            region, detours = stack.pop()
-            master.restrict(region)
+            node, detours = stack.pop()
+            master.restrict(node)
             goal = min(goal, best.cost - 1)
             if generate_for_stock(master, goal).cost > goal or master.is_short:
                 dead_ends += 1
@@ -80,17 +80,17 @@ class Diver:
             if settles and (group := self._tree.pseudocosts.choose(master.mix)) is not None:
                 value, mix_steps = float(master.mix[group]), mix_steps + 1
                 order = 1 if value % 1 > rng.uniform(0.1, 0.9) else -1
-                stack += [(half, detours) for half in halves(region, (group, math.floor(value)))[::order] if half]
+                stack += [(half, detours) for half in halves(node, (group, math.floor(value)))[::order] if half]
                 continue
             complete_greedily(master, best)
             if not patterns or (best.cost <= goal and master.cost > best.cost - 1):
                 break
             if whole:
-                stack.append((region.after(whole), detours))
+                stack.append((node.after(whole), detours))
                 continue
             if self._attempt:
                 values = values + master.problem.coarseness(patterns) + _NOISE * rng.random(len(values))
-            fewer, more = halves(region, (patterns[np.argmax(values)], 0))
-            stack += [(fewer, detours + 1)] if fewer and detours < _MOST_DETOURS else []
-            stack += [(more, detours)] if more else []
+            fewer, *more = halves(node, (patterns[np.argmax(values)], 0))
+            stack += [(fewer, detours + 1)] if detours < _MOST_DETOURS else []
+            stack += [(half, detours) for half in more]
         return master.work - work_before

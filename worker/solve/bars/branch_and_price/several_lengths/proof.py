@@ -12,7 +12,7 @@ def proof_of(root: Branch, master: StockMaster, bound: int) -> str | None:
     while stack and not transcript.is_too_long:
         branch = stack.pop()
         if branch.own.cost >= bound:
-            write_leaf(transcript, master, branch.region, branch.own, bound)
+            write_leaf(transcript, master, branch.node, branch.own, bound)
             continue
         assert branch.split
         what, most = branch.split

@@ -11,9 +11,9 @@ from models.problem.bars.instance import NO_PLAN
 from worker.solve.arrays import Floats, IndexedPattern
 from worker.solve.bars.branch_and_price.separation import violated_subset_rows
 from worker.solve.bars.branch_and_price.several_lengths.cheapest import Cheapest
-from worker.solve.bars.columns.generation import WHOLE
+from worker.solve.bars.columns.rounding import WHOLE
 from worker.solve.bars.columns.stock_generation import CostBound, generate_for_stock
-from worker.solve.bars.columns.stock_master import Region, StockMaster
+from worker.solve.bars.columns.stock_master import StockMaster, StockNode
 from worker.solve.bars.columns.stock_rounding import completed
 
 _SETS_A_ROUND = 20
@@ -26,23 +26,21 @@ Split = tuple[int, int] | tuple[IndexedPattern, int]
 
 @dataclass(eq=False, slots=True)
 class Branch:
-    region: Region
+    node: StockNode
     least: int
     """The best bound of its own and of those above it."""
     own: CostBound = _NO_BOUND
     split: Split | None = None
-    halves: list["Branch | None"] = field(default_factory=list)
-    """None for one that the demand does not allow."""
+    halves: list["Branch"] = field(default_factory=list)
 
 
-def halves(region: Region, split: Split) -> list[Region | None]:
+def halves(node: StockNode, split: Split) -> list[StockNode]:
     what, most = split
     if isinstance(what, int):
-        lows, highs = region.lows.copy(), region.highs.copy()
+        lows, highs = node.lows.copy(), node.highs.copy()
         highs[what], lows[what] = most, most + 1
-        return [replace(region, highs=highs), replace(region, lows=lows)]
-    has_room = all((most + 1) * count <= int(region.demands[item_type]) for item_type, count in what)
-    return [replace(region, caps={**region.caps, what: most}), region.after([(most + 1, what)]) if has_room else None]
+        return [replace(node, highs=highs), replace(node, lows=lows)]
+    return node.split(what, most)
 
 
 def doubts(values: Floats) -> Floats:
@@ -114,7 +112,7 @@ class MixTree:
     def _visit_next(self) -> None:
         # The branch stays open until it is settled, for time may run out at any point.
         master, (_, _, branch, origin) = self._master, self._open[0]
-        master.restrict(branch.region)
+        master.restrict(branch.node)
         self._tighten(branch)
         self.nodes += 1
         if origin and isinstance(origin[0], int):
@@ -124,7 +122,7 @@ class MixTree:
             )
         group = None
         if branch.least < self._best.cost and (group := self.pseudocosts.choose(master.mix)) is None:
-            if not branch.region.fixed and not branch.region.caps:
+            if not branch.node.fixed and not branch.node.caps:
                 self.whole_mixes.append(branch)
             if self._add_subset_rows():
                 self._tighten(branch)
@@ -136,9 +134,9 @@ class MixTree:
             if origin and not isinstance(origin[0], int):
                 self._blame *= 0.95
                 self._blame[[item_type for item_type, _ in origin[0]]] += 1
-        elif group is not None and master.step > 1 and branch.region.lows[-1] < branch.region.highs[-1]:
+        elif group is not None and master.step > 1 and branch.node.lows[-1] < branch.node.highs[-1]:
             bars = float(master.mix[-1])  # settled first, even if whole, since that rules out most totals
-            most = min(math.floor(bars + WHOLE), int(branch.region.highs[-1]) - 1)
+            most = min(math.floor(bars + WHOLE), int(branch.node.highs[-1]) - 1)
             self._divide(branch, (len(master.groups) - 1, most), [(), ()], bars > most + 0.5)
         elif group is not None:
             value = float(master.mix[group])
@@ -149,7 +147,7 @@ class MixTree:
                 [(group, 0, master.cost, part), (group, 1, master.cost, 1 - part)],
                 part > 0.5,
             )
-        elif split := self._pattern_split(branch.region):
+        elif split := self._pattern_split(branch.node):
             self._divide(branch, split, [split, split], True)
         else:
             self._undecided = min(self._undecided, branch.least)
@@ -164,27 +162,26 @@ class MixTree:
         if master.binding_subsets > _MOST_BINDING_SETS:
             return False
         used, values = master.solution()
-        if not used.size or master.region.demands.sum() > _MOST_PIECES_A_BAR * values.sum():
+        if not used.size or master.node.demands.sum() > _MOST_PIECES_A_BAR * values.sum():
             return False
-        if not len(subsets := violated_subset_rows(used, values, master.region.demands, _SETS_A_ROUND)):
+        if not len(subsets := violated_subset_rows(used, values, master.node.demands, _SETS_A_ROUND)):
             return False
         master.replace_subset_rows(subsets)
         return True
 
-    def _pattern_split(self, region: Region) -> Split | None:
+    def _pattern_split(self, node: StockNode) -> Split | None:
         used, values = self._master.solution()
         patterns, blame = used.unpack(), self._blame.tolist()
         weights = np.array([1 + sum([blame[i] for i, _ in pattern]) / len(pattern) for pattern in patterns])
         scores = doubts(values) * weights * self._master.problem.coarseness(patterns)
         for chosen in np.argsort(-scores, kind="stable").tolist():
             pattern, most = patterns[chosen], math.floor(values[chosen])
-            if scores[chosen] > 0 and most < region.caps.get(pattern, math.inf):
+            if scores[chosen] > 0 and most < node.caps.get(pattern, math.inf):
                 return pattern, most
         return None
 
     def _divide(self, branch: Branch, split: Split, origins: list[tuple], more_first: bool) -> None:
         branch.split = split
-        branch.halves = [Branch(region, branch.least) if region else None for region in halves(branch.region, split)]
-        for side in (0, 1) if more_first else (1, 0):
-            if half := branch.halves[side]:
-                heapq.heappush(self._open, (half.least, next(self._newest_first), half, origins[side]))
+        branch.halves = [Branch(node, branch.least) for node in halves(branch.node, split)]
+        for side, half in list(enumerate(branch.halves))[:: 1 if more_first else -1]:
+            heapq.heappush(self._open, (half.least, next(self._newest_first), half, origins[side]))

@@ -18,8 +18,8 @@ from worker.solve.bars.branch_and_price.zero_waste.fillings import Fillings, usu
 from worker.solve.bars.branch_and_price.zero_waste.forced_patterns import fix_forced_patterns
 from worker.solve.bars.branch_and_price.zero_waste.listing import Listing, list_patterns
 from worker.solve.bars.branch_and_price.zero_waste.partial_rounding import is_repetitive, round_partly
-from worker.solve.bars.columns.generation import rounded_down
 from worker.solve.bars.columns.master import Master
+from worker.solve.bars.columns.rounding import rounded_down
 from worker.solve.bars.scaled import Problem
 
 Found = TypeVar("Found")
