@@ -6,17 +6,14 @@ from enum import Enum, auto
 import numpy as np
 
 from worker.solve.arrays import IndexedPlan
+from worker.solve.bars.branch_and_price.diving import Dive
 from worker.solve.bars.branch_and_price.several_lengths.cheapest import Cheapest
 from worker.solve.bars.branch_and_price.several_lengths.tree import MixTree, complete_greedily, halves
-from worker.solve.bars.columns.rounding import rounded_down
 from worker.solve.bars.columns.stock_generation import generate_for_stock
 from worker.solve.bars.columns.stock_master import StockMaster, StockNode
 from worker.solve.bars.supply import used_lengths
 
-_MOST_DETOURS = 3
-_DEAD_ENDS = 10
 _MOST_MIX_STEPS = 60
-_NOISE = 0.3
 
 
 class Mix(Enum):
@@ -63,34 +60,30 @@ class Diver:
         return [bar for bar in kept if bar[0] > 0]
 
     def _dive(self, root: StockNode, goal: int, settle: Mix) -> int:
-        """For a plan that costs `goal` at most, on a fork of the master. As for one length, with detours."""
+        """For a plan that costs `goal` at most, on a fork of the master."""
         best, rng, master, work_before = self._best, self._rng, self._master.fork(), self._master.work
-        stack, dead_ends, mix_steps = [(root, 0)], 0, 0
-        while stack and dead_ends < _DEAD_ENDS + self._attempt // 2 and not best.solved:
-            node, detours = stack.pop()
+        search, mix_steps = Dive(root, master.problem, rng, self._attempt // 2), 0
+        for node in search:
+            if best.solved:
+                break
             master.restrict(node)
             goal = min(goal, best.cost - 1)
             if generate_for_stock(master, goal).cost > goal or master.is_short:
-                dead_ends += 1
+                search.dead_ends_left -= 1
                 continue
             used, values = master.solution()
-            patterns = used.unpack()
-            whole = rounded_down(patterns, values - (rng.random(len(values)) < 0.5) if self._attempt > 1 else values)
+            whole = search.whole_bars(patterns := used.unpack(), values, hold_back=self._attempt > 1)
             settles = (settle is Mix.FIRST or (settle is Mix.LATE and not whole)) and mix_steps < _MOST_MIX_STEPS
             if settles and (group := self._tree.pseudocosts.choose(master.mix)) is not None:
                 value, mix_steps = float(master.mix[group]), mix_steps + 1
                 order = 1 if value % 1 > rng.uniform(0.1, 0.9) else -1
-                stack += [(half, detours) for half in halves(node, (group, math.floor(value)))[::order] if half]
+                search.go_on(*halves(node, (group, math.floor(value)))[::order])
                 continue
             complete_greedily(master, best)
             if not patterns or (best.cost <= goal and master.cost > best.cost - 1):
                 break
             if whole:
-                stack.append((node.after(whole), detours))
-                continue
-            if self._attempt:
-                values = values + master.problem.coarseness(patterns) + _NOISE * rng.random(len(values))
-            fewer, *more = halves(node, (patterns[np.argmax(values)], 0))
-            stack += [(fewer, detours + 1)] if detours < _MOST_DETOURS else []
-            stack += [(half, detours) for half in more]
+                search.go_on(node.after(whole))
+            else:
+                search.fix_one_bar(patterns, values, at_random=self._attempt > 0)
         return master.work - work_before
