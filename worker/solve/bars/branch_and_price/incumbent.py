@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from worker.solve.arrays import IndexedPlan, count_bars
-from worker.solve.bars.branch_and_price.proof import Refutation
 from worker.solve.bars.columns.dual_bounds import Bound
+from worker.solve.bars.proof import Proof
 
 
 class Incumbent:
@@ -15,7 +15,7 @@ class Incumbent:
         self.upper_bound = count_bars(bars)
         self.root_bound = root_bound
         self.lower_bound = root_bound.bars
-        self.refutation: Refutation | None = None
+        self.refutation: Proof | None = None
         """Of one bar fewer than `lower_bound`, where the root bound does not show that."""
         self._on_news = on_news
 
@@ -34,7 +34,7 @@ class Incumbent:
             self.root_bound = bound
             self.rule_out(bound.bars - 1)
 
-    def rule_out(self, bars: int, refutation: Refutation | None = None) -> None:
+    def rule_out(self, bars: int, refutation: Proof | None = None) -> None:
         """Note a proof that no plan has as few as `bars` bars."""
         if bars >= self.lower_bound:
             self.lower_bound, self.refutation = bars + 1, refutation

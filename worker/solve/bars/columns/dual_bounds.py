@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from worker.solve.arrays import Ints, exact_dot
+from worker.solve.bars.proof import Leaf
 from worker.solve.bars.scaled import Problem
 
 _NONE = np.zeros(0, np.int64)
@@ -30,6 +31,17 @@ class Bound:
 
     def exceeds(self, other: "Bound") -> bool:
         return self.worth * other.ceiling > other.worth * self.ceiling
+
+    def as_leaf(self, demands: Ints, bars: int, capped_bars: int = 0) -> Leaf:
+        """With duals as short as its margin over `bars` allows, and a ceiling that is quick to check."""
+        binding = np.flatnonzero(self.subset_duals)
+        subsets = self.subsets[binding].astype(np.bool_) if len(binding) else np.zeros((0, len(demands)), np.bool_)
+        margin = self.worth - bars * self.ceiling - 1
+        # Rounding takes less than one unit from each piece, each pair in a subset and each capped bar.
+        roundings = int(demands.sum()) + sum((subsets @ demands).tolist()) + capped_bars + 1
+        shift = max(0, (margin // (2 * roundings)).bit_length() - 1)
+        ceiling = (self.ceiling + margin // (2 * max(1, bars))) >> shift
+        return Leaf(self.duals >> shift, subsets, -(-self.subset_duals[binding] >> shift), [ceiling])
 
 
 def material_bound(problem: Problem, demands: Ints) -> Bound:

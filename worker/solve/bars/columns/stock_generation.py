@@ -14,7 +14,7 @@ from models.text import count_of
 from worker.solve.api.context import Context
 from worker.solve.bars.columns.stock_master import Evidence, StockMaster, StockNode
 from worker.solve.bars.heuristics.fullest_bar import BARS_TRIED, fill_stock
-from worker.solve.bars.proof_writer import Transcript
+from worker.solve.bars.proof import Argument, Leaf, Proof
 from worker.solve.bars.scaled import Problem
 from worker.solve.bars.supply import Supply
 from worker.solve.lp import linear_programme
@@ -67,7 +67,7 @@ def generate_for_stock(
             master.solve()
 
 
-def write_leaf(transcript: Transcript, master: StockMaster, node: StockNode, bound: CostBound, to_show: int) -> None:
+def as_leaf(master: StockMaster, node: StockNode, bound: CostBound, to_show: int) -> Leaf:
     """With as few digits as will do."""
     evidence, pivot = bound.evidence, bound.pivot
     assert evidence
@@ -78,9 +78,7 @@ def write_leaf(transcript: Transcript, master: StockMaster, node: StockNode, bou
             break
     of_prefixes = zip(master.groups[master.supply.size :], evidence.multipliers.tolist(), strict=True)
     multipliers = [(*group, multiplier) for group, multiplier in of_prefixes if multiplier]
-    transcript.leaf(
-        evidence.duals, evidence.subsets, evidence.subset_duals, evidence.ceilings.tolist(), multipliers, pivot
-    )
+    return Leaf(evidence.duals, evidence.subsets, evidence.subset_duals, evidence.ceilings.tolist(), multipliers, pivot)
 
 
 class Root:
@@ -114,8 +112,10 @@ class Root:
     def outcome(self, plan: Plan | None = None) -> Outcome:
         if not self.bound.evidence:
             return Outcome(plan)
-        write_leaf(transcript := Transcript(), self.master, self.master.whole, self.bound, self.bound.cost)
-        return Outcome(plan, self.bound.cost, transcript.text(), message=self.shortfall())
+        proof = Proof(
+            Argument(as_leaf(self.master, self.master.whole, self.bound, self.bound.cost)), self.problem.item_types
+        )
+        return Outcome(plan, self.bound.cost, proof.text, message=self.shortfall())
 
     def shortfall(self) -> str | None:
         if self.bound.cost < NO_PLAN or not self.bound.evidence:

@@ -20,7 +20,6 @@ from tests.brute_force import all_patterns, random_cut_list
 from tests.worker.solve.cases import ABOVE_THE_LP, hard_instance
 from worker.jobs.supervisor.judging import judge
 from worker.solve.api.context import Context
-from worker.solve.bars import proof_writer
 from worker.solve.bars.branch_and_price.one_length import search as one_length
 from worker.solve.bars.branch_and_price.one_length import tree
 from worker.solve.bars.branch_and_price.several_lengths import search as several_lengths
@@ -212,7 +211,7 @@ def test_no_cut_at_any_price_shows_a_third_bar_where_two_do():
 
 
 def test_a_proof_past_the_limit_on_size_is_not_kept(monkeypatch):
-    monkeypatch.setattr(proof_writer, "MAX_PROOF_BYTES", 20)
+    monkeypatch.setattr("worker.solve.bars.proof.MAX_PROOF_BYTES", 20)
     result = judge(ABOVE_THE_LP[0], one_length.branch_and_price(ABOVE_THE_LP[0], Context()), trusted=True)
     assert (result.status, result.proof, result.certificate) == ("optimal", "search", None)
 

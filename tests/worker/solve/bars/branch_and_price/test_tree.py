@@ -12,10 +12,10 @@ from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.incumbent import Incumbent
 from worker.solve.bars.branch_and_price.one_length import node, tree
 from worker.solve.bars.branch_and_price.one_length.node import Node, refute
-from worker.solve.bars.branch_and_price.proof import Refutation
 from worker.solve.bars.columns import pricing
 from worker.solve.bars.columns.dual_bounds import material_bound
 from worker.solve.bars.columns.master import Master
+from worker.solve.bars.proof import Proof
 from worker.solve.bars.scaled import Problem, to_plan
 
 
@@ -55,7 +55,7 @@ def test_finds_the_optimum_and_rules_out_a_bar_less(monkeypatch, make):
         assert find_flaw(instance, to_plan(instance, incumbent.bars)) is None
         refuted = search(instance, fewest - 1)[0]
         assert refuted.exhausted, instance
-        assert check_certificate(instance, Refutation(refuted.argument, instance.item_types).text, fewest) is None
+        assert check_certificate(instance, Proof(refuted.argument, instance.item_types).text, fewest) is None
 
 
 @pytest.mark.usefixtures("waste")

@@ -15,7 +15,6 @@ from worker.solve.bars.branch_and_price.one_length.decomposition import improve_
 from worker.solve.bars.branch_and_price.one_length.dive import dive
 from worker.solve.bars.branch_and_price.one_length.node import Node, complete_greedily
 from worker.solve.bars.branch_and_price.one_length.tree import Tree
-from worker.solve.bars.branch_and_price.proof import Argument, Leaf, Refutation
 from worker.solve.bars.branch_and_price.reduction import dominant_bars
 from worker.solve.bars.branch_and_price.separation import violated_subset_rows
 from worker.solve.bars.branch_and_price.zero_waste.search import ZeroWasteSearch
@@ -25,6 +24,7 @@ from worker.solve.bars.columns.generation import generate, is_close
 from worker.solve.bars.columns.master import Master
 from worker.solve.bars.heuristics.fullest_bar import BARS_TRIED, fill_bars
 from worker.solve.bars.heuristics.subset_sum import NO_TRAIL, largest_sum
+from worker.solve.bars.proof import Argument, Proof
 from worker.solve.bars.scaled import Problem, to_plan
 from worker.solve.lp import linear_programme
 
@@ -92,10 +92,8 @@ def _solve_without_dominant_bars(problem: Problem, incumbent: Incumbent, context
         # The bars were dominant for the target only, so the rest can rule out that and no more.
         if (least := count_bars(fixed) + rest.lower_bound) > target == incumbent.lower_bound:
             bars = target - count_bars(fixed)
-            root = (
-                rest.refutation.root if rest.refutation else Argument(Leaf.of(rest.root_bound, smaller.demands, bars))
-            )
-            incumbent.rule_out(target, Refutation(root, problem.item_types, set_aside, names))
+            root = rest.refutation.root if rest.refutation else Argument(rest.root_bound.as_leaf(smaller.demands, bars))
+            incumbent.rule_out(target, Proof(root, problem.item_types, set_aside, names))
         if incumbent.solved or least > incumbent.lower_bound:
             raise _NothingMoreToLearn
 
@@ -171,7 +169,7 @@ def _search(master: Master, incumbent: Incumbent, zero_waste: ZeroWasteSearch) -
             master.pricer.be_more_patient()
             attempt += 1
         if tree.exhausted:
-            incumbent.rule_out(root.budget, Refutation(tree.argument, master.problem.item_types))
+            incumbent.rule_out(root.budget, Proof(tree.argument, master.problem.item_types))
 
 
 def warm_up() -> None:

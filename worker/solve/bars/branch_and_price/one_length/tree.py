@@ -7,11 +7,11 @@ import numpy as np
 from worker.solve.arrays import Floats, IndexedPattern, is_lone_piece
 from worker.solve.bars.branch_and_price.incumbent import Incumbent
 from worker.solve.bars.branch_and_price.one_length.node import Node, complete_greedily, refute, refute_by_pricing
-from worker.solve.bars.branch_and_price.proof import Argument, Leaf
 from worker.solve.bars.branch_and_price.separation import violated_subset_rows
 from worker.solve.bars.columns.dual_bounds import Bound
 from worker.solve.bars.columns.master import Master
 from worker.solve.bars.columns.rounding import WHOLE
+from worker.solve.bars.proof import Argument
 
 _ROOT_ROUNDS = 30
 _SETS_A_ROUND = 20
@@ -70,7 +70,7 @@ class Tree:
                 self._undecided.append(self._open[-1])
         else:
             if self._master.problem.spare_length(node.demands, node.bars_left) >= 0:
-                argument.leaf = Leaf.of(bound, node.demands, node.bars_left, sum(node.caps.values()))
+                argument.leaf = bound.as_leaf(node.demands, node.bars_left, sum(node.caps.values()))
             children = []
             self._blame *= _BLAME_KEPT
             self._blame[[item_type for item_type, _ in branched_on]] += 1
@@ -97,8 +97,8 @@ class Tree:
             pattern, cap = patterns[chosen], math.floor(values[chosen])
             if doubts[chosen] > WHOLE and not is_lone_piece(pattern) and cap < node.caps.get(pattern, math.inf):
                 children = node.split(pattern, cap)
-                argument.split, argument.halves = (pattern, cap), [Argument() for _ in children]
-                return [(child, pattern, half) for child, half in zip(children, argument.halves, strict=True)]
+                argument.split, argument.halves = (pattern, cap), (halves := [Argument() for _ in children])
+                return [(child, pattern, half) for child, half in zip(children, halves, strict=True)]
         return []
 
     def _weights(self, patterns: list[IndexedPattern]) -> Floats:

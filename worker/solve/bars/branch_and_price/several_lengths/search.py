@@ -11,7 +11,6 @@ from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPlan, OutOfTime
 from worker.solve.bars.branch_and_price.several_lengths.cheapest import Cheapest
 from worker.solve.bars.branch_and_price.several_lengths.dive import Diver
-from worker.solve.bars.branch_and_price.several_lengths.proof import proof_of
 from worker.solve.bars.branch_and_price.several_lengths.tree import MixTree, complete_greedily
 from worker.solve.bars.columns.stock_generation import Root
 from worker.solve.bars.scaled import to_plan
@@ -37,7 +36,7 @@ def least_cost(instance: Instance, context: Context, *, with_proof: bool = True)
         if not tree or bound <= root.bound.cost:
             return root.outcome(plan)
         words = "too little stock; the pieces do not fit it" if bound == NO_PLAN else None
-        return Outcome(plan, bound, proof_of(tree.root, root.master, bound), message=words)
+        return Outcome(plan, bound, tree.proof(bound).text, message=words)
 
     def report_bound(_: int) -> None:
         """Only with its proof, since the job may be cut off at any time. So only as often as that is cheap."""

@@ -12,9 +12,10 @@ from worker.solve.arrays import Floats, IndexedPattern
 from worker.solve.bars.branch_and_price.separation import violated_subset_rows
 from worker.solve.bars.branch_and_price.several_lengths.cheapest import Cheapest
 from worker.solve.bars.columns.rounding import WHOLE
-from worker.solve.bars.columns.stock_generation import CostBound, generate_for_stock
+from worker.solve.bars.columns.stock_generation import CostBound, as_leaf, generate_for_stock
 from worker.solve.bars.columns.stock_master import StockMaster, StockNode
 from worker.solve.bars.columns.stock_rounding import completed
+from worker.solve.bars.proof import Argument, Proof
 
 _SETS_A_ROUND = 20
 _MOST_BINDING_SETS = 60
@@ -99,9 +100,18 @@ class MixTree:
     def can_go_on(self) -> bool:
         return bool(self._open) and self._open[0][0] < self._best.cost
 
-    @property
-    def next_branch(self) -> Branch:
-        return self._open[0][2]
+    def proof(self, bound: int) -> Proof:
+        """It ends at the first branch on each path whose own duals show `bound`."""
+
+        def argument(branch: Branch) -> Argument:
+            if branch.own.cost >= bound:
+                return Argument(as_leaf(self._master, branch.node, branch.own, bound))
+            assert branch.split
+            what, most = branch.split
+            split = (*self._master.groups[what], most) if isinstance(what, int) else (what, most)
+            return Argument(None, split, map(argument, branch.halves))  # lazily, as the text may grow too long
+
+        return Proof(argument(self.root), self._master.problem.item_types)
 
     def search(self, work: int) -> None:
         stop = self._master.work + work
