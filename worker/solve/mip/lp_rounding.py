@@ -40,7 +40,7 @@ def solve(
     demands = np.array(instance.demands, np.int64)
     try:
         root = sifter.solve(demands, low_enough=least if len(patterns) > _MANY_PATTERNS else 0)
-        least = max(least, root.bound.bars if root.bound else 0)
+        least = max(least, root.bound.cost if root.bound else 0)
         if least > instance.pieces or best.cost <= least:
             return Answer(best.repeats, finished=True)
         for best in _better_plans(sifter, patterns, demands, root, least, start.cost):
@@ -89,7 +89,7 @@ def _better_plans(
         elif bars + 2 < best:
             solved += 1
             relaxed = sifter.solve(left, low_enough=least - bars, rows=node.rows)
-            needed = relaxed.bound.bars if relaxed.bound else 1
+            needed = relaxed.bound.cost if relaxed.bound else 1
             if bars + needed < best and needed <= left.sum():
                 heapq.heappush(
                     waiting, (departures, next(newest_first), _Node(fixed, left, relaxed.rows, _steps(relaxed)))

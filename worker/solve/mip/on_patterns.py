@@ -101,9 +101,9 @@ def _prove_bars(
     # A clock of its own: a plan found at the time limit still deserves its bound.
     sifter = Sifter(instance, patterns, Context(threads=threads), exact=False)
     bound = sifter.solve(np.array(instance.demands, np.int64), rows=np.array(list(answer.repeats))).bound
-    if answer.finished and (bound is None or bound.bars < answer.cost) and answer.cost <= _MOST_BARS_BY_SEARCH:
+    if answer.finished and (bound is None or bound.cost < answer.cost) and answer.cost <= _MOST_BARS_BY_SEARCH:
         return int(answer.cost), None
-    return (bound.bars, tuple(bound.duals.tolist())) if bound else (None, None)
+    return (bound.cost, tuple(bound.duals.tolist())) if bound else (None, None)
 
 
 def _prove_cost(instance: Instance, answer: Answer, outcome: Outcome) -> Outcome:

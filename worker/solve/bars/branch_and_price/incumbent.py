@@ -1,41 +1,46 @@
 """The best plan and the best bound so far."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 
-from worker.solve.arrays import IndexedPlan, count_bars
+from models.problem.bars.instance import NO_PLAN
+from worker.solve.arrays import IndexedPlan, count_bars, without_surplus
 from worker.solve.bars.columns.dual_bounds import Bound
 from worker.solve.bars.proof import Proof
+from worker.solve.bars.scaled import Problem
+from worker.solve.bars.supply import Supply
 
 
+@dataclass
 class Incumbent:
-    """Calls `on_news` whenever the gap between `upper_bound` and `lower_bound` narrows."""
-
-    def __init__(self, bars: IndexedPlan, root_bound: Bound, on_news: Callable[["Incumbent"], None]) -> None:
-        self.bars = bars
-        self.upper_bound = count_bars(bars)
-        self.root_bound = root_bound
-        self.lower_bound = root_bound.bars
-        self.refutation: Proof | None = None
-        """Of one bar fewer than `lower_bound`, where the root bound does not show that."""
-        self._on_news = on_news
+    problem: Problem
+    lower_bound: int = 0
+    on_plan: Callable[["Incumbent"], None] = lambda _: None
+    on_bound: Callable[["Incumbent"], None] = lambda _: None
+    supply: Supply | None = None
+    """With none, the cost of a plan is its number of bars."""
+    plan: IndexedPlan = field(default_factory=list)
+    cost: int = NO_PLAN
+    proof: Bound | Proof | None = None
+    """Of `lower_bound`, unless the search keeps that itself."""
 
     @property
     def solved(self) -> bool:
-        return self.upper_bound <= self.lower_bound
+        return self.cost <= self.lower_bound
 
-    def offer_plan(self, bars: IndexedPlan) -> None:
-        if (count := count_bars(bars)) < self.upper_bound:
-            self.bars, self.upper_bound = bars, count
-            self._on_news(self)
+    def offer(self, plan: IndexedPlan) -> None:
+        """It must cover the demand."""
+        cost = self.supply.cost_of(self.problem, plan) if self.supply and plan else count_bars(plan)
+        if plan and cost < self.cost:
+            if self.supply:  # without its surplus, a pattern may fit a cheaper bar
+                plan = without_surplus(self.problem.demands, plan)
+                cost = min(cost, self.supply.cost_of(self.problem, plan))
+            self.plan, self.cost = plan, cost
+            self.on_plan(self)
 
-    def offer_root_bound(self, bound: Bound) -> None:
-        """The bound must hold for every pattern, so that its duals are a certificate."""
-        if bound.exceeds(self.root_bound):
-            self.root_bound = bound
-            self.rule_out(bound.bars - 1)
-
-    def rule_out(self, bars: int, refutation: Proof | None = None) -> None:
-        """Note a proof that no plan has as few as `bars` bars."""
-        if bars >= self.lower_bound:
-            self.lower_bound, self.refutation = bars + 1, refutation
-            self._on_news(self)
+    def raise_bound(self, cost: int, proof: Bound | Proof | None = None) -> None:
+        """Of two proofs of one bound, the later is kept."""
+        if cost >= (before := self.lower_bound):
+            self.lower_bound, self.proof = cost, proof
+        if cost > before:
+            self.on_bound(self)

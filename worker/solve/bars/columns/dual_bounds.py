@@ -22,7 +22,7 @@ class Bound:
     subsets: Ints = field(default_factory=lambda: _NONE)
 
     @property
-    def bars(self) -> int:
+    def cost(self) -> int:
         return -(-self.worth // self.ceiling)
 
     @property

@@ -71,7 +71,7 @@ def solve_relaxation(instance: Instance, context: Context) -> Relaxation:
     except OutOfTime:
         converged = False
     listed = pool.unpack() if pool else [pattern for _, pattern in start]
-    return Relaxation(listed, values, np.maximum(duals, 0.0), bound.bars, tuple(bound.duals.tolist()), converged)
+    return Relaxation(listed, values, np.maximum(duals, 0.0), bound.cost, tuple(bound.duals.tolist()), converged)
 
 
 def warm_up() -> None:

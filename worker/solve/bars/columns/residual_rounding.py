@@ -44,7 +44,7 @@ def _on_one_length(instance: Instance, context: Context) -> Outcome:
             done = node
         message = None
     plan = to_plan(instance, done.fixed + fill_bars(problem, done.demands, effort=0))
-    return Outcome(plan, bound.bars, tuple(bound.duals.tolist()), message=message)
+    return Outcome(plan, bound.cost, tuple(bound.duals.tolist()), message=message)
 
 
 def _on_several(instance: Instance, context: Context) -> Outcome:

@@ -17,8 +17,9 @@ def test_every_plan_on_the_way_is_whole_and_the_gap_mostly_closes(monkeypatch):
     instance = uniform_instance(random.Random(1), 150, 1000, (0.2, 0.4), 50)
     problem, plans = Problem.of(instance), []
     first_fit = fill_bars(problem, problem.demands, effort=0)
-    incumbent = Incumbent(first_fit, cheap_bound(problem), lambda news: plans.append(to_plan(instance, news.bars)))
+    incumbent = Incumbent(problem, cheap_bound(problem).cost, lambda news: plans.append(to_plan(instance, news.plan)))
+    incumbent.offer(first_fit)
     decomposition.improve_in_parts(problem, incumbent, lambda part: one_length._good_plan(part, Context()))
-    assert len(plans) > 1
+    assert len(plans) > 2
     assert all(find_flaw(instance, plan) is None for plan in plans)
     assert plans[-1].bars - incumbent.lower_bound < (count_bars(first_fit) - incumbent.lower_bound) / 2

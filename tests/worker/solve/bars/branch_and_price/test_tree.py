@@ -13,7 +13,6 @@ from worker.solve.bars.branch_and_price.incumbent import Incumbent
 from worker.solve.bars.branch_and_price.one_length import node, tree
 from worker.solve.bars.branch_and_price.one_length.node import Node, refute
 from worker.solve.bars.columns import pricing
-from worker.solve.bars.columns.dual_bounds import material_bound
 from worker.solve.bars.columns.master import Master
 from worker.solve.bars.proof import Proof
 from worker.solve.bars.scaled import Problem, to_plan
@@ -34,7 +33,7 @@ def cuts(request, monkeypatch):
 def search(instance, bars):
     problem = Problem.of(instance)
     a_bar_a_piece = [(demand, ((item_type, 1),)) for item_type, demand in enumerate(instance.demands)]
-    incumbent = Incumbent(a_bar_a_piece, material_bound(problem, problem.demands), lambda _: None)
+    (incumbent := Incumbent(problem, instance.material_bound)).offer(a_bar_a_piece)
     searched = tree.Tree(Node(problem.demands, bars), Master(problem, [], Context(60)), incumbent)
     searched.search(work=10**18)
     return searched, incumbent
@@ -51,8 +50,8 @@ def test_finds_the_optimum_and_rules_out_a_bar_less(monkeypatch, make):
         fewest = optimum(instance)
         searched, incumbent = search(instance, fewest)
         assert not searched.exhausted
-        assert incumbent.upper_bound == fewest
-        assert find_flaw(instance, to_plan(instance, incumbent.bars)) is None
+        assert incumbent.cost == fewest
+        assert find_flaw(instance, to_plan(instance, incumbent.plan)) is None
         refuted = search(instance, fewest - 1)[0]
         assert refuted.exhausted, instance
         assert check_certificate(instance, Proof(refuted.argument, instance.item_types).text, fewest) is None

@@ -19,7 +19,6 @@ from worker.solve.bars.branch_and_price.zero_waste.fillings import Fillings
 from worker.solve.bars.branch_and_price.zero_waste.forced_patterns import fix_forced_patterns
 from worker.solve.bars.branch_and_price.zero_waste.listing import list_patterns
 from worker.solve.bars.branch_and_price.zero_waste.search import ZeroWasteSearch
-from worker.solve.bars.columns.dual_bounds import material_bound
 from worker.solve.bars.scaled import Problem, to_plan
 
 
@@ -91,12 +90,12 @@ def test_it_finds_planted_plans_alone(sizes, patterns, bar, repeats, spare):
     instance = Instance.from_items(bar, planted(random.Random(4), sizes, patterns, bar, repeats, spare).items())
     problem = Problem.of(instance)
     a_bar_a_piece = [(demand, ((kind, 1),)) for kind, demand in enumerate(instance.demands)]
-    incumbent = Incumbent(a_bar_a_piece, material_bound(problem, problem.demands), lambda _: None)
+    (incumbent := Incumbent(problem, instance.material_bound)).offer(a_bar_a_piece)
     zero_waste = ZeroWasteSearch(problem, incumbent, Context(math.inf))
     zero_waste.take_turn(10**6)
     assert not incumbent.solved
     zero_waste.take_turn(2 * 10**8)
-    plan = to_plan(instance, incumbent.bars)
+    plan = to_plan(instance, incumbent.plan)
     assert (find_flaw(instance, plan), plan.bars) == (None, instance.material_bound)
 
 

@@ -26,4 +26,4 @@ def test_no_pattern_is_worth_more_than_the_ceiling(function):
     ("instance", "bars"), [(Instance(100, (35, 34), (5, 5)), 5), (Instance(1000, (989, 13), (10, 7)), 11)]
 )
 def test_beats_the_material_bound(instance, bars):
-    assert dual_bounds.cheap_bound(Problem.of(instance)).bars == bars > instance.material_bound
+    assert dual_bounds.cheap_bound(Problem.of(instance)).cost == bars > instance.material_bound

@@ -20,7 +20,7 @@ def dive(root: Node, master: Master, incumbent: Incumbent, rng: np.random.Genera
             search.dead_ends_left -= 1
             continue
         patterns, values = complete_greedily(node, master, incumbent)
-        if incumbent.upper_bound <= root.budget or not patterns:
+        if incumbent.cost <= root.budget or not patterns:
             break
         if whole := search.whole_bars(patterns, values, hold_back=attempt > 0):
             search.go_on(child := node.after(whole))

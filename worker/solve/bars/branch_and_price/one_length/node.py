@@ -34,7 +34,7 @@ def refute(node: Node, master: Master) -> Bound | None:
 def refute_by_pricing(node: Node, master: Master) -> Bound | None:
     bars = node.bars_left
     for bound in generate(master, material_bound(master.problem, node.demands)):
-        if bound.bars > bars:
+        if bound.cost > bars:
             return bound
         if is_close(master, bound, bars):
             break
@@ -48,7 +48,7 @@ def complete_greedily(node: Node, master: Master, incumbent: Incumbent) -> tuple
     whole = rounded_down(patterns, values)
     missing, bars = still_missing(node.demands, whole), count_bars(whole)
     spare = max(0, problem.spare_length(missing, node.bars_left - bars))
-    rest = fill_bars(problem, missing, BARS_TRIED, spare, incumbent.upper_bound - count_bars(node.fixed) - bars)
+    rest = fill_bars(problem, missing, BARS_TRIED, spare, incumbent.cost - count_bars(node.fixed) - bars)
     if rest or not missing.any():
-        incumbent.offer_plan(node.fixed + whole + rest)
+        incumbent.offer(node.fixed + whole + rest)
     return patterns, values

@@ -19,7 +19,7 @@ from worker.solve.bars.branch_and_price.reduction import dominant_bars
 from worker.solve.bars.branch_and_price.separation import violated_subset_rows
 from worker.solve.bars.branch_and_price.zero_waste.search import ZeroWasteSearch
 from worker.solve.bars.branch_and_price.zero_waste.search import warm_up as warm_up_zero_waste
-from worker.solve.bars.columns.dual_bounds import cheap_bound
+from worker.solve.bars.columns.dual_bounds import Bound, cheap_bound
 from worker.solve.bars.columns.generation import generate, is_close
 from worker.solve.bars.columns.master import Master
 from worker.solve.bars.heuristics.fullest_bar import BARS_TRIED, fill_bars
@@ -45,14 +45,12 @@ def branch_and_price(instance: Instance, context: Context) -> Outcome:
     plans: dict[int, Plan] = {}  # by their bars, since most news is of the bound
 
     def outcome(incumbent: Incumbent) -> Outcome:
-        if incumbent.upper_bound not in plans:
+        if incumbent.cost not in plans:
             plans.clear()
-            plans[incumbent.upper_bound] = to_plan(instance, incumbent.bars)
-        root, refutation = incumbent.root_bound, incumbent.refutation
-        certificate = (
-            refutation.text if refutation and root.bars < incumbent.lower_bound else tuple(root.duals.tolist())
-        )
-        return Outcome(plans[incumbent.upper_bound], incumbent.lower_bound, certificate)
+            plans[incumbent.cost] = to_plan(instance, incumbent.plan)
+        proof = incumbent.proof
+        certificate = tuple(proof.duals.tolist()) if isinstance(proof, Bound) else proof.text if proof else None
+        return Outcome(plans[incumbent.cost], incumbent.lower_bound, certificate)
 
     def report(incumbent: Incumbent) -> None:
         if not incumbent.solved:
@@ -71,10 +69,10 @@ def _start(problem: Problem, on_news: Callable[[Incumbent], None]) -> tuple[Incu
     """What can be had with no LP, and the patterns that were met on the way."""
     bound = cheap_bound(problem)
     plans = [fill_bars(problem, problem.demands, effort=0)]
-    if count_bars(plans[0]) > bound.bars:
-        plans.append(fill_bars(problem, problem.demands, BARS_TRIED, problem.spare_length(problem.demands, bound.bars)))
-    incumbent = Incumbent(min(plans, key=count_bars), bound, on_news)
-    on_news(incumbent)
+    if count_bars(plans[0]) > bound.cost:
+        plans.append(fill_bars(problem, problem.demands, BARS_TRIED, problem.spare_length(problem.demands, bound.cost)))
+    incumbent = Incumbent(problem, bound.cost, on_news, on_news, proof=bound)
+    incumbent.offer(min(plans, key=count_bars))
     return incumbent, [pattern for bars in plans for _, pattern in bars]
 
 
@@ -88,17 +86,18 @@ def _solve_without_dominant_bars(problem: Problem, incumbent: Incumbent, context
     smaller, names = problem.only(still_missing(problem.demands, fixed))
 
     def take_over(rest: Incumbent) -> None:
-        incumbent.offer_plan(fixed + renamed(rest.bars, names))
+        incumbent.offer(fixed + renamed(rest.plan, names))
         # The bars were dominant for the target only, so the rest can rule out that and no more.
         if (least := count_bars(fixed) + rest.lower_bound) > target == incumbent.lower_bound:
-            bars = target - count_bars(fixed)
-            root = rest.refutation.root if rest.refutation else Argument(rest.root_bound.as_leaf(smaller.demands, bars))
-            incumbent.rule_out(target, Proof(root, problem.item_types, set_aside, names))
+            proof, bars = rest.proof, target - count_bars(fixed)
+            assert proof
+            root = proof.root if isinstance(proof, Proof) else Argument(proof.as_leaf(smaller.demands, bars))
+            incumbent.raise_bound(target + 1, Proof(root, problem.item_types, set_aside, names))
         if incumbent.solved or least > incumbent.lower_bound:
             raise _NothingMoreToLearn
 
     if not names:
-        incumbent.offer_plan(fixed)
+        incumbent.offer(fixed)
     elif _is_worth_reducing(problem, smaller, fixed):
         with contextlib.suppress(_NothingMoreToLearn):
             _close_gap(smaller, *_start(smaller, take_over), context)
@@ -117,7 +116,7 @@ def _close_gap(problem: Problem, incumbent: Incumbent, patterns: list[IndexedPat
     zero_waste.go_first()
     if not incumbent.solved and problem.item_types >= _FEWEST_TYPES_TO_SPLIT:
         improve_in_parts(problem, incumbent, lambda part: _good_plan(part, context))
-        patterns = patterns + [pattern for _, pattern in incumbent.bars]
+        patterns = patterns + [pattern for _, pattern in incumbent.plan]
     if not incumbent.solved:
         master = Master(problem, patterns, context)
         _solve_root(master, incumbent, zero_waste)
@@ -133,18 +132,19 @@ def _good_plan(problem: Problem, context: Context) -> IndexedPlan:
         master = Master(problem, patterns, context)
         _solve_root(master, incumbent)
         dive(Node(problem.demands, incumbent.lower_bound), master, incumbent, np.random.default_rng(0), attempt=0)
-    return incumbent.bars
+    return incumbent.plan
 
 
 def _solve_root(master: Master, incumbent: Incumbent, zero_waste: ZeroWasteSearch | None = None) -> None:
     """Generate columns until the LP can give no better bound. A slow LP is rounded now and then on the way."""
     next_rounding, work = _WORK_BEFORE_FIRST_ROUNDING, 0
-    for bound in generate(master, incumbent.root_bound):
-        incumbent.offer_root_bound(bound)
+    for bound in generate(master, cheap_bound(master.problem)):
+        incumbent.raise_bound(bound.cost, bound)
         if master.work > next_rounding:
             complete_greedily(Node(master.demands, incumbent.lower_bound), master, incumbent)
             next_rounding = master.work * 3 // 2
         if zero_waste:
+            zero_waste.lp_bound = bound.value
             zero_waste.take_turn(master.work - work)
             work = master.work
         if incumbent.solved or is_close(master, bound, incumbent.lower_bound):
@@ -161,15 +161,15 @@ def _search(master: Master, incumbent: Incumbent, zero_waste: ZeroWasteSearch) -
             if tree.stalls > _MOST_STALLS:
                 return
             work = dive(root, master, incumbent, rng, attempt)
-            if incumbent.upper_bound > root.budget + 1:
-                work += dive(Node(demands, (root.budget + incumbent.upper_bound) // 2), master, incumbent, rng, attempt)
+            if incumbent.cost > root.budget + 1:
+                work += dive(Node(demands, (root.budget + incumbent.cost) // 2), master, incumbent, rng, attempt)
             tree.search(work + 1)
             if not tree.exhausted:
                 zero_waste.take_turn(2 * work)
             master.pricer.be_more_patient()
             attempt += 1
         if tree.exhausted:
-            incumbent.rule_out(root.budget, Proof(tree.argument, master.problem.item_types))
+            incumbent.raise_bound(root.budget + 1, Proof(tree.argument, master.problem.item_types))
 
 
 def warm_up() -> None:

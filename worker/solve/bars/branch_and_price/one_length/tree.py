@@ -33,7 +33,7 @@ class Tree:
     def __init__(self, root: Node, master: Master, incumbent: Incumbent) -> None:
         self._root = root
         self._master = master.fork()
-        self._record = incumbent
+        self._incumbent = incumbent
         self.argument = Argument()
         self._open: list[_Task] = [(root, (), self.argument)]
         self._undecided: list[_Task] = []
@@ -54,7 +54,7 @@ class Tree:
         goal = self._root.budget
         if not self._open:
             self._open, self._undecided, self.stalls = self._undecided, [], self.stalls + 1
-        while self._open and master.work < stop and self._record.upper_bound > goal:
+        while self._open and master.work < stop and self._incumbent.cost > goal:
             if self._nodes >= _NODES_BEFORE_FIRST_RESTART * _RESTART_GROWTH**self._restarts:
                 self.argument = Argument()
                 self._open, self._undecided = [(self._root, (), self.argument)], []
@@ -65,7 +65,7 @@ class Tree:
         # The node stays open until it is settled, for time may run out at any point.
         node, branched_on, argument = self._open[-1]
         if not (bound := refute(node, self._master) or self._refute_by_subset_rows(node)):
-            children = self._children(node, argument, *complete_greedily(node, self._master, self._record))
+            children = self._children(node, argument, *complete_greedily(node, self._master, self._incumbent))
             if not children:
                 self._undecided.append(self._open[-1])
         else:

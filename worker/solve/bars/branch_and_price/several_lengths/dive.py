@@ -7,7 +7,7 @@ import numpy as np
 
 from worker.solve.arrays import IndexedPlan
 from worker.solve.bars.branch_and_price.diving import Dive
-from worker.solve.bars.branch_and_price.several_lengths.cheapest import Cheapest
+from worker.solve.bars.branch_and_price.incumbent import Incumbent
 from worker.solve.bars.branch_and_price.several_lengths.tree import MixTree, complete_greedily, halves
 from worker.solve.bars.columns.stock_generation import generate_for_stock
 from worker.solve.bars.columns.stock_master import StockMaster, StockNode
@@ -28,7 +28,7 @@ class Mix(Enum):
 class Diver:
     """No one way to dive suits all instances, so they take turns."""
 
-    def __init__(self, master: StockMaster, tree: MixTree, best: Cheapest) -> None:
+    def __init__(self, master: StockMaster, tree: MixTree, best: Incumbent) -> None:
         self._master, self._tree, self._best = master, tree, best
         self._rng, self._attempt = np.random.default_rng(master.context.seed % 2**64), 0
 
@@ -36,7 +36,7 @@ class Diver:
         """Returns the work done."""
         best, whole, turn = self._best, self._master.whole, self._attempt % 5
         mixes = [branch for branch in self._tree.whole_mixes if branch.least < best.cost]
-        if not self._attempt or not best.bars:
+        if not self._attempt or not best.plan:
             work = self._dive(whole, best.cost - 1, Mix.LATE if turn % 2 else Mix.NEVER)
         elif turn in (1, 3) and mixes:
             start = min(mixes, key=lambda branch: (branch.least, self._rng.random()))
@@ -50,7 +50,7 @@ class Diver:
 
     def _sound_bars(self) -> IndexedPlan:
         """Those of the best plan that stay while the others are cut afresh: mostly, the ones that the root LP likes."""
-        master, bars = self._master, self._best.bars
+        master, bars = self._master, self._best.plan
         patterns, duals = [pattern for _, pattern in bars], master.lp.duals.tolist()
         values = master.bar_values[master.supply.last_fitting(used_lengths(master.problem, patterns))]
         losses = values - [sum([duals[kind] * count for kind, count in pattern]) for pattern in patterns]

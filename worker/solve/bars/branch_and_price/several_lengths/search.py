@@ -9,7 +9,7 @@ from models.problem.bars.plan import Plan
 from models.problem.outcome import Outcome
 from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPlan, OutOfTime
-from worker.solve.bars.branch_and_price.several_lengths.cheapest import Cheapest
+from worker.solve.bars.branch_and_price.incumbent import Incumbent
 from worker.solve.bars.branch_and_price.several_lengths.dive import Diver
 from worker.solve.bars.branch_and_price.several_lengths.tree import MixTree, complete_greedily
 from worker.solve.bars.columns.stock_generation import Root
@@ -38,15 +38,15 @@ def least_cost(instance: Instance, context: Context, *, with_proof: bool = True)
         words = "too little stock; the pieces do not fit it" if bound == NO_PLAN else None
         return Outcome(plan, bound, tree.proof(bound).text, message=words)
 
-    def report_bound(_: int) -> None:
+    def report_bound(_: Incumbent) -> None:
         """Only with its proof, since the job may be cut off at any time. So only as often as that is cheap."""
         nonlocal next_proof_at
         if (began := time.monotonic()) >= next_proof_at and not best.solved:
             context.report(proved(None))
             next_proof_at = began + (time.monotonic() - began) / _SHARE_FOR_PROOFS
 
-    best = Cheapest(
-        root.problem, root.supply, counted, lambda bars: context.report(Outcome(plan_of(bars))), report_bound
+    best = Incumbent(
+        root.problem, counted, lambda news: context.report(Outcome(plan_of(news.plan))), report_bound, root.supply
     )
     for bars in root.starts:
         best.offer(bars)
@@ -55,12 +55,12 @@ def least_cost(instance: Instance, context: Context, *, with_proof: bool = True)
             _solve_root(root, best)
         if not best.solved:
             next_proof_at = 0.0
-            report_bound(best.lower_bound)
+            report_bound(best)
             _search(root, tree := MixTree(root.master, best, root.bound), best, context)
-    return proved(plan_of(best.bars))
+    return proved(plan_of(best.plan))
 
 
-def _solve_root(root: Root, best: Cheapest) -> None:
+def _solve_root(root: Root, best: Incumbent) -> None:
     """A slow LP is rounded now and then on the way."""
     next_rounding = _WORK_BEFORE_FIRST_ROUNDING
 
@@ -77,7 +77,7 @@ def _solve_root(root: Root, best: Cheapest) -> None:
         complete_greedily(root.master, best)
 
 
-def _search(root: Root, tree: MixTree, best: Cheapest, context: Context) -> None:
+def _search(root: Root, tree: MixTree, best: Incumbent, context: Context) -> None:
     """It ends early enough to write down the proof of the bound that it has."""
     diver, work = Diver(root.master, tree, best), _WORK_BEFORE_FIRST_DIVE
     while not best.solved and tree.can_go_on and context.time_left() > _WRITING_A_NODE_S * tree.nodes:

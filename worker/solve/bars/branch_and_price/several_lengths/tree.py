@@ -9,8 +9,8 @@ import numpy as np
 
 from models.problem.bars.instance import NO_PLAN
 from worker.solve.arrays import Floats, IndexedPattern
+from worker.solve.bars.branch_and_price.incumbent import Incumbent
 from worker.solve.bars.branch_and_price.separation import violated_subset_rows
-from worker.solve.bars.branch_and_price.several_lengths.cheapest import Cheapest
 from worker.solve.bars.columns.rounding import WHOLE
 from worker.solve.bars.columns.stock_generation import CostBound, as_leaf, generate_for_stock
 from worker.solve.bars.columns.stock_master import StockMaster, StockNode
@@ -49,7 +49,7 @@ def doubts(values: Floats) -> Floats:
     return np.where(distances > WHOLE, distances, 0.0)
 
 
-def complete_greedily(master: StockMaster, best: Cheapest) -> None:
+def complete_greedily(master: StockMaster, best: Incumbent) -> None:
     for bars in completed(master, best.cost):
         best.offer(bars)
 
@@ -82,7 +82,7 @@ class Pseudocosts:
 class MixTree:
     """Best bound first, and among equal bounds depth first."""
 
-    def __init__(self, master: StockMaster, best: Cheapest, bound: CostBound) -> None:
+    def __init__(self, master: StockMaster, best: Incumbent, bound: CostBound) -> None:
         self.root = Branch(master.whole, bound.cost, own=bound)
         self.nodes = 0
         self.pseudocosts = Pseudocosts(master)
@@ -107,8 +107,8 @@ class MixTree:
             if branch.own.cost >= bound:
                 return Argument(as_leaf(self._master, branch.node, branch.own, bound))
             assert branch.split
-            what, most = branch.split
-            split = (*self._master.groups[what], most) if isinstance(what, int) else (what, most)
+            (what, most), groups = branch.split, self._master.groups
+            split = (groups[what][0], groups[what][1], most) if isinstance(what, int) else (what, most)
             return Argument(None, split, map(argument, branch.halves))  # lazily, as the text may grow too long
 
         return Proof(argument(self.root), self._master.problem.item_types)

@@ -18,6 +18,7 @@ from worker.solve.bars.branch_and_price.zero_waste.fillings import Fillings, usu
 from worker.solve.bars.branch_and_price.zero_waste.forced_patterns import fix_forced_patterns
 from worker.solve.bars.branch_and_price.zero_waste.listing import Listing, list_patterns
 from worker.solve.bars.branch_and_price.zero_waste.partial_rounding import is_repetitive, round_partly
+from worker.solve.bars.columns.dual_bounds import cheap_bound
 from worker.solve.bars.columns.master import Master
 from worker.solve.bars.columns.rounding import rounded_down
 from worker.solve.bars.scaled import Problem
@@ -47,6 +48,7 @@ class ZeroWasteSearch:
 
     def __init__(self, problem: Problem, incumbent: Incumbent, context: Context) -> None:
         self._problem, self._incumbent, self._context = problem, incumbent, context
+        self.lp_bound = cheap_bound(problem).value
         self._credit, self._spent, self._others_work, self._bars = 0.0, 0.0, 0, 0
         self._steps: Iterator[int] = iter(())
         self.master: Master | None = None
@@ -61,7 +63,7 @@ class ZeroWasteSearch:
         """No bar can waste much, and the LP sees no more than the total length does."""
         problem, bars = self._problem, self._incumbent.lower_bound
         spare = problem.spare_length(problem.demands, bars)
-        is_flat = (bars - self._incumbent.root_bound.value) * problem.capacity > spare - _FLAT * problem.capacity
+        is_flat = (bars - self.lp_bound) * problem.capacity > spare - _FLAT * problem.capacity
         if problem.capacity < _UNITS_A_TYPE * problem.item_types:  # lengths so close together fit in countless ways
             return is_flat and not spare
         little = min(_SPARE_A_BAR * min(bars, problem.item_types), _MOST_SPARE * problem.capacity)
@@ -107,7 +109,7 @@ class ZeroWasteSearch:
         for attempt in count():
             plan = yield from whole.next_round() if whole else self._after_shrinking(bars, attempt)
             if plan:
-                self._incumbent.offer_plan(plan)
+                self._incumbent.offer(plan)
             if plan or (whole and whole.is_spent):
                 return
             yield 10_000
