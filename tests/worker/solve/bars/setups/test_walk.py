@@ -91,5 +91,5 @@ def test_a_large_plan_is_walked_a_part_at_a_time():
     for _ in range(20):
         walk.step()
     assert find_flaw(instance, walk.best) is None
-    assert walk.best.plan <= plan.bars + 1000
+    assert walk.best.bars <= plan.bars + 1000
     assert len(walk.best.cuts) < len(plan.cuts)
