@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cache
 
 from models.problem.bars.cut_list import CutList, StockRow
-from models.problem.bars.instance import NO_PLAN
+from models.problem.costs import NO_PLAN
 
 
 def all_patterns(instance, bar):

@@ -14,9 +14,10 @@ from cutbench.solving.bars.tidying import compile_tidying, tidied
 from models.errors import InputError, MachineFault, suggest
 from models.job import Limits, Variant
 from models.plugin_file import PluginFile
-from models.problem.bars.cut_list import CutList, Exact, Length
+from models.problem.bars.cut_list import CutList, Length
 from models.problem.bars.instance import Instance
 from models.problem.bars.plan import Plan, find_flaw
+from models.problem.costs import Exact
 from models.problem.outcome import Status
 from models.problem.result import Result
 from producer.readers.files.source import Source

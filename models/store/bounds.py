@@ -7,7 +7,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from models.problem.bars.instance import NO_PLAN
+from models.problem.costs import NO_PLAN
 from models.store.database import Database
 from models.store.tables import BoundsRow, EvidenceRow, InstanceRow, JobRow, PublishedRow, ResultRow
 from models.text import count_of

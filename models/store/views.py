@@ -5,7 +5,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from models.problem.bars.instance import NO_PLAN
+from models.problem.costs import NO_PLAN
 from models.store.tables import (
     BoundsRow,
     EnvironmentRow,

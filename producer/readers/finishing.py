@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from models.errors import InputError
-from models.problem.bars.cut_list import CutList, Exact, StockRow
-from models.problem.bars.instance import MAX_COST
+from models.problem.bars.cut_list import CutList, StockRow
 from models.problem.bars.stock import MAX_STOCK_TYPES
+from models.problem.costs import MAX_COST, Exact
 from producer.readers.drafts import Draft, Offered, Row
 from producer.readers.files.source import Source, name_lines
 from producer.readers.stock_matching import stock_for_each

@@ -16,7 +16,7 @@ from cutbench.analysis.reading.filters import Filter
 from cutbench.analysis.reading.rows import METRIC_PREFIX, metric_names
 from models.errors import InputError, suggest
 from models.job import Variant
-from models.problem.bars.instance import NO_PLAN
+from models.problem.costs import NO_PLAN
 from models.problem.outcome import Status
 from models.store.changes import require_experiment
 from models.store.database import Database

@@ -12,10 +12,10 @@ from models.errors import InputError
 from models.problem.allowance import Allowance
 from models.problem.bars.counting import counted_bound
 from models.problem.bars.cut_list import CutList
-from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.instance import Instance
 from models.problem.bars.plan import Plan, find_flaw
 from models.problem.bars.proofs.certificates import check_certificate
-from models.problem.bars.wording import show_amount
+from models.problem.costs import NO_PLAN, show_amount
 from models.problem.outcome import WITH_PLAN, Status, certificate_from_json
 from worker.solve.methods import METHODS
 

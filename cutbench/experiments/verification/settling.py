@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from cutbench.experiments import steering
 from models.problem.bars.counting import counted_bound
 from models.problem.bars.cut_list import CutList
-from models.problem.bars.instance import NO_PLAN
+from models.problem.costs import NO_PLAN
 from models.problem.outcome import Status
 from models.store import bounds
 from models.store.database import Database

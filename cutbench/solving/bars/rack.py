@@ -6,8 +6,8 @@ from fractions import Fraction
 from cutbench.output.table import Table
 from cutbench.solving.bars.labelling import bars_by_row
 from cutbench.solving.bars.solution import Solution
-from models.problem.bars.cut_list import Exact, StockRow
-from models.problem.bars.wording import show_amount
+from models.problem.bars.cut_list import StockRow
+from models.problem.costs import Exact, show_amount
 from producer.readers.instances import Order
 
 

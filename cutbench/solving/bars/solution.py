@@ -7,7 +7,8 @@ from cutbench.solving.bars.labelling import bars_by_row
 from cutbench.solving.bars.records import as_record, as_saw_list
 from cutbench.solving.bars.solved import Solved
 from cutbench.solving.bars.worksheet import Worksheet
-from models.problem.bars.wording import show_length, show_money
+from models.problem.bars.wording import show_length
+from models.problem.costs import show_money
 
 _LAYOUTS_IN_A_NOTEBOOK = 30
 

@@ -9,10 +9,10 @@ from typing import Any, Self
 
 from cutbench.solving.bars.labelling import Layout, describe_pieces, lay_out
 from cutbench.solving.bars.worksheet import Portion
-from models.problem.bars.cut_list import CutList, Exact
-from models.problem.bars.instance import NO_PLAN
+from models.problem.bars.cut_list import CutList
 from models.problem.bars.plan import Plan
-from models.problem.bars.wording import show_amount, show_length, show_money
+from models.problem.bars.wording import show_length
+from models.problem.costs import NO_PLAN, Exact, show_amount, show_money
 from models.problem.outcome import WITH_PLAN, Status
 from models.problem.result import TracePoint
 from models.text import count_of, some_of

@@ -4,7 +4,8 @@ from fractions import Fraction
 from math import ceil
 from typing import NamedTuple
 
-from models.problem.bars.instance import MAX_PIECES, NO_PLAN, Instance
+from models.problem.bars.instance import MAX_PIECES, Instance
+from models.problem.costs import NO_PLAN
 
 
 class Shortage(NamedTuple):

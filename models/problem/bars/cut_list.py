@@ -11,8 +11,8 @@ from typing import Any, NamedTuple, Self
 from models.problem.bars.instance import Instance
 from models.problem.bars.plan import Plan
 from models.problem.bars.stock import Stock
+from models.problem.costs import Exact
 
-Exact = int | Fraction
 Length = int | float | str
 """As a user gives it, perhaps with a unit."""
 _ONE = Fraction(1)

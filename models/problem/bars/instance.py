@@ -9,6 +9,7 @@ from typing import Self
 
 from models.errors import InputError
 from models.problem.bars.stock import MAX_STOCK_TYPES, Stock, merged
+from models.problem.costs import MAX_COST
 
 # Set so that every sum of lengths fits a 64-bit integer and every count of bars is exact as a float.
 MAX_LENGTH = 10**12
@@ -16,9 +17,6 @@ MAX_PIECES = 10**12
 MAX_TOTAL_LENGTH = 10**18
 MAX_ITEM_TYPES = 20_000
 MAX_PIECES_PER_BAR = 10**6
-MAX_COST = 2**53  # of any plan, so that it is exact as a float
-NO_PLAN = 2**62
-"""As a lower bound, it says that the instance has no plan at all."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,10 +1,8 @@
 """Lengths, costs and shortages in the words and units of a cut list's author."""
 
-from decimal import Decimal, localcontext
-from fractions import Fraction
-
 from models.problem.bars.counting import Shortage
-from models.problem.bars.cut_list import CutList, Exact
+from models.problem.bars.cut_list import CutList
+from models.problem.costs import show_amount
 from models.text import count_of
 
 _INCH_FRACTIONS = (2, 4, 8, 16, 32, 64)
@@ -19,19 +17,6 @@ def show_length(cut_list: CutList, length: int, *, with_unit: bool = False) -> s
             if rest * parts % scale == 0:
                 return f"{whole or ''} {rest * parts // scale}/{parts}{unit}".strip()
     return f"{length / scale:.12g}{unit}" if rest else f"{whole}{unit}"
-
-
-def show_amount(amount: Exact) -> str:
-    """With every digit, if it is a decimal."""
-    exact = Fraction(amount)
-    with localcontext(prec=24):
-        return f"{Decimal(exact.numerator) / exact.denominator:f}"
-
-
-def show_money(amount: Exact) -> str:
-    """`41.50`, `18` or `0.125`."""
-    digits = show_amount(amount)
-    return f"{digits}0" if digits[-2:-1] == "." else digits
 
 
 def show_cost(cut_list: CutList, cost: int) -> str:

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from models.problem.bars.cut_list import Exact
 from models.problem.bars.instance import MAX_PIECES
+from models.problem.costs import Exact
 from models.text import printable
 from producer.readers.files.grid import cell_at, find_grid
 from producer.readers.files.source import open_source

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from models.errors import InputError, suggest
-from models.problem.bars.cut_list import Exact
+from models.problem.costs import Exact
 from models.text import shorten, some_of
 from producer.readers.files.grid import Grid, cell_at, find_grid
 from producer.readers.files.source import Source

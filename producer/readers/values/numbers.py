@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from models.problem.bars.cut_list import Exact
+from models.problem.costs import Exact
 from models.text import shorten
 from producer.readers.files.source import Source
 

@@ -1,6 +1,6 @@
 """Numbers in flags and in the keys of an experiment."""
 
-from models.problem.bars.cut_list import Exact
+from models.problem.costs import Exact
 from producer.readers.files.source import Source
 from producer.readers.values.numbers import Measure, parse_measure, show
 

@@ -8,10 +8,11 @@ import pytest
 
 from models.job import Limits
 from models.problem.bars.counting import counted_bound, find_shortage
-from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.instance import Instance
 from models.problem.bars.plan import find_flaw
 from models.problem.bars.proofs.certificates import check_certificate
 from models.problem.bars.stock import Stock
+from models.problem.costs import NO_PLAN
 from tests.brute_force import all_patterns, least_cost, random_cut_list
 from worker.jobs.debugging import run_here
 from worker.solve.api.registry import Registry

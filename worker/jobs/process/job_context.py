@@ -10,8 +10,9 @@ from typing import Any
 
 from models.job import Limits
 from models.problem.bars.counting import fewest_patterns
-from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.instance import Instance
 from models.problem.bars.plan import find_flaw
+from models.problem.costs import NO_PLAN
 from models.problem.outcome import MAX_CERTIFICATE_BYTES, Outcome, Status, is_too_long
 from models.text import count_of
 from worker.jobs import shared_progress as topics

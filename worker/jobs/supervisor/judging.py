@@ -7,9 +7,10 @@ from models.job import Limits
 from models.problem.allowance import Allowance, NotChecked
 from models.problem.bars.counting import counted_bound, find_shortage
 from models.problem.bars.cut_list import CutList
-from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.instance import Instance
 from models.problem.bars.plan import Plan, find_flaw
-from models.problem.bars.wording import show_amount, show_cost, show_shortage
+from models.problem.bars.wording import show_cost, show_shortage
+from models.problem.costs import NO_PLAN, show_amount
 from models.problem.outcome import MAX_CERTIFICATE_BYTES, WITH_PLAN, Certificate, Outcome, Status, size_of
 from models.problem.result import Result, TracePoint
 from models.text import count_of, printable, shorten

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from operator import index
 from typing import Any
 
-from models.problem.bars.instance import NO_PLAN
 from models.problem.bars.plan import Plan
+from models.problem.costs import NO_PLAN
 from models.problem.outcome import Outcome, Status
 from models.text import shorten
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from models.problem.bars.counting import fewest_patterns, stock_cost_bound
-from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.instance import Instance
+from models.problem.costs import NO_PLAN
 from models.problem.outcome import Certificate, Outcome, Status
 from worker.solve.api.context import Context
 

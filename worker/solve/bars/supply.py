@@ -7,7 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.instance import Instance
+from models.problem.costs import NO_PLAN
 from worker.solve.arrays import IndexedPattern, IndexedPlan, Ints, PackedPatterns
 from worker.solve.bars.scaled import Problem
 from worker.solve.kernels import kernel

@@ -6,7 +6,8 @@ from importlib.metadata import version
 import numpy as np
 
 from models.problem.bars.counting import counted_bound, fewest_patterns
-from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.instance import Instance
+from models.problem.costs import NO_PLAN
 from models.problem.outcome import Outcome, Status
 from worker.solve.api.context import Context
 from worker.solve.bars.columns import stock_generation

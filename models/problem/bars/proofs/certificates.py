@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from models.problem.allowance import Allowance
 from models.problem.bars.counting import fewest_patterns, stock_cost_bound
-from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.instance import Instance
 from models.problem.bars.proofs.duals import certified_bound
 from models.problem.bars.proofs.search_proof import Checker
+from models.problem.costs import NO_PLAN
 from models.problem.outcome import MAX_CERTIFICATE_BYTES, Certificate, is_too_long
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from models.problem.bars.instance import NO_PLAN
+from models.problem.costs import NO_PLAN
 from worker.solve.arrays import IndexedPlan, count_bars, without_surplus
 from worker.solve.bars.columns.dual_bounds import Bound
 from worker.solve.bars.proof import Proof

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.problem.bars.instance import NO_PLAN
+from models.problem.costs import NO_PLAN
 from worker.solve.arrays import Ints
 from worker.solve.kernels import kernel
 

@@ -2,7 +2,8 @@
 
 import contextlib
 
-from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.instance import Instance
+from models.problem.costs import NO_PLAN
 from models.problem.outcome import Outcome, Status
 from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPlan, OutOfTime

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.instance import Instance
 from models.problem.bars.plan import Plan
 from models.problem.bars.stock import Stock
+from models.problem.costs import NO_PLAN
 from models.problem.outcome import Outcome
 from models.text import count_of
 from worker.solve.api.context import Context

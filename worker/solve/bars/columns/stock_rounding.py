@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.problem.bars.instance import NO_PLAN
+from models.problem.costs import NO_PLAN
 from worker.solve.arrays import IndexedPlan, exact_dot, still_missing
 from worker.solve.bars.columns.rounding import WHOLE, Solution, round_repeatedly, rounded_down
 from worker.solve.bars.columns.stock_generation import generate_for_stock

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from models.problem.bars.counting import fewest_patterns
-from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.instance import Instance
+from models.problem.costs import NO_PLAN
 from models.problem.outcome import Outcome, Status
 from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPlan, OutOfTime, as_rows

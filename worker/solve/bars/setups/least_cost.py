@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from models.problem.bars.counting import stock_cost_bound
-from models.problem.bars.instance import MAX_COST, Instance
+from models.problem.bars.instance import Instance
+from models.problem.costs import MAX_COST
 from models.problem.outcome import Outcome
 from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.solver import bound_patterns, cheapest_bars

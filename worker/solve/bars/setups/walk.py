@@ -7,8 +7,9 @@ from math import gcd
 
 import numpy as np
 
-from models.problem.bars.instance import MAX_COST, Instance
+from models.problem.bars.instance import Instance
 from models.problem.bars.plan import Pattern, Plan
+from models.problem.costs import MAX_COST
 from worker.solve.arrays import Ints
 from worker.solve.bars.scaled import NO_CAP
 from worker.solve.bars.setups.runs import COUNTS, REPEAT, STOCK, Shop, Tariff, improve

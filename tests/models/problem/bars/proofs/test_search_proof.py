@@ -9,13 +9,14 @@ from itertools import product
 import pytest
 
 from models.problem.allowance import Allowance, NotChecked
-from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.instance import Instance
 from models.problem.bars.plan import find_flaw
 from models.problem.bars.proofs import bar_worth
 from models.problem.bars.proofs.bar_worth import DualValues, Patterns
 from models.problem.bars.proofs.budget import Offer, best_pivot, falls_short
 from models.problem.bars.proofs.certificates import check_certificate
 from models.problem.bars.stock import Stock
+from models.problem.costs import NO_PLAN
 from tests.brute_force import all_patterns, random_cut_list
 from tests.worker.solve.cases import ABOVE_THE_LP, hard_instance
 from worker.jobs.supervisor.judging import judge

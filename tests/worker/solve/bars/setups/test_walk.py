@@ -5,10 +5,11 @@ from collections import Counter
 from dataclasses import replace
 
 from models.problem.bars.counting import fewest_patterns, find_shortage
-from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.instance import Instance
 from models.problem.bars.plan import Plan, find_flaw
 from models.problem.bars.proofs.certificates import check_certificate
 from models.problem.bars.stock import Stock
+from models.problem.costs import NO_PLAN
 from models.problem.outcome import Status
 from tests.brute_force import least_cost, random_cut_list
 from tests.support import random_instance

@@ -4,8 +4,9 @@ import contextlib
 import time
 
 from models.problem.bars.counting import stock_cost_bound
-from models.problem.bars.instance import NO_PLAN, Instance
+from models.problem.bars.instance import Instance
 from models.problem.bars.plan import Plan
+from models.problem.costs import NO_PLAN
 from models.problem.outcome import Outcome
 from worker.solve.api.context import Context
 from worker.solve.arrays import IndexedPlan, OutOfTime

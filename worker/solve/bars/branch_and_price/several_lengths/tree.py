@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from models.problem.bars.instance import NO_PLAN
+from models.problem.costs import NO_PLAN
 from worker.solve.arrays import Floats, IndexedPattern
 from worker.solve.bars.branch_and_price.incumbent import Incumbent
 from worker.solve.bars.branch_and_price.separation import violated_subset_rows
