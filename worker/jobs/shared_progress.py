@@ -10,7 +10,7 @@ from typing import Any
 
 from models.problem.result import MAX_METRICS
 
-NOTES, PLAN, BOUND, EARLY = _TOPICS = range(4)
+NOTES, PLAN, BOUND = _TOPICS = range(3)
 _HEAD = struct.Struct("<QQI")
 _NUMBERS = MAX_METRICS + 3
 _ROOM = 1 << 28  # for each entry; what is not written takes no memory

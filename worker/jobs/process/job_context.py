@@ -59,9 +59,8 @@ class JobContext(Context):
         self._bound = self._certified = self._ignored = 0
         self._first_flaw, self._over, self._too_long = "", False, False
         self._sent, self._next_send_s = {topics.PLAN: 0, topics.BOUND: 0}, {topics.PLAN: 0.0, topics.BOUND: 0.0}
-        self._held: dict[int, Finding] = {}
-        self._early: list[bytes] = []
-        self._is_early = True
+        self._held: dict[int, list[bytes]] = {topics.PLAN: [], topics.BOUND: []}
+        """Findings that are not sent yet. They are in the shared progress too, in case the job is killed."""
         self._metric_places: dict[str, int] = {}
         super().__init__(limits.time_limit, seed, limits.threads, grace=limits.grace_s)
         self._publish = self._post_notes
@@ -93,8 +92,7 @@ class JobContext(Context):
         self.progress.take_notes(news)
         self._note_long_certificate()
         self._publish = _nowhere  # or only the collector could free this
-        held = sorted(self._held.values(), key=lambda finding: finding[0])
-        return [*map(pickle.loads, self._early), *held, _finding(seconds, news)]
+        return [*(pickle.loads(each) for held in self._held.values() for each in held), _finding(seconds, news)]
 
     def _note_long_certificate(self) -> bool:
         notes = self.progress.outcome
@@ -164,28 +162,22 @@ class JobContext(Context):
             best.lower_bound, best.certificate = bound, news.certificate
         return True
 
-    def _keeps_back(self, finding: Finding) -> bool:
-        if finding[0] < _EARLY_S and len(self._early) < _MOST_EARLY:
-            early = [*self._early, pickle.dumps(finding, pickle.HIGHEST_PROTOCOL)]
-            if self._shared.post(topics.EARLY, self._number, early):
-                self._early = early
-                return True
-        for each in self._early:
-            self._send(Message.FOUND, pickle.loads(each))
-        self._early, self._is_early = [], False
-        return False
-
     def _pass_on(self, topic: int, finding: Finding) -> None:
-        if self._is_early and self._keeps_back(finding):
-            return
-        seconds, counts_until = finding[0], self.time_limit + self.grace
-        crowded = self._sent[topic] >= _ALL_SENT and seconds < self._next_send_s[topic]
-        if crowded and self._shared.post(topic, self._number, finding):
-            self._held[topic] = finding
-            return
-        if held := self._held.pop(topic, None):
-            self._send(Message.FOUND, held)
-        self._send(Message.FOUND, finding)
+        seconds, counts_until, held, sent = (
+            finding[0],
+            self.time_limit + self.grace,
+            self._held[topic],
+            self._sent[topic],
+        )
+        is_early = not sent and seconds < _EARLY_S and len(held) < _MOST_EARLY
+        if is_early or (sent >= _ALL_SENT and seconds < self._next_send_s[topic]):
+            kept = [*(held if is_early else ()), pickle.dumps(finding, pickle.HIGHEST_PROTOCOL)]
+            if self._shared.post(topic, self._number, kept):
+                self._held[topic] = kept
+                return
+        for each in [*map(pickle.loads, held), finding]:
+            self._send(Message.FOUND, each)
+        self._held[topic] = []
         self._sent[topic] += 1
         # A late finding must never take the place of a held one that counts.
         self._next_send_s[topic] = (

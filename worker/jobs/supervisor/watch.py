@@ -57,7 +57,7 @@ def cause_of_death(child: Child) -> tuple[str, str | None, int | None]:
 class Watch:
     def __init__(self, child: Child, number: int, judge: Judge, limits: Limits, before: Usage) -> None:
         self._child, self._number, self._limits, self._before = child, number, limits, before
-        self._referee = judge
+        self._judge = judge
         self._started = self._last_look = time.monotonic()
         self._peak_mb = self._paused_s = 0.0
         self._metric_names: list[str] = []
@@ -102,14 +102,14 @@ class Watch:
 
     def _hear(self, message: tuple[Any, ...]) -> None:
         if message[0] == Message.FOUND:
-            self._referee.hear(message[1])
+            self._judge.hear(message[1])
         elif message[0] == Message.METRIC:
             self._metric_names.append(message[1])
         elif message[0] == Message.REFUSED:
             raise MachineFault(message[1], passing=message[2])
         elif message[0] == Message.DONE:  # just as it was being killed
             for finding in message[1]:
-                self._referee.hear(finding)
+                self._judge.hear(finding)
 
     def _over_memory(self, megabytes: float) -> bool:
         limit = self._limits.memory_limit
@@ -139,7 +139,7 @@ class Watch:
         flat, ignored, metrics, traceback, passed_memory_limit = ending
         self.after, self.can_go_on, standing = Usage(*after), is_fit and not passed_memory_limit, unflatten(flat)
         for finding in findings:
-            self._referee.hear(finding)
+            self._judge.hear(finding)
         if passed_memory_limit:  # between two of our looks
             standing.take_notes(self._limit_note(Status.MEMORY))
         elif leaked_mb:
@@ -173,11 +173,9 @@ class Watch:
         with suppress(EOFError):
             while (message := child.receive(0)) or child.channel.is_ready():
                 self._hear(message or ("",))
-        for early in child.shared.latest(shared_progress.EARLY, self._number) or ():  # to hear one twice does no harm
-            self._referee.hear(pickle.loads(early))
         for topic in (shared_progress.PLAN, shared_progress.BOUND):
-            if finding := child.shared.latest(topic, self._number):
-                self._referee.hear(finding)
+            for held in child.shared.latest(topic, self._number) or ():  # to hear one twice does no harm
+                self._judge.hear(pickle.loads(held))
         flat, ignored = child.shared.latest(shared_progress.NOTES, self._number) or (None, "")
         standing = unflatten(flat) if flat else Standing()
         standing.close_phase()
@@ -191,7 +189,7 @@ class Watch:
     def _result(self, standing: Standing, seconds: float, ignored: str, traceback: str | None) -> Result:
         if self._paused_s and seconds >= self._limits.time_limit:
             raise Paused(f"its worker was frozen for {self._paused_s:.0f} s")
-        result, phases = self._referee.decide(standing.outcome, seconds, ignored), standing.seconds
+        result, phases = self._judge.decide(standing.outcome, seconds, ignored), standing.seconds
         if result.status is Status.INVALID and (fault := disk_fault(self._child.folder)):
             raise fault
         result.enumerate_s, result.rank_s = phases.get("enumerate", 0.0), phases.get("rank", 0.0)
