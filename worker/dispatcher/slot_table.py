@@ -5,6 +5,7 @@ import pickle
 import time
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from models.problem.outcome import Status
 from worker.dispatcher.claims import SUSPECT_LOSSES
@@ -70,18 +71,20 @@ class SlotTable:
         try:
             while True:
                 (size,) = LENGTH.unpack(await reader.readexactly(LENGTH.size))
-                kind, *rest = pickle.loads(await reader.readexactly(size))
-                slot.silent_beats = 0
-                if kind == Message.STOP:
-                    self.stopping, self.stopped_by = True, slot
-                if kind in (Message.REPORT, Message.ASK):
-                    self._take_report(slot, rest[0])
-                if kind == Message.ASK:
-                    self._take_ask(slot, *rest[1:])
-                if kind != Message.ALIVE:
-                    self.changed.set()
+                self.hear(slot, *pickle.loads(await reader.readexactly(size)))
         except (EOFError, OSError):
-            self._dismiss(slot, "its slot died")
+            self.dismiss(slot, "its slot died")
+
+    def hear(self, slot: SlotState, kind: str, *rest: Any) -> None:
+        slot.silent_beats = 0
+        if kind == Message.STOP:
+            self.stopping, self.stopped_by = True, slot
+        if kind in (Message.REPORT, Message.ASK):
+            self._take_report(slot, rest[0])
+        if kind == Message.ASK:
+            self._take_ask(slot, *rest[1:])
+        if kind != Message.ALIVE:
+            self.changed.set()
 
     def _take_report(self, slot: SlotState, report: Report) -> None:
         now, held = time.monotonic(), slot.held
@@ -132,7 +135,7 @@ class SlotTable:
         slot.held, slot.in_turn, slot.silent_beats = {job.id for job in jobs}, bool(jobs), 0
         slot.send(Message.JOBS, jobs)
 
-    def _dismiss(self, slot: SlotState, cause: str) -> None:
+    def dismiss(self, slot: SlotState, cause: str) -> None:
         # Of a batch we cannot tell which job was running, so only a job held alone can be to blame.
         self._setbacks += [Setback(job_id, "lost", cause, counts=len(slot.held) == 1) for job_id in slot.held]
         self.urgent, slot.held = self.urgent or bool(slot.held), set()
@@ -146,7 +149,7 @@ class SlotTable:
         for slot in list(self.slots):
             slot.silent_beats = slot.silent_beats + 1 if slot.held else 0
             if slot.silent_beats > beats:
-                self._dismiss(slot, "its slot froze")
+                self.dismiss(slot, "its slot froze")
 
     def state(self, about_to_work: int = 0) -> Changes:
         busy = sum([bool(slot.held) for slot in self.slots]) + about_to_work
