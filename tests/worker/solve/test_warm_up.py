@@ -10,6 +10,7 @@ from worker.solve.methods import METHODS
 
 COUNT_SIGNATURES = """
 import gc, random, sys
+from cutbench import Instance, Stock
 from numba.core.dispatcher import Dispatcher
 from tests.worker.solve.cases import hard_instance, tight_instance, uniform_instance
 from worker.solve.api.context import Context
@@ -24,8 +25,13 @@ count()
 rng = random.Random(1)
 instances = [make(rng) for make in (hard_instance, tight_instance) for _ in range(15)]
 instances += [uniform_instance(rng, n, 10**k, (0.2, 0.6), 10**5) for n in (1, 60) for k in (2, 6, 10)]
+for instance in instances[::6]:
+    bar = instance.stock_length
+    stocks = [Stock(bar, 100, rng.choice([None, instance.pieces])), Stock(bar * 4 // 5, 83, 2), Stock(bar * 2 // 3, 64)]
+    for cap, setup_cost in ((None, 0), (2, 0), (None, 30)):
+        instances += [Instance.from_stocks(stocks[:types], instance.items, cap, setup_cost) for types in (1, 3)]
 for instance in instances:
-    configured.method.run(instance, Context(0.5), configured.parameters)
+    configured.method.run(instance, Context(0.5 if instance.is_plain else 0.15), configured.parameters)
 count()
 """
 
