@@ -36,7 +36,7 @@ async def slot(settings: WorkerSettings, ends: list[float]) -> None:
         (size,) = LENGTH.unpack(await reader.readexactly(LENGTH.size))
         _, (job,) = pickle.loads(await reader.readexactly(size))
         await asyncio.sleep(1)
-        finished = [Finished.of(job, None, RESULT)]
+        finished = [Finished.of(job, RESULT)]
         ends.append(time.monotonic())
 
 

@@ -18,7 +18,8 @@ from pydantic import ValidationError
 from models.errors import InputError, suggest
 from models.job import MAX_GRACE, Limits, ParameterError, Variant
 from models.problem.bars.cut_list import CutList
-from models.problem.bars.instance import Instance
+from models.problem.contract import Instance
+from models.problem.problems import problem_of
 from models.text import printable
 from models.validation import explain, most_telling
 from producer.generator import Recipe, generate, with_drawn_stock
@@ -66,7 +67,9 @@ class Experiment:
 
     def __init__(self, file: TomlFile, path: Path, methods: Methods) -> None:
         self._file, self._folder, self._methods = file, path.parent, methods
-        self._knows_any_stock = False
+        self.problem = ""
+        self._accepted: set[bool] = set()
+        """Whether the stock was unusual, for the instances that every method has accepted."""
         self._places: dict[Variant, int] = {}
         self.text, self.notes = file.source.text, file.source.notes
         self.spec = self._read_spec()
@@ -260,27 +263,31 @@ class Experiment:
         except InputError as error:
             raise self._file.error(("instances", position), re.sub(r"^generate(:1)?: ", "", str(error))) from None
         self.notes += notes
-        self._require_known_stock("each generated instance", instance)
+        self._require_suitable(position, "each generated instance", instance)
         return blank
 
     def _located(self, block: InstancesBlock) -> InstancesBlock:
         stock_file = block.stock_file and str(self._folder / os.path.expanduser(printable(block.stock_file)))  # noqa: PTH111
         return block.model_copy(update={"stock_file": stock_file})
 
-    def _require_known_stock(self, name: str, instance: Instance) -> None:
-        """A method that cannot know such stock must not be scored as failing on it."""
-        if instance.has_one_endless_length or self._knows_any_stock:
-            return
-        for variant in self.variants:
-            if refusal := self._methods.refusal(variant, instance):
-                raise self._file.error(("methods", self._places[variant]), f"{name} {refusal}")
-        self._knows_any_stock = True
+    def _require_suitable(self, position: int, name: str, instance: Instance) -> None:
+        """A method that cannot know such an instance must not be scored as failing on it."""
+        problem = problem_of(instance)
+        if (self.problem or problem.name) != problem.name:
+            mixed = f"{name} is for {problem.name}, and those before it for {self.problem}; use two experiments"
+            raise self._file.error(("instances", position), mixed)
+        self.problem = problem.name
+        if (is_unusual := bool(problem.unusual_stock(instance))) not in self._accepted:
+            for variant in self.variants:
+                if refusal := self._methods.refusal(variant, instance):
+                    raise self._file.error(("methods", self._places[variant]), f"{name} {refusal}")
+            self._accepted.add(is_unusual)
 
     def _read_files(self, position: int, block: InstancesBlock) -> None:
         for instances, notes in self._read_block(position, self._located(block)):
             self.notes += notes
             for named in instances:
-                self._require_known_stock(repr(named.name), instance := named.cut_list.to_instance())
+                self._require_suitable(position, repr(named.name), instance := named.cut_list.to_instance())
                 key = (named.cut_list.fingerprint(instance), named.name)
                 if key not in self.file_instances:
                     self.file_instances.add(key)

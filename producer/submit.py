@@ -4,15 +4,15 @@ import random
 import shlex
 from array import array
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
-from models.errors import ExperimentGone
-from models.problem.bars.cut_list import CutList
-from models.problem.bars.instance import Instance
+from models.errors import ExperimentGone, InputError
+from models.problem.contract import Instance
+from models.problem.problems import decode, problem_of
 from models.store.bounds import ambiguity_notes, attach_published
 from models.store.changes import Activity, Change, jobs_of, require_experiment
 from models.store.database import Database, if_new
@@ -42,12 +42,16 @@ class Submission:
 def reserve(database: Database, experiment: Experiment) -> int:
     """The experiment's id, which outlasts a rename. It is made if need be, with no job."""
     new = {"name": experiment.name, "spec": database.storable(experiment.text), "priority": 0, "fully_submitted": False}
+    insert = database.insert(ExperimentRow).values(**new, problem=experiment.problem, created_at=database.now)
+    query = sa.select(ExperimentRow.id, ExperimentRow.problem).filter_by(name=experiment.name)
     with database.write() as connection:
-        connection.execute(if_new(database.insert(ExperimentRow).values(**new, created_at=database.now)))
-        if not (experiment_id := connection.scalar(sa.select(ExperimentRow.id).filter_by(name=experiment.name))):
+        connection.execute(if_new(insert))
+        if not (found := connection.execute(query).first()):
             raise ExperimentGone
-        require_experiment(connection, experiment_id)
-    return experiment_id
+        require_experiment(connection, found.id)
+    if found.problem != experiment.problem:
+        raise InputError(f"{experiment.name!r} is an experiment on {found.problem}; give this one another name")
+    return found.id
 
 
 def submit(
@@ -91,9 +95,8 @@ def _chunks(values: Iterable[T], size: int) -> Iterator[list[T]]:
         yield chunk
 
 
-def _units_of(stored: str) -> tuple[object, ...]:
-    cut_list = CutList.from_json(stored)
-    return replace(cut_list, rows=(), stock_rows=()), cut_list.counts_bars, cut_list.cost_unit
+def _units_of(stored: str) -> object:
+    return problem_of(cut_list := decode(stored)).units_of(cut_list)
 
 
 def _following_its_set(insert: Any) -> Any:
@@ -116,12 +119,11 @@ def describe_instance(named: NamedInstance, instance: Instance, experiment_id: i
         "altered": named.altered,
         "item_types": instance.item_types,
         "pieces": instance.pieces,
-        "stock_length": cut_list.stock_length / cut_list.scale,
         "cut_list": cut_list.to_json(),
         "counts_bars": cut_list.counts_bars,
         "cost_numerator": unit.numerator,
         "cost_denominator": unit.denominator,
-        "stock_types": len(instance.stock_list) or 1,
+        **problem_of(instance).describe(cut_list, instance),
     }
 
 
@@ -176,22 +178,20 @@ class _Writer:
                     for variant_id in self._variant_ids:
                         yield instance_id, variant_id, repetition
 
-    def _instance_blocks(self) -> Iterator[list[NamedInstance]]:
-        block: list[NamedInstance] = []
+    def _instance_blocks(self) -> Iterator[list[tuple[str, dict[str, Any]]]]:
+        block: list[tuple[str, dict[str, Any]]] = []
         rows = 0
         for named in self._experiment.instances():
-            block.append(named)
-            rows += len(named.cut_list.rows)
+            block.append(describe_instance(named, instance := named.cut_list.to_instance(), self.id))
+            rows += instance.item_types
             if len(block) == _INSTANCES_A_BLOCK or rows > _ITEM_TYPES_A_BLOCK:
                 yield block
                 block, rows = [], 0
         if block:
             yield block
 
-    def _store_instances(self, block: list[NamedInstance]) -> list[int]:
-        fingerprints, rows = zip(
-            *[describe_instance(named, named.cut_list.to_instance(), self.id) for named in block], strict=True
-        )
+    def _store_instances(self, block: list[tuple[str, dict[str, Any]]]) -> list[int]:
+        fingerprints, rows = zip(*block, strict=True)
         insert_many = self._database.insert_many
         with self.change.writing() as connection:
             distinct = sorted(set(fingerprints))

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from models.problem.bars.cut_list import CutList
 from models.problem.bars.plan import Plan
 from models.problem.outcome import WITH_PLAN, Status
+from models.problem.problems import BARS, decode
 from models.problem.result import Result
 from models.store.tables import InstanceRow, JobRow
 from producer.experiment import Experiment
@@ -44,13 +44,18 @@ def made_up(bars=None, seconds=1.0, status=None, lower=1):
     return Result(status, lower, "search", plan, **times, cost=plan and bars, time_to_best_s=plan and seconds)
 
 
+def figures_of(job, plan):
+    cut_list = decode(job.cut_list)
+    return plan and BARS.figures(cut_list, cut_list.to_instance(), plan)
+
+
 def finish(database, lease_id, jobs, result_for):
     """`result_for(job, number)` gets the instance's number in its experiment. None leaves the job unfinished."""
     with database.read() as connection:
         names = dict(connection.execute(sa.select(JobRow.id, InstanceRow.name).join_from(JobRow, InstanceRow)).all())
     environment = environment_id(database)
     results = [(job, result_for(job, int(names[job.id].rpartition("_")[2] or 0))) for job in jobs]
-    done = [Finished.of(job, CutList.from_json(job.cut_list), result) for job, result in results if result]
+    done = [Finished.of(job, result, figures_of(job, result.plan)) for job, result in results if result]
     for entry in done:
         entry.row.update(environment_id=environment, finished_at=time.time())
     with database.write() as connection:

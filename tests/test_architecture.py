@@ -83,6 +83,15 @@ def test_every_folder_of_solvers_has_its_layer():
     assert [name for name in others if not within(name, *SOLVE_LAYERS)] == []
 
 
+def test_the_harness_knows_a_problem_only_by_its_contract():
+    harness = ("worker.dispatcher", "worker.jobs", "worker.slot", "worker.messages", "models.store", "producer.submit")
+    harness += ("cutbench.experiments", "cutbench.analysis", "cutbench.web", "cutbench.reporting")
+    own = ("models.problem.bars", "worker.solve.bars", "cutbench.solving.bars")
+    found = {(module, name) for module in SOURCES if within(module, *harness) for name in imported_by(module)}
+    # It advises on the misuse of our public classes.
+    assert {module for module, name in found if within(name, *own)} == {"worker.jobs.process.errors_in_jobs"}
+
+
 def test_no_imports_go_in_a_circle():
     graph = {module: imported_by(module) for module in SOURCES}
     assert circle_in(graph) is None

@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple, Self
 
 from models.job import Limits, Variant
-from models.problem.bars.cut_list import CutList
+from models.problem.contract import Figures
 from models.problem.outcome import certificate_to_json
 from models.problem.result import Result
 
@@ -55,21 +55,21 @@ class Finished(NamedTuple):
     traceback: str | None
 
     @classmethod
-    def of(cls, job: Job, cut_list: CutList | None, result: Result, solver: str = "") -> Self:
-        plan, limits = result.plan, job.limits
+    def of(cls, job: Job, result: Result, figures: Figures | None = None, solver: str = "") -> Self:
+        plan, limits, (bars, patterns_used, waste) = result.plan, job.limits, figures or (None, None, None)
         row = {
             "job_id": job.id,
             "experiment_id": job.experiment_id,
             "status": result.status.value,
-            "bars": plan and plan.bars,
+            "bars": bars,
             "cost": result.cost,
-            "waste": plan and cut_list and cut_list.waste(plan) / cut_list.scale,
+            "waste": waste,
             "lower_bound": result.lower_bound,
             "proof": result.proof,
             "claimed_bound": result.claimed_bound,
             "patterns_total": result.patterns_total,
             "patterns_kept": result.patterns_kept,
-            "patterns_used": plan and len(plan.cuts),
+            "patterns_used": patterns_used,
             "ranking_reused": int(result.ranking_reused),
             "enumerate_s": result.enumerate_s,
             "rank_s": result.rank_s,

@@ -7,9 +7,9 @@ from contextlib import suppress
 from typing import Any
 
 from models.errors import MachineFault
-from models.problem.bars.cut_list import CutList
-from models.problem.bars.instance import Instance
+from models.problem.contract import CutList, Instance
 from models.problem.outcome import Status
+from models.problem.problems import decode, problem_of
 from models.problem.result import Result
 from models.text import printable, shorten
 from worker.helper_processes import CAN_FORK
@@ -143,17 +143,19 @@ class Slot:
 
     def _run(self, job: Job) -> Finished:
         try:
-            cut_list = CutList.from_json(job.cut_list)
+            cut_list = decode(job.cut_list)
             instance = cut_list.to_instance()
         except Exception as error:
             damaged = printable(f"the stored instance is damaged: {error}")
-            return Finished.of(job, None, Result(Status.ERROR, 0, "material", message=damaged))
+            return Finished.of(job, Result(Status.ERROR, 0, "material", message=damaged))
         if job.losses >= MAX_LOSSES or job.crashes >= MAX_CRASHES:
             lost = f"its worker died or froze {job.losses} times while running it"
             words = lost if job.losses >= MAX_LOSSES else "its result could not be stored; see its earlier attempts"
-            return Finished.of(job, cut_list, failure(instance, Status.ERROR, words))
+            return Finished.of(job, failure(instance, Status.ERROR, words))
         prepared = self._supervisor.prepare(job.variant, job.limits.threads, self._tick)
-        return Finished.of(job, cut_list, self._solve(job, cut_list, instance, prepared), prepared.solver)
+        result = self._solve(job, cut_list, instance, prepared)
+        figures = problem_of(instance).figures(cut_list, instance, result.plan) if result.plan else None
+        return Finished.of(job, result, figures, prepared.solver)
 
     def _solve(self, job: Job, cut_list: CutList, instance: Instance, prepared: Prepared) -> Result:
         try:

@@ -34,7 +34,6 @@ def show(
     from cutbench.analysis.reading.detail import find_job, read_detail, read_sources
     from cutbench.output.files import write_tables
     from cutbench.output.table import Table
-    from cutbench.solving.bars.terminal import draw
 
     database = open_database(db)
     if instance is None and not name.isdecimal():
@@ -52,12 +51,12 @@ def show(
     if format_name == "json":
         click.echo(json.dumps(detail.as_dict()))
         return
-    solution, more = detail.solution, (detail.metrics(), detail.trace(), Table.from_dicts(detail.attempts))
+    more = (detail.metrics(), detail.trace(), Table.from_dicts(detail.attempts))
     write_tables("table", None, detail.facts(), *(table for table in more if table.rows))
-    if solution.plan:
+    if detail.has_plan:
         click.echo()
-        draw(solution.worksheet())
-    for title, text in (("The end of its output", solution.output), ("Where it failed", solution.traceback)):
+        detail.drawing.print()
+    for title, text in (("The end of its output", detail.output), ("Where it failed", detail.traceback)):
         if text:
             click.echo(f"\n{title}:\n{printable_lines(text).rstrip()}")
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from cutbench.solving.bars.solution import Solution
 from cutbench.solving.bars.solved import bound_in_bars
@@ -120,7 +120,7 @@ class Solver:
     def _solve(self, name: str, group: Group, instance: Instance, variant: Variant, request: Request) -> Solution:
         cut_list = group.cut_list
         result = self._run(variant, cut_list, instance, request)
-        plan, status, seconds = result.plan, result.status, result.total_s or 0.0
+        plan, status, seconds = cast(Plan | None, result.plan), result.status, result.total_s or 0.0
         min_offcut = None if request.min_offcut is None else math.ceil(request.min_offcut * cut_list.scale)
         if plan and (request.tidy or request.tradeoff):
             compile_tidying(instance, plan, self._tell, for_trade_off=request.tradeoff)

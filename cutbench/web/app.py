@@ -25,7 +25,6 @@ from cutbench.reporting.study import Study
 from cutbench.reporting.verdict import verdict
 from cutbench.servers.hosts import is_address, is_loopback
 from cutbench.servers.signals import stop_on_signals
-from cutbench.solving.bars.sheet import sheet_svg
 from models.errors import CutbenchError, ExperimentGone, InputError, LastingFault
 from models.job import State
 from models.store.backlog import in_index_order
@@ -33,7 +32,6 @@ from models.store.database import Database
 from models.store.tables import ExperimentRow, JobRow
 
 _PAGE = 100
-_LAYOUTS = 100
 _ID = "<int(max=4611686018427387904):{}>"
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'; connect-src 'self'"
 
@@ -128,7 +126,7 @@ class _Pages:
             title=f"{detail.row['instance']} by {detail.row['variant']}",
             detail=detail,
             attempts=Table.from_dicts(detail.attempts),
-            drawing=detail.solution.plan and data_url(sheet_svg(detail.solution.worksheet(), _LAYOUTS).encode()),
+            drawing=detail.has_plan and (svg := detail.drawing.svg) and data_url(svg().encode()),
             back=url_for("experiment", experiment_id=self._database.experiment_id(detail.row["experiment"])),
         )
 

@@ -20,3 +20,11 @@ def show_money(amount: Exact) -> str:
     """`41.50`, `18` or `0.125`."""
     digits = show_amount(amount)
     return f"{digits}0" if digits[-2:-1] == "." else digits
+
+
+def as_number(exact: Exact | None) -> float | None:
+    return None if exact is None else int(exact) if exact.denominator == 1 else float(exact)
+
+
+def in_money(cost: int | None, unit: Fraction) -> float | None:
+    return None if cost is None or cost >= NO_PLAN else as_number(cost * unit)

@@ -3,8 +3,7 @@
 import json
 from dataclasses import dataclass
 from enum import StrEnum
-
-from models.problem.bars.plan import Plan
+from typing import Any
 
 Certificate = tuple[int, ...] | str
 """Whole, non-negative duals, one for each item type, or the JSON text of a proof by search. See docs/proofs.md."""
@@ -31,7 +30,8 @@ FAILURES = (Status.TIMEOUT, Status.MEMORY, Status.TOO_LARGE, Status.INVALID, Sta
 class Outcome:
     """A method never declares itself optimal: that follows from a checked plan that meets a bound."""
 
-    plan: Plan | None = None
+    plan: Any = None
+    """A plan of the instance's problem."""
     lower_bound: int | None = None
     """No plan for the whole instance costs less. A method that is written for one length counts bars."""
     certificate: Certificate | None = None

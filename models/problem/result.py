@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from models.problem.bars.plan import Plan
+from models.problem.contract import Plan
 from models.problem.outcome import Certificate, Status
 
 MAX_METRICS = 100

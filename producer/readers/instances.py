@@ -1,11 +1,11 @@
 """Reading a file of instances, in whichever layout its content shows."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from models.problem.bars.cut_list import CutList
+from models.problem.contract import CutList
 from models.text import MAX_NAME, printable, shorten, some_of
 from producer.readers.drafts import Draft, Row
 from producer.readers.files.grid import first_words
@@ -56,11 +56,17 @@ def read_instances(path: Path, options: ReadOptions | None = None) -> tuple[list
 def read_orders(path: Path, options: ReadOptions | None = None) -> tuple[list[Order], list[str]]:
     """A lone one is named by the file's stem."""
     source = open_source(path, options)
+    for reader in READERS:
+        if orders := reader(source, "stdin" if path == STANDARD_INPUT else path.stem):
+            return orders, source.notes
+    raise _unrecognised(source)
+
+
+def _read_bars(source: Source, stem: str) -> list[Order] | None:
     found = read_json(source) if looks_like_json(source) else read_table(source) or read_layout(source)
     if found is None:
-        raise _unrecognised(source)
+        return None
     (drafts, style), given = found, stock_from_options(source)
-    stem = "stdin" if path == STANDARD_INPUT else path.stem
     names = [stem] if len(drafts) == 1 else [draft.name or f"{stem}_{n}" for n, draft in enumerate(drafts, 1)]
     orders = [
         Order(
@@ -73,7 +79,11 @@ def read_orders(path: Path, options: ReadOptions | None = None) -> tuple[list[Or
     if len(materials := [repr(shorten(group.material)) for group in orders[0].groups]) > 1:
         remedy = source.options.spell("group_by", "none")
         source.note(f"{len(materials):,} materials are planned apart: {some_of(materials, 6)}; {remedy} would mix them")
-    return orders, source.notes
+    return orders
+
+
+READERS: list[Callable[[Source, str], list[Order] | None]] = [_read_bars]
+"""One for each problem. Each gives None for a file that is not its own."""
 
 
 def from_rows(rows: Iterable[Sequence[Any]], options: ReadOptions, name: str) -> tuple[Order, list[str]]:

@@ -130,7 +130,7 @@ def test_a_claim_deals_jobs_round_and_a_result_that_cannot_be_stored_costs_no_ot
     store = JobStore(database, WorkerSettings(tmp_path / "cutbench-x-1-y", 3, "/", 24))
     batches = store.claim([{1: 5}, {}, {1: 3}], (), Changes(()), holds_suspect=False)
     assert [[job.id for job in batch] for batch in batches] == [[3, 5, 7], [1], [2, 4, 6]]
-    finished = [(Finished.of(job, None, made_up(2**70 if job.id == 5 else 40)), 0.0) for job in batches[0]]
+    finished = [(Finished.of(job, made_up(2**70 if job.id == 5 else 40)), 0.0) for job in batches[0]]
     store.settle(Changes([1], finished))
     states = select(database, "SELECT state, crashes FROM jobs ORDER BY id")
     assert [state for state, _ in states] == ["running", "queued", "done", "queued", "queued", "queued", "done"]

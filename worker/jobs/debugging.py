@@ -9,8 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from models.job import Limits
-from models.problem.bars.cut_list import CutList
-from models.problem.bars.instance import Instance
+from models.problem.contract import CutList, Instance
 from models.problem.outcome import Outcome, Status
 from models.problem.result import Result
 from worker.jobs.process.errors_in_jobs import describe_traceback, failed_by

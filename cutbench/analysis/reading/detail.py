@@ -7,13 +7,11 @@ from typing import Any
 import sqlalchemy as sa
 
 from cutbench.output.table import Figure, Table, for_reading, seconds
-from cutbench.solving.bars.solution import Solution
-from cutbench.solving.bars.solved import bound_in_bars
+from cutbench.solving.drawing import Drawing, drawing_of
 from models.errors import InputError, suggest
-from models.problem.bars.cut_list import CutList
-from models.problem.bars.plan import Plan
+from models.problem.costs import in_money
 from models.problem.outcome import Status
-from models.problem.result import TracePoint
+from models.problem.problems import decode, problem_of
 from models.store.database import Database
 from models.store.tables import (
     AttemptRow,
@@ -39,7 +37,13 @@ class Detail:
     versions: dict[str, str]
     attempts: list[dict[str, Any]]
     """The earlier ones."""
-    solution: Solution
+    has_plan: bool
+    drawing: Drawing
+    points: list[dict[str, Any]]
+    """Its rows of the view `traces`."""
+    counters: dict[str, float | None]
+    output: str | None
+    traceback: str | None
     certificate: list[int] | dict[str, Any] | None
     replaced: list[str | None]
     """For each earlier attempt that had a result, all of that as JSON."""
@@ -52,20 +56,18 @@ class Detail:
     def trace(self) -> Table:
         """Where there are many points, the first and the last few."""
         rows: list[list[Any]] = [
-            [seconds(point["seconds"]), point["cost"], point["cost_bound"]] for point in self.solution.trace
+            [seconds(point["seconds"]), point["cost"], point["cost_bound"]] for point in self.points
         ]
         if len(rows) > 2 * _POINTS_SHOWN + 1:
             rows[_POINTS_SHOWN:-_POINTS_SHOWN] = [[Figure(f"{len(rows) - 2 * _POINTS_SHOWN:,} more"), None, None]]
         return Table(["seconds", "cost", "bound"], rows)
 
     def metrics(self) -> Table:
-        return Table(["metric", "value"], list(self.solution.metrics.items()))
+        return Table(["metric", "value"], list(self.counters.items()))
 
     def as_dict(self) -> dict[str, Any]:
-        stored: dict[str, Any] = {"plan": self.solution.as_dict()["plan"], "certificate": self.certificate}
-        solution = self.solution
-        stored |= {"trace": solution.trace, "metrics": dict(solution.metrics)}
-        stored |= {"output": solution.output, "traceback": solution.traceback}
+        stored: dict[str, Any] = {"plan": self.drawing.records(), "certificate": self.certificate}
+        stored |= {"trace": self.points, "metrics": self.counters, "output": self.output, "traceback": self.traceback}
         stored["unchecked_certificate"] = self.unchecked_certificate
         pairs = zip(self.attempts, self.replaced, strict=True)
         earlier = [attempt | {"result": json.loads(result or "null")} for attempt, result in pairs]
@@ -113,23 +115,28 @@ def read_detail(database: Database, job_id: int) -> Detail:
         log = connection.execute(sa.select(LogRow.output, LogRow.traceback).filter_by(job_id=job_id)).one_or_none()
         metrics = sa.select(MetricRow.name, MetricRow.value).filter_by(job_id=job_id).order_by(MetricRow.name)
         points = sa.select(TracePointRow.seconds, TracePointRow.cost, TracePointRow.cost_bound).filter_by(job_id=job_id)
-        trace = [TracePoint(*point) for point in connection.execute(points.order_by(TracePointRow.number))]
+        trace: list[tuple[Any, ...]] = list(map(tuple, connection.execute(points.order_by(TracePointRow.number))))
         cost, bound = connection.execute(
             sa.select(ResultRow.cost, ResultRow.lower_bound).filter_by(job_id=job_id)
         ).one()
-        if not trace and cost is not None:
-            trace = [TracePoint(row.total_s if row.time_to_best_s is None else row.time_to_best_s, cost, bound)]
-        solution = Solution(
-            *(row.instance, row.variant, listed := CutList.from_json(cut_list), Status(row.status)),
-            *(Plan.from_json(plan) if plan else None, bound_in_bars(listed, bound), row.total_s, row.message),
-            whole_bound=bound,
-            improvements=tuple(trace),
-            metrics=dict(connection.execute(metrics).all()),
-            output=(log.output or None) if log else None,
-            traceback=(log.traceback or None) if log else None,
-        )
+        counters = dict(connection.execute(metrics).all())
+    if not trace and cost is not None:
+        trace = [(row.total_s if row.time_to_best_s is None else row.time_to_best_s, cost, bound)]
+    listed = decode(cut_list)
+    read, unit = plan and problem_of(listed).plan_type.from_json(plan), listed.cost_unit
     return Detail(
-        row._asdict(), json.loads(versions), attempts, solution, json.loads(certificate or "null"), replaced, unchecked
+        row._asdict(),
+        json.loads(versions),
+        attempts,
+        bool(plan),
+        drawing_of(listed, row.instance, Status(row.status), read or None, bound, row.message),
+        [{"seconds": at, "cost": in_money(best, unit), "cost_bound": in_money(low, unit)} for at, best, low in trace],
+        counters,
+        (log.output or None) if log else None,
+        (log.traceback or None) if log else None,
+        json.loads(certificate or "null"),
+        replaced,
+        unchecked,
     )
 
 

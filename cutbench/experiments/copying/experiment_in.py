@@ -11,7 +11,7 @@ from cutbench.experiments.copying.jobs_in import Page
 from cutbench.experiments.copying.route import Route
 from cutbench.experiments.copying.tally import Tally
 from cutbench.experiments.copying.vetting import Scrutiny
-from models.errors import ExperimentGone
+from models.errors import ExperimentGone, InputError
 from models.job import Variant
 from models.store.bounds import ambiguity_notes, attach_published
 from models.store.changes import Activity, Change, jobs_of, require_experiment
@@ -56,6 +56,8 @@ def copy_experiment(
             named = sa.select(ExperimentRow).filter_by(name=begun["name"]).with_for_update(key_share=True)
             if not (own := connection.execute(named).one_or_none()):
                 raise ExperimentGone
+            if own.problem != begun["problem"]:
+                raise InputError(f"the target's {name!r} is an experiment on {own.problem}; rename one of the two")
             ours = Variants(connection, own.id, name)
             # It descends from the target's, or it has already dropped what the target still runs.
             is_related = own.created_at == begun["created_at"] or ours.current & (theirs.stored.keys() - theirs.current)

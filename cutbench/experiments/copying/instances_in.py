@@ -11,7 +11,7 @@ from cutbench.experiments.copying.vetting import Arrival
 from cutbench.experiments.verification.optima import witnesses
 from cutbench.experiments.verification.results import UNREADABLE, Stored, evidence_fault
 from models.problem.allowance import NotChecked
-from models.problem.bars.cut_list import CutList
+from models.problem.problems import decode
 from models.store.bounds import tighten
 from models.store.database import if_new
 from models.store.tables import BoundsRow, EvidenceRow, InstanceRow, PublishedRow
@@ -24,7 +24,7 @@ def receive_instances(route: Route, rows: Sequence[Stored]) -> dict[int, Arrival
     arrivals, fresh = {}, {}
     for row in rows:
         try:
-            cut_list = CutList.from_json(row.cut_list)
+            cut_list = decode(row.cut_list)
             instance = cut_list.to_instance()
             name, of_set = map(route.target.storable, (row.name, row.instance_set))
             named = NamedInstance(name, of_set, cut_list, row.from_file, row.altered)
@@ -71,7 +71,7 @@ def _match(
         if found := alike.get(arrival.name) or (alike and _under_another_name(route, arrival, alike)):
             arrival.id = found.id
             if found.cut_list != fresh[key]["cut_list"]:
-                arrival.in_other_unit = CutList.from_json(found.cut_list)
+                arrival.in_other_unit = decode(found.cut_list)
         else:
             unmatched[key] = arrival
     return unmatched
@@ -114,7 +114,7 @@ def _borrow(route: Route, arrival: Arrival, origin_bounds_id: int, kind: str, co
             fault = evidence_fault(
                 kind,
                 cost,
-                CutList.from_json(found.cut_list),
+                decode(found.cut_list),
                 arrival.fingerprint,
                 found.witness,
                 route.scrutiny.seconds,

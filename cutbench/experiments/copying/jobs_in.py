@@ -13,9 +13,8 @@ from cutbench.experiments.copying.vetting import Arrival, Doubt
 from cutbench.experiments.steering import remove_results
 from cutbench.experiments.verification.results import Stored
 from models.job import State
-from models.problem.bars.counting import counted_bound
-from models.problem.bars.wording import show_cost
 from models.problem.outcome import Status
+from models.problem.problems import problem_of
 from models.store.attempts import LISTED_PARTS, as_attempts, rows_by_job
 from models.store.bounds import lock_bounds, tighten
 from models.store.database import if_new
@@ -180,8 +179,10 @@ class Page:
                 self._add(AttemptRow, each | {"job_id": ours.id})
 
     def _in_words(self, job: Stored, result: Stored) -> str:
-        cut_list = self._arrivals[job.instance_id].cut_list
-        return result.status + (f" with {show_cost(cut_list, result.cost)}" if isinstance(result.cost, int) else "")
+        if not isinstance(result.cost, int):
+            return result.status
+        cut_list, instance = (arrival := self._arrivals[job.instance_id]).cut_list, arrival.instance
+        return f"{result.status} with {problem_of(instance).show_cost(result.cost, instance, cut_list)}"
 
     def _add(self, table: Any, row: dict[str, Any]) -> None:
         storable = self._route.target.storable
@@ -199,7 +200,7 @@ class Page:
         if doubt:
             self._put_on_record(job, job_id, "refused", doubt.cause)
             row |= {
-                "lower_bound": counted_bound(arrival.instance),
+                "lower_bound": problem_of(arrival.instance).simple_bound(arrival.instance),
                 "proof": "material",
                 "message": f"when it was copied: {doubt.cause}",
             }

@@ -6,11 +6,9 @@ from typing import NamedTuple
 
 from cutbench.experiments.verification.results import UNREADABLE, Stored, bound_fault, plan_faults
 from models.problem.allowance import NotChecked
-from models.problem.bars.counting import counted_bound
-from models.problem.bars.cut_list import CutList
-from models.problem.bars.instance import Instance
-from models.problem.bars.plan import Plan
+from models.problem.contract import CutList, Instance
 from models.problem.outcome import Outcome, Status
+from models.problem.problems import problem_of
 
 
 class Doubt(NamedTuple):
@@ -69,27 +67,25 @@ class Arrival:
         found = self._second_opinion
         if found.plan and found.plan.cost(self.instance) < bound:
             return Doubt("refused", "BP finds a plan below its bound")
-        if max(found.lower_bound or 0, counted_bound(self.instance)) < bound:
+        if max(found.lower_bound or 0, problem_of(self.instance).simple_bound(self.instance)) < bound:
             return Doubt("unconfirmed", "its bound rests on a search that BP does not confirm in time")
         return None
 
     @cached_property
     def _second_opinion(self) -> Outcome:
         from worker.solve.api.context import Context
-        from worker.solve.bars.branch_and_price.solver import cheapest_bars, warm_up
-        from worker.solve.kernels import compiling
+        from worker.solve.api.registry import Configured
+        from worker.solve.methods.bp import bp
 
-        with compiling():
-            warm_up()
-        return cheapest_bars(self.instance, Context(self.scrutiny.seconds))
+        exact = Configured(bp, bp.parameters())
+        if problem_of(self.instance).name not in exact.method.problems:
+            return Outcome()
+        exact.method.prepare(exact.parameters)
+        return exact.method.run(self.instance, Context(self.scrutiny.seconds), exact.parameters)
 
     def converted(self, plan_text: str) -> tuple[str, float]:
         """The plan and its waste in the target's unit."""
-        assert self.in_other_unit
-        theirs, plan = self.in_other_unit, Plan.from_json(plan_text)
-        lengths = dict(zip(self.instance.lengths, theirs.to_instance().lengths, strict=True))
-        cuts = tuple(
-            (repeat, tuple((lengths[length], count) for length, count in pattern)) for repeat, pattern in plan.cuts
-        )
-        plan = Plan(cuts, plan.stocks)
-        return plan.to_json(), theirs.waste(plan) / theirs.scale
+        theirs = self.in_other_unit or self.cut_list
+        problem, instance = problem_of(theirs), theirs.to_instance()
+        plan = problem.convert(problem.plan_type.from_json(plan_text), self.instance, instance)
+        return plan.to_json(), problem.figures(theirs, instance, plan).waste

@@ -21,7 +21,7 @@ from cutbench.experiments.verification.results import (
 from cutbench.experiments.verification.rows import row_faults
 from cutbench.experiments.verification.settling import Verdict
 from models.problem.allowance import NotChecked
-from models.problem.bars.cut_list import CutList
+from models.problem.problems import decode
 from models.store.changes import require_experiment
 from models.store.database import Database
 from models.store.tables import (
@@ -81,7 +81,7 @@ def verify_experiment(
         return not found
 
     def claim_faults(row: Stored) -> Iterator[str]:
-        cut_list = CutList.from_json(row.cut_list)
+        cut_list = decode(row.cut_list)
         fault = bound_fault(
             cut_list, cut_list.to_instance(), row.claimed_bound, row.unchecked_certificate, seconds_a_proof
         )
@@ -140,13 +140,13 @@ def _results_with_traces(connection: sa.Connection, experiment_id: int) -> Itera
 
 def _evidence_faults(row: Stored, seconds: float) -> Iterator[str]:
     if row.witness or row.kind == "plan":
-        cut_list = CutList.from_json(row.cut_list)
+        cut_list = decode(row.cut_list)
         yield from filter(None, [evidence_fault(row.kind, row.cost, cut_list, row.fingerprint, row.witness, seconds)])
 
 
 def _contradictions(row: Stored) -> Iterator[str]:
     if row.contradiction:
-        cut_list = CutList.from_json(row.cut_list)
+        cut_list = decode(row.cut_list)
         cost, bound, lower, upper = (
             amount_of(cut_list, each) for each in (row.cost, row.lower_bound, row.published_lower, row.published_upper)
         )

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from cutbench.experiments.verification.results import UNREADABLE, Stored, amount_of, evidence_fault
 from models.problem.allowance import NotChecked
-from models.problem.bars.cut_list import CutList
+from models.problem.problems import decode
 from models.store.bounds import published_bounds
 from models.store.tables import BoundsRow, EvidenceRow, InstanceRow, JobRow, PlanRow, ResultRow
 
@@ -72,14 +72,14 @@ class Derivation:
         }
         for what, (stored, shown) in derived.items():
             if stored != shown:
-                stored, shown = (amount_of(CutList.from_json(row.cut_list), each) for each in (stored, shown))
+                stored, shown = (amount_of(decode(row.cut_list), each) for each in (stored, shown))
                 yield f"its {what} is stored as {stored}, and what passes the check shows {shown}"
 
     def _is_shown(self, row: Stored, kind: str, cost: int) -> bool:
         for each in witnesses(self._connection, row.id, kind, cost):
             rests_on = "search" if kind == "bound" and not each.witness and each.proof == "search" else kind
             try:
-                cut_list = CutList.from_json(each.cut_list)
+                cut_list = decode(each.cut_list)
                 if rests_on == kind and evidence_fault(
                     kind, cost, cut_list, row.fingerprint, each.witness, self._seconds
                 ):

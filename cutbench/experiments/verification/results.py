@@ -10,13 +10,10 @@ import sqlalchemy as sa
 
 from models.errors import InputError
 from models.problem.allowance import Allowance
-from models.problem.bars.counting import counted_bound
-from models.problem.bars.cut_list import CutList
-from models.problem.bars.instance import Instance
-from models.problem.bars.plan import Plan, find_flaw
-from models.problem.bars.proofs.certificates import check_certificate
+from models.problem.contract import CutList, Instance
 from models.problem.costs import NO_PLAN, show_amount
 from models.problem.outcome import WITH_PLAN, Status, certificate_from_json
+from models.problem.problems import decode, problem_of
 from worker.solve.methods import METHODS
 
 Stored = sa.Row[*tuple[Any, ...]]
@@ -28,7 +25,7 @@ _SLACK_S = 0.5  # the end of a job that is killed is on the clock of another pro
 
 def result_faults(row: Stored, trace: Sequence[Stored], seconds: float) -> Iterator[str]:
     """Raises NotChecked, after all else."""
-    cut_list = CutList.from_json(row.cut_list)
+    cut_list = decode(row.cut_list)
     instance, _ = cut_list.to_instance(), (Status(row.status), json.loads(row.params))
     if (
         cut_list.fingerprint(instance) != row.fingerprint
@@ -39,7 +36,7 @@ def result_faults(row: Stored, trace: Sequence[Stored], seconds: float) -> Itera
     yield from plan_faults(row, cut_list, instance)
     yield from _time_faults(row)
     if trace:
-        kept = Plan.from_json(row.plan).cost(instance) if row.plan else None
+        kept = problem_of(instance).plan_type.from_json(row.plan).cost(instance) if row.plan else None
         yield from (f"its trace {fault}" for fault in _trace_faults(row, trace, kept))
     if row.proof == "search" and not row.certificate and row.code_hash and row.method not in _OURS:
         yield "its bound rests on a search, which counts only for our own methods"
@@ -79,31 +76,33 @@ def amount_of(cut_list: CutList, cost: int | None) -> str:
 def bound_fault(cut_list: CutList, instance: Instance, bound: int, stored: str | None, seconds: float) -> str | None:
     """With no stored certificate, counting must show the bound. Raises NotChecked."""
     if certificate := certificate_from_json(stored):
-        return check_certificate(instance, certificate, bound, Allowance(seconds))
-    if (shown := counted_bound(instance)) < bound:
+        return problem_of(instance).check_certificate(instance, certificate, bound, Allowance(seconds))
+    if (shown := problem_of(instance).simple_bound(instance)) < bound:
         return f"its proof shows a bound of {amount_of(cut_list, shown)}, not {amount_of(cut_list, bound)}"
     return None
 
 
 def plan_faults(row: Stored, cut_list: CutList, instance: Instance) -> Iterator[str]:
     """Of a result's plan, and of the figures that follow from it."""
+    problem = problem_of(instance)
     if row.plan and row.bars is row.cost is None and row.status in (Status.ERROR, Status.INVALID):  # only on record
-        if flaw := find_flaw(instance, Plan.from_json(row.plan)):
+        if flaw := problem.find_flaw(instance, problem.plan_type.from_json(row.plan)):
             yield f"its earlier plan fails the check: {flaw}"
     elif len({not row.plan, row.status not in WITH_PLAN, row.bars is None, row.cost is None}) > 1:
         yield f"its status is {row.status}, yet it has {'a' if row.plan or row.bars else 'no'} plan"
     elif row.plan:
-        plan, amount = Plan.from_json(row.plan), partial(amount_of, cut_list)
-        if flaw := find_flaw(instance, plan):
+        plan, amount = problem.plan_type.from_json(row.plan), partial(amount_of, cut_list)
+        if flaw := problem.find_flaw(instance, plan):
             yield f"the plan fails the check: {flaw}"
-        if plan.bars != row.bars:
-            yield f"the plan has {plan.bars} bars, and the result says {row.bars}"
+        bars, patterns, waste = problem.figures(cut_list, instance, plan)
+        if bars != row.bars:
+            yield f"the plan has {bars} {problem.stock_word}s, and the result says {row.bars}"
         elif plan.cost(instance) != row.cost:
             yield f"the plan costs {amount(plan.cost(instance))}, and the result says {amount(row.cost)}"
-        if not math.isclose(waste := cut_list.waste(plan, instance) / cut_list.scale, row.waste):
+        if not math.isclose(waste, row.waste):
             yield f"the plan wastes {waste}, and the result says {row.waste}"
-        if len(plan.cuts) != row.patterns_used:
-            yield f"the plan has {len(plan.cuts)} patterns, and the result says {row.patterns_used}"
+        if patterns != row.patterns_used:
+            yield f"the plan has {patterns} patterns, and the result says {row.patterns_used}"
         if row.cost < row.lower_bound or (row.status == Status.OPTIMAL) != (row.cost == row.lower_bound):
             yield f"its status is {row.status}, at {amount(row.cost)} against a bound of {amount(row.lower_bound)}"
 
@@ -116,5 +115,5 @@ def evidence_fault(
         return "the instance does not match its fingerprint"
     if kind == "bound":
         return bound_fault(cut_list, instance, cost, witness, seconds)
-    plan = Plan.from_json(witness or "[]")
-    return find_flaw(instance, plan) or (None if plan.cost(instance) == cost else "the plan has another cost")
+    plan = (problem := problem_of(instance)).plan_type.from_json(witness or "[]")
+    return problem.find_flaw(instance, plan) or (None if plan.cost(instance) == cost else "the plan has another cost")

@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from cutbench.experiments import steering
-from models.problem.bars.counting import counted_bound
-from models.problem.bars.cut_list import CutList
 from models.problem.costs import NO_PLAN
 from models.problem.outcome import Status
+from models.problem.problems import decode, problem_of
 from models.store import bounds
 from models.store.database import Database
 from models.store.tables import InstanceRow, JobRow, PlanRow, ResultRow, TracePointRow
@@ -56,6 +55,6 @@ def _proved(connection: sa.Connection, row: Any) -> dict[str, Any]:
 
 def _refuted(connection: sa.Connection, row: Any, fault: str) -> dict[str, Any]:
     connection.execute(sa.delete(TracePointRow).filter_by(job_id=row.job_id))
-    counted = counted_bound(CutList.from_json(row.cut_list).to_instance())
+    counted = problem_of(cut_list := decode(row.cut_list)).simple_bound(cut_list.to_instance())
     nothing = dict.fromkeys(("bars", "cost", "waste", "patterns_used", "time_to_best_s", "claimed_bound"))
     return nothing | {"status": Status.INVALID.value, "lower_bound": counted, "proof": "material", "message": fault}

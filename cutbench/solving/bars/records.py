@@ -4,7 +4,8 @@ from typing import Any
 
 from cutbench.output.table import Table, plain
 from cutbench.solving.bars.labelling import Layout, bars_by_row
-from cutbench.solving.bars.solved import Solved, as_number
+from cutbench.solving.bars.solved import Solved
+from models.problem.costs import as_number
 
 _OF_A_GROUP = ("status", "bars", "lower_bound", "cost", "cost_bound", "waste", "message")
 _SAW_LIST = ("layout", "pattern", "repeat", "length", "count", "label", "offcut")

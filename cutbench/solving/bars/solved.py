@@ -12,7 +12,7 @@ from cutbench.solving.bars.worksheet import Portion
 from models.problem.bars.cut_list import CutList
 from models.problem.bars.plan import Plan
 from models.problem.bars.wording import show_length
-from models.problem.costs import NO_PLAN, Exact, show_amount, show_money
+from models.problem.costs import NO_PLAN, Exact, as_number, in_money, show_amount, show_money
 from models.problem.outcome import WITH_PLAN, Status
 from models.problem.result import TracePoint
 from models.text import count_of, some_of
@@ -83,13 +83,11 @@ class Solved:
     @property
     def trace(self) -> list[dict[str, Any]]:
         """Each improvement of the plan or the bound, as the view `traces` has it."""
+        unit = self.cut_list.cost_unit
         return [
-            {"seconds": seconds, "cost": self._in_money(cost), "cost_bound": self._in_money(bound)}
+            {"seconds": seconds, "cost": in_money(cost, unit), "cost_bound": in_money(bound, unit)}
             for seconds, cost, bound in self.improvements
         ]
-
-    def _in_money(self, cost: int | None) -> float | None:
-        return None if cost is None or cost >= NO_PLAN else self.cut_list.in_money(cost)
 
     @property
     def bars(self) -> int | None:
@@ -213,7 +211,3 @@ class Solved:
 
 def bound_in_bars(cut_list: CutList, bound: int) -> int | None:
     return bound if cut_list.counts_bars and bound < NO_PLAN else None
-
-
-def as_number(exact: Exact | None) -> float | None:
-    return None if exact is None else int(exact) if exact.denominator == 1 else float(exact)

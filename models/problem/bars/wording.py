@@ -2,7 +2,6 @@
 
 from models.problem.bars.counting import Shortage
 from models.problem.bars.cut_list import CutList
-from models.problem.costs import show_amount
 from models.text import count_of
 
 _INCH_FRACTIONS = (2, 4, 8, 16, 32, 64)
@@ -17,10 +16,6 @@ def show_length(cut_list: CutList, length: int, *, with_unit: bool = False) -> s
             if rest * parts % scale == 0:
                 return f"{whole or ''} {rest * parts // scale}/{parts}{unit}".strip()
     return f"{length / scale:.12g}{unit}" if rest else f"{whole}{unit}"
-
-
-def show_cost(cut_list: CutList, cost: int) -> str:
-    return count_of(cost, "bar") if cut_list.counts_bars else f"cost {show_amount(cost * cut_list.cost_unit)}"
 
 
 def show_shortage(cut_list: CutList, shortage: Shortage) -> str:

@@ -5,20 +5,19 @@ import pickle
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from models.job import Limits
-from models.problem.bars.counting import fewest_patterns
-from models.problem.bars.instance import Instance
-from models.problem.bars.plan import find_flaw
-from models.problem.costs import NO_PLAN
+from models.problem.contract import Instance, Malformed
 from models.problem.outcome import MAX_CERTIFICATE_BYTES, Outcome, Status, is_too_long
+from models.problem.problems import fields_of, problem_of
 from models.text import count_of
 from worker.jobs import shared_progress as topics
 from worker.jobs.protocol import Finding, Message, flatten
 from worker.jobs.shared_progress import SharedProgress
-from worker.solve.api.answers import Malformed, as_outcome
+from worker.solve.api.answers import as_outcome
 from worker.solve.api.context import Context, Standing
 from worker.solve.api.decorators import Method
 
@@ -53,7 +52,7 @@ class JobContext(Context):
     ) -> None:
         """`number` tells this job's entries on the shared progress from earlier ones."""
         self._instance, self._send, self._shared, self._number = instance, send, shared, number
-        self._trusted, self._counts_bars = not method.code_hash, not method.any_stock
+        self._trusted, self._any_stock, self._problem = not method.code_hash, method.any_stock, problem_of(instance)
         self._is_over_memory, self.passed_memory_limit = is_over_memory, False
         self._cost: int | None = None
         self._bound = self._certified = self._ignored = 0
@@ -107,17 +106,14 @@ class JobContext(Context):
         return self.passed_memory_limit
 
     def _read(self, answer: Any) -> Outcome:
-        news = (answer if isinstance(answer, Outcome) else Outcome(answer)) if self._trusted else as_outcome(answer)
+        news = (
+            (answer if isinstance(answer, Outcome) else Outcome(answer))
+            if self._trusted
+            else as_outcome(self._problem, answer)
+        )
         if news.certificate is not None and not self._trusted and is_too_long(news.certificate):
             news, self._too_long = replace(news, certificate=None), True
-        if (instance := self._instance).is_plain and not (news.plan and news.plan.stocks):
-            return news
-        plan, bound = news.plan, news.lower_bound
-        if plan and (not plan.stocks or (len(instance.stocks) == 1 and not any(plan.stocks))):
-            plan = plan.on_cheapest_stock(instance)
-        if bound is not None and self._counts_bars:
-            bound = min(NO_PLAN, bound * instance.stocks[0].cost + instance.setup_cost * fewest_patterns(instance))
-        return replace(news, plan=plan, lower_bound=bound)
+        return self._problem.complete(self._instance, news, any_stock=self._any_stock)
 
     def _consider(self, answer: Any) -> None:
         seconds = self.elapsed()
@@ -138,17 +134,16 @@ class JobContext(Context):
     def _improves_plan(self, news: Outcome) -> bool:
         if (plan := news.plan) is None:
             return False
-        if self._cost is not None and not plan.stocks and plan.cost(self._instance) >= self._cost:
-            return False
+        with suppress(LookupError):  # a flawed plan may have no cost
+            if self._cost is not None and plan.cost(self._instance) >= self._cost:
+                return False
         # Checked here too, or a false plan would keep the true ones after it from being sent.
-        if not self._trusted and (flaw := find_flaw(self._instance, plan)):
+        if not self._trusted and (flaw := self._problem.find_flaw(self._instance, plan)):
             self._ignored, self._first_flaw = self._ignored + 1, self._first_flaw or flaw
             self._post_notes(self.progress)
             return False
-        if (cost := plan.cost(self._instance)) >= (cost + 1 if self._cost is None else self._cost):
-            return False
-        self.progress.outcome.plan, self._cost = plan, cost
-        if len(self._instance.stock_list) < 2 and not self._instance.setup_cost:
+        self.progress.outcome.plan, self._cost = plan, plan.cost(self._instance)
+        if self._problem.fewer_is_cheaper(self._instance):
             self._bars_to_beat = plan.bars
         return True
 
@@ -214,7 +209,7 @@ class _InAnotherProcess(Context):
 
 
 def _finding(seconds: float, news: Outcome) -> Finding:
-    return seconds, news.plan and (news.plan.cuts, news.plan.stocks), news.lower_bound, news.certificate
+    return seconds, news.plan and fields_of(news.plan), news.lower_bound, news.certificate
 
 
 def _nowhere(_: Standing) -> None:

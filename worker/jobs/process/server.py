@@ -18,8 +18,9 @@ from models.disk import disk_fault
 from models.errors import MachineFault
 from models.job import Limits, Variant
 from models.plugin_file import PluginFile
-from models.problem.bars.instance import Instance
+from models.problem.contract import Instance
 from models.problem.outcome import Status
+from models.problem.problems import PROBLEMS
 from models.tether import adopt_orphans
 from worker.jobs import usage
 from worker.jobs.channel import Channel
@@ -72,9 +73,12 @@ class _Server:
         self._kept_mb, self._resident_mb, self._settled_ns = self._held_mb(), so_far.resident_mb, 0
         self._channel.send(Message.READY, len(self._prepared) - 1, solver, not configured.method.code_hash, so_far)
 
-    def solve(self, handle: int, number: int, fields: tuple[Any, ...], allowed: tuple[Any, ...], seed: int) -> None:
+    def solve(
+        self, handle: int, number: int, problem: str, fields: tuple[Any, ...], allowed: tuple[Any, ...], seed: int
+    ) -> None:
         assert self._loaded
-        configured, instance, limits = self._prepared[handle], Instance(*fields), Limits(*allowed)
+        configured, limits = self._prepared[handle], Limits(*allowed)
+        instance = PROBLEMS[problem].instance_type(*fields)
         self._loaded.require_unchanged(configured)
         is_over_memory = partial(self._usage.has_passed, limits.memory_limit) if limits.memory_limit else None
         context = JobContext(

@@ -5,15 +5,12 @@ from collections.abc import Callable
 
 from models.job import Limits
 from models.problem.allowance import Allowance, NotChecked
-from models.problem.bars.counting import counted_bound, find_shortage
-from models.problem.bars.cut_list import CutList
-from models.problem.bars.instance import Instance
-from models.problem.bars.plan import Plan, find_flaw
-from models.problem.bars.wording import show_cost, show_shortage
+from models.problem.contract import CutList, Instance, Plan
 from models.problem.costs import NO_PLAN, show_amount
-from models.problem.outcome import MAX_CERTIFICATE_BYTES, WITH_PLAN, Certificate, Outcome, Status, size_of
+from models.problem.outcome import MAX_CERTIFICATE_BYTES, WITH_PLAN, Outcome, Status, size_of
+from models.problem.problems import fields_of, problem_of
 from models.problem.result import Result, TracePoint
-from models.text import count_of, printable, shorten
+from models.text import printable, shorten
 from worker.jobs.protocol import Finding
 from worker.jobs.supervisor.output import without_secrets
 from worker.settings import checking_seconds
@@ -28,29 +25,23 @@ class _Invalid(Exception):
 
 
 def failure(instance: Instance, status: Status, message: str | None) -> Result:
-    return Result(status, counted_bound(instance), "material", message=_storable(message))
+    return Result(status, problem_of(instance).simple_bound(instance), "material", message=_storable(message))
 
 
 def too_little_stock(instance: Instance, cut_list: CutList | None) -> Result | None:
     """Where counting shows that there is no plan, no method is asked for one."""
-    if not (shortage := find_shortage(instance)):
+    if not (words := problem_of(instance).shortage(instance, cut_list)):
         return None
-    words = show_shortage(cut_list or _as_cut_list(instance), shortage)
     result = failure(instance, Status.INFEASIBLE, f"proved: too little stock; {words}")
     result.enumerate_s = result.rank_s = result.solve_s = result.total_s = result.cpu_s = result.wait_s = 0.0
     return result
 
 
-def _as_cut_list(instance: Instance) -> CutList:
-    rows = tuple([(length, demand, "") for length, demand in instance.items])
-    return CutList(instance.stock_length, rows, max_pieces=instance.max_pieces)
-
-
 def judge(instance: Instance, outcome: Outcome, *, trusted: bool) -> Result:
     """For an outcome that came all at once, and in time."""
     own = Judge(instance, Limits(math.inf), trusted=trusted)
-    plan = outcome.plan and (outcome.plan if outcome.plan.stocks else outcome.plan.on_cheapest_stock(instance))
-    own.hear((0.0, plan and (plan.cuts, plan.stocks), outcome.lower_bound, outcome.certificate))
+    plan = problem_of(instance).complete(instance, outcome, any_stock=True).plan
+    own.hear((0.0, plan and fields_of(plan), outcome.lower_bound, outcome.certificate))
     return own.decide(outcome, 0.0)
 
 
@@ -70,7 +61,7 @@ class Judge:
         tick: Callable[[], None] = lambda: None,
     ) -> None:
         """`tick` is called during a long check, and may raise to give up."""
-        self._tick, self._certificate_bytes = tick, 0
+        self._tick, self._certificate_bytes, self._problem = tick, 0, problem_of(instance)
         self._instance, self._limits, self._trusted, self._cut_list = instance, limits, trusted, cut_list
         self._counts_until = limits.time_limit + limits.grace_s
         self._plan: Plan | None = None
@@ -84,7 +75,7 @@ class Judge:
         seconds, fields, bound, _ = finding
         late = seconds > self._counts_until
         if fields is not None:
-            self._hear_plan(seconds, Plan(*fields), late)
+            self._hear_plan(seconds, self._problem.plan_type(*fields), late)
         if bound is not None and late:
             self._late_bound = (seconds, bound)
         elif bound is not None:
@@ -102,7 +93,7 @@ class Judge:
                 self._certificate_bytes -= size_of(certificate)
 
     def _hear_plan(self, seconds: float, plan: Plan, late: bool) -> None:
-        if flaw := find_flaw(self._instance, plan):
+        if flaw := self._problem.find_flaw(self._instance, plan):
             self._flaw = self._flaw or ("" if late else f"the plan fails the check: {flaw}")
             return
         cost, best = plan.cost(self._instance), self._costs[-1][1] if self._costs else math.inf
@@ -116,7 +107,7 @@ class Judge:
 
     def decide(self, notes: Outcome, seconds: float, ignored: str = "") -> Result:
         """`notes` say how the method ended, after `seconds`. `ignored` is about reported plans that were flawed."""
-        result = Result(Status.FEASIBLE, counted := counted_bound(self._instance), "material")
+        result = Result(Status.FEASIBLE, counted := self._problem.simple_bound(self._instance), "material")
         status, words, proved = notes.status, [notes.message], []
         try:
             if self._flaw:
@@ -177,7 +168,8 @@ class Judge:
             # Of ours, the best bound vouches for the lower ones.
             if certificate is not None and chances >= 0 and not (self._trusted and proved):
                 try:
-                    _require_proof(self._instance, certificate, bound, allowance)
+                    if fault := self._problem.check_certificate(self._instance, certificate, bound, allowance):
+                        raise _Invalid(fault)
                     proof = "certificate"
                 except NotChecked as cause:
                     allowance, chances = Allowance(allowed_s, self._tick), chances - 1  # for a lower, simpler one
@@ -204,11 +196,7 @@ class Judge:
         )
 
     def _describe(self, cost: int) -> str:
-        if cost == NO_PLAN:
-            return "no plan at all"
-        if self._cut_list:
-            return show_cost(self._cut_list, cost)
-        return count_of(cost, "bar") if self._instance.is_plain else f"cost {cost}"
+        return "no plan at all" if cost == NO_PLAN else self._problem.show_cost(cost, self._instance, self._cut_list)
 
     def _amount(self, cost: int) -> str:
         return show_amount(cost * self._cut_list.cost_unit if self._cut_list else cost)
@@ -224,13 +212,6 @@ def _trace(costs: list[tuple[float, int]], bounds: list[tuple[float, int]], boun
             cost, bound = (cost, value) if is_bound else (value, bound)
             points[seconds] = TracePoint(seconds, cost, bound)
     return list(points.values())
-
-
-def _require_proof(instance: Instance, certificate: Certificate, bound: int, allowance: Allowance) -> None:
-    from models.problem.bars.proofs.certificates import check_certificate
-
-    if gap := check_certificate(instance, certificate, bound, allowance):
-        raise _Invalid(gap)
 
 
 def _storable(message: str | None) -> str | None:

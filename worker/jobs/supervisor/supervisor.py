@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -15,15 +14,14 @@ import psutil
 from models.errors import MachineFault
 from models.job import Limits, Variant
 from models.plugin_file import PluginFile
-from models.problem.bars.cut_list import CutList
-from models.problem.bars.instance import Instance
+from models.problem.contract import CutList, Instance
+from models.problem.problems import fields_of, problem_of
 from models.problem.result import Result
 from worker.jobs.protocol import Message, Usage
 from worker.jobs.supervisor.child import Child
 from worker.jobs.supervisor.judging import Judge, too_little_stock
 from worker.jobs.supervisor.watch import Watch, cause_of_death
 
-_FIELDS = attrgetter(*Instance.__slots__)  # a tuple pickles much faster
 _TICK_S = 0.25
 _LONGEST_PREPARATION_S = 1800
 _KILLED_FROM_OUTSIDE = (None, -signal.SIGKILL, -signal.SIGTERM)
@@ -160,12 +158,12 @@ class Supervisor:
         cut_list: CutList | None = None,
     ) -> Result:
         """Messages use the units of `cut_list`. Raises Crashed, Paused or MachineFault."""
-        if instance.stock_list and (result := too_little_stock(instance, cut_list)):
+        if result := too_little_stock(instance, cut_list):
             return result
-        process = prepared.process
+        process, problem = prepared.process, problem_of(instance).name
         process.jobs += 1
         allowed = (limits.time_limit, limits.memory_limit, limits.threads, limits.grace)
-        process.child.send(Message.SOLVE, prepared.handle, process.jobs, _FIELDS(instance), allowed, seed)
+        process.child.send(Message.SOLVE, prepared.handle, process.jobs, problem, fields_of(instance), allowed, seed)
         judge = Judge(instance, limits, trusted=prepared.trusted, cut_list=cut_list, tick=tick)
         watch = Watch(process.child, process.jobs, judge, limits, process.usage)
         try:

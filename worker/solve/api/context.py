@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any, Literal, get_args
 
-from models.problem.bars.plan import Plan
 from models.problem.outcome import Outcome
+from models.problem.problems import BARS
 from models.problem.result import MAX_METRICS
 from models.text import printable, shorten
 from worker.solve.api.answers import as_outcome, worked_out
@@ -49,6 +49,8 @@ class Standing:
 
 class Context:
     """The second argument of every method: its clock, its seed and its thread count, and where it reports."""
+
+    _problem = BARS
 
     def __init__(
         self,
@@ -92,12 +94,12 @@ class Context:
                     return
             except ValueError:  # its bars are arrays
                 pass
-        elif type(answered) is Plan and answered.bars >= self._bars_to_beat:
+        elif type(answered) is self._problem.plan_type and answered.bars >= self._bars_to_beat:
             return
         self._consider(worked_out(outcome))
 
     def _consider(self, answer: Any) -> None:
-        best, news = self.progress.outcome, as_outcome(answer)
+        best, news = self.progress.outcome, as_outcome(self._problem, answer)
         if news.plan and (not best.plan or news.plan.bars <= best.plan.bars):
             best.plan = news.plan
         if news.lower_bound is not None and news.lower_bound >= (best.lower_bound or 0):

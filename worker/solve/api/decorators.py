@@ -8,12 +8,14 @@ from typing import Any, Literal, get_type_hints, overload
 
 from pydantic import create_model
 
-from models.errors import InputError
-from models.problem.bars.instance import Instance
+from models.errors import InputError, suggest
+from models.problem.contract import Instance
+from models.problem.problems import PROBLEMS
 from models.validation import Checked
 from worker.solve.api.context import Context
 
 Function = Callable[..., Any]
+Names = str | tuple[str, ...]
 Paths = Iterable[str | os.PathLike[str]]
 
 
@@ -48,6 +50,7 @@ class Method(Part):
     model_argument: str | None
     """The argument that takes all the parameters as one object. With none, each is an argument of its own."""
     warm_up: Function | None
+    problems: tuple[str, ...] = ("bars",)
 
     def prepare(self, parameters: Parameters) -> str | None:
         """Import and compile, before the job's clock starts. May return the solver's name and version."""
@@ -80,7 +83,12 @@ class Criterion(Part):
 def method(function: Function, /) -> Method: ...
 @overload
 def method(
-    *, name: str | None = None, depends_on: Paths = (), prepare: Function | None = None, any_stock: bool = False
+    *,
+    name: str | None = None,
+    depends_on: Paths = (),
+    prepare: Function | None = None,
+    any_stock: bool = False,
+    problem: Names = "bars",
 ) -> Callable[[Function], Method]: ...
 def method(
     function: Function | None = None,
@@ -90,6 +98,7 @@ def method(
     depends_on: Paths = (),
     prepare: Function | None = None,
     any_stock: bool = False,
+    problem: Names = "bars",
 ) -> Any:
     """Make a method of `function(instance, context, ...)`. Its further, typed arguments become its parameters.
 
@@ -98,6 +107,9 @@ def method(
 
     if function is not None and not callable(function):
         raise InputError(f"a method's name is a keyword: write @cutbench.method(name={function!r})")
+    for each in (problems := (problem,) if isinstance(problem, str) else tuple(problem)):
+        if each not in PROBLEMS:
+            raise InputError(f"there is no problem {each!r}; {suggest(str(each), PROBLEMS)}")
 
     def decorate(function: Function) -> Method:
         parameters, model_argument = _parameters_from_signature(function)
@@ -108,6 +120,7 @@ def method(
             parameters=parameters,
             model_argument=model_argument,
             warm_up=prepare,
+            problems=problems,
             any_stock=any_stock,
         )
 

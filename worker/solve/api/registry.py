@@ -12,7 +12,8 @@ from pydantic import ValidationError
 from models.errors import InputError, suggest
 from models.job import ParameterError, Variant, show_parameter
 from models.plugin_file import PluginFile
-from models.problem.bars.instance import Instance
+from models.problem.contract import Instance
+from models.problem.problems import problem_of
 from models.validation import explain, most_telling
 from worker.solve.api.decorators import RESERVED_KEYS, Criterion, Method, Parameters, Part, Ranker
 from worker.solve.bars.patterns.criteria import CRITERIA, price, reduced_cost
@@ -124,12 +125,13 @@ class Registry:
 
     def refusal(self, variant: Variant, instance: Instance) -> str | None:
         """Why the variant cannot be given this instance, with the remedy."""
-        if not variant.code_hash or instance.has_one_endless_length:
+        problem, method = problem_of(instance), self.methods[variant.method]
+        if problem.name not in method.problems:
+            return f"is for {problem.name}, and {method.name} is for {method.problems[0]}; choose another method"
+        if not variant.code_hash or not (has := problem.unusual_stock(instance)):
             return None
         if not (name := self.configure(variant.method, json.loads(variant.params)).for_one_length):
             return None
-        has = "a cap on the pieces a bar" if instance.max_pieces else "a limited count of bars"
-        has = "several stock types" if len(instance.stocks) > 1 else has
         return (
             f"has {has}, and {name} is written for one endless stock length; "
             "once it reads instance.stocks and instance.max_pieces, add any_stock=True to its decorator"

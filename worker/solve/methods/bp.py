@@ -16,7 +16,7 @@ def _warm_up() -> None:
 
 @method(name="BP", prepare=_warm_up, any_stock=True)
 def bp(instance: Instance, context: Context) -> Outcome:
-    """Branch-and-price. Exact, at any size."""
+    """Branch-and-price: a proved optimum, or a plan and a bound at the time limit."""
     from worker.solve.bars.branch_and_price.solver import cheapest_bars
 
     return cheapest_bars(instance, context)

@@ -1,0 +1,43 @@
+"""A stored plan for people to read. This part of a problem's contract lives here, with the terminal and the palette."""
+
+import json
+from collections.abc import Callable
+from functools import singledispatch
+from typing import Any, NamedTuple
+
+from cutbench.solving.bars.sheet import sheet_svg
+from cutbench.solving.bars.solution import Solution
+from cutbench.solving.bars.solved import bound_in_bars
+from cutbench.solving.bars.terminal import draw
+from models.problem.bars.cut_list import CutList
+from models.problem.outcome import Status
+from models.problem.problems import problem_of
+
+_MOST_LAYOUTS = 100
+
+
+class Drawing(NamedTuple):
+    headline: str
+    records: Callable[[], Any]
+    """The plan for JSON."""
+    print: Callable[[], None]
+    svg: Callable[[], str] | None = None
+
+
+@singledispatch
+def drawing_of(cut_list: Any, name: str, status: Status, plan: Any, bound: int, message: str | None) -> Drawing:
+    """A problem with no drawing of its own shows the plan as it is stored."""
+    instance, text = cut_list.to_instance(), plan.to_json() if plan else "[]"
+    words = problem_of(instance).show_cost(plan.cost(instance), instance, cut_list) if plan else "No plan"
+    return Drawing(f"{words} ({status})", lambda: json.loads(text), lambda: print(text))
+
+
+@drawing_of.register
+def _of_bars(cut_list: CutList, name: str, status: Status, plan: Any, bound: int, message: str | None) -> Drawing:
+    solved = Solution(name, "", cut_list, status, plan, bound_in_bars(cut_list, bound), 0, message, whole_bound=bound)
+    return Drawing(
+        solved.headline(),
+        lambda: solved.as_dict()["plan"],
+        lambda: draw(solved.worksheet()),
+        lambda: sheet_svg(solved.worksheet(), _MOST_LAYOUTS),
+    )
