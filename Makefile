@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint setup constraints clean
+.PHONY: run check test lint setup constraints clean
 
 run: .venv/.installed
 	$(BIN)/cutbench run demo
@@ -11,6 +11,9 @@ test: .venv/.installed-dev
 	$(BIN)/cutbench solve examples/order.csv --stock 6000 --method MG >/dev/null
 	$(BIN)/cutbench solve examples/order.csv --stock 6000 --tradeoff >/dev/null
 	$(BIN)/pytest -n 5 --dist worksteal
+
+check: lint
+	$(BIN)/pytest -n 2 --dist worksteal -m 'not processes' --quiet
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -14,8 +14,17 @@ settings.register_profile("long", max_examples=20_000, deadline=None, database=N
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The longest first, or the run ends with one process at work and the others idle."""
+    for item in items:
+        on_postgres = "postgresql" in getattr(getattr(item, "callspec", None), "params", {}).get("db", "")
+        if (
+            on_postgres
+            or item.path.parent.name == "system"
+            or {"shell", "postgres", "redis_server"} & {*item.fixturenames}
+        ):
+            item.add_marker("processes")
+    # The longest first, or the run ends with one process at work and the others idle.
     items.sort(key=lambda item: item.path.name not in ("test_faults.py", "test_browser.py"))
 
 

@@ -100,6 +100,7 @@ def test_no_imports_go_in_a_circle():
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["solve", "--help"], ["status"]])
+@pytest.mark.processes
 def test_help_and_status_load_no_heavy_library(tmp_path, arguments):
     Database.open(tmp_path / "cutbench.db", create=True).engine.dispose()
     command = [sys.executable, "-X", "importtime", "-m", "cutbench", *arguments]

@@ -16,6 +16,8 @@ from tests import plain_statistics as plain
 from tests.plain_statistics import grouped
 from tests.shell import Shell, experiment
 
+pytestmark = pytest.mark.processes
+
 PLUGIN = '''
 import random
 import cutbench

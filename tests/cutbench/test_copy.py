@@ -23,6 +23,8 @@ from tests.released import FORMATS, restore
 from tests.shell import Shell, experiment
 from tests.stored import execute, made_up, select, store_experiment, store_results
 
+pytestmark = pytest.mark.processes
+
 PLUGIN = """
 import pathlib, cutbench
 pathlib.Path("was-run").touch()  # <script>alert(1)</script>

@@ -120,6 +120,7 @@ def test_any_table_fits_and_loses_no_character(monkeypatch):
         assert all(out.getvalue().count(char) == str(rows).count(char) for char in "7木q")
 
 
+@pytest.mark.processes
 def test_the_latex_compiles_whatever_the_names(tmp_path):
     require(shutil.which("pdflatex"), "pdflatex")
     rows = [[name, Best("1.5"), Figure("–")] for name in HOSTILE * 10]

@@ -67,6 +67,7 @@ def test_the_plan_gives_its_cost_and_its_stock(shell):
         ({600: 2, 450: 1}, "1000x2", "at least 3 bars are needed, and the stock has 2"),
     ],
 )
+@pytest.mark.processes
 def test_too_little_stock_is_said_in_plain_words(items, stock, words):
     solution = cutbench.solve(items, stock=stock)
     assert (solution.status, solution.cost, solution.cost_bound) == ("infeasible", None, None)
@@ -74,6 +75,7 @@ def test_too_little_stock_is_said_in_plain_words(items, stock, words):
     assert words in solution.message
 
 
+@pytest.mark.processes
 def test_a_heuristic_that_runs_out_of_stock_claims_no_proof():
     items, stock = {5: 1, 4: 2, 3: 1, 2: 2}, "10x2"
     assert cutbench.solve(items, stock=stock).bars == 2
@@ -81,6 +83,7 @@ def test_a_heuristic_that_runs_out_of_stock_claims_no_proof():
     assert (solution.status, "not proved" in solution.message) == ("infeasible", True)
 
 
+@pytest.mark.processes
 def test_at_equal_cost_it_takes_less_material_and_leaves_one_long_offcut():
     plan = cutbench.solve({900: 2}, stock=["5000x1@0", "1000x1@0", "950x1@0", "1800x1@0"]).as_dict()["plan"]
     assert [entry["stock_length"] for entry in plan] == [1800]
@@ -170,6 +173,7 @@ def test_a_plug_in_for_one_length_is_refused_what_it_cannot_know(shell):
     assert (cost, claimed) == (2.5 * bars, bound)
 
 
+@pytest.mark.processes
 def test_generated_stock_is_repeatable_and_leaves_the_pieces_as_they_were(tmp_path):
     plain = {"count": 4, "item_types": 5}
     drawn = plain | {"stock_types": 3, "stock_counts": [2, 9], "stock_costs": [0.008, 0.012]}
@@ -185,6 +189,7 @@ def test_generated_stock_is_repeatable_and_leaves_the_pieces_as_they_were(tmp_pa
     assert set(several["stock_types"]) == {3}
 
 
+@pytest.mark.processes
 def test_an_instance_with_stock_goes_through_the_api_unchanged():
     instance = cutbench.Instance.from_stocks(
         [cutbench.Stock(100, 9), cutbench.Stock(60, 4, 2)], [(50, 3), (9, 7)], max_pieces=3

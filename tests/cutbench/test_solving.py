@@ -13,6 +13,8 @@ import cutbench
 from tests.shell import experiment
 from tests.support import HOSTILE, ROOT, reference
 
+pytestmark = pytest.mark.processes
+
 
 def assert_cuts_exactly(answer, items, stock, kerf=0, trim=0):
     """Checks the printed plan in the user's own numbers."""

@@ -20,6 +20,8 @@ from worker.jobs.supervisor.supervisor import Supervisor
 from worker.jobs.supervisor.watch import Crashed
 from worker.solve.api.registry import Registry
 
+pytestmark = pytest.mark.processes
+
 PLUGINS = [PluginFile.read(MISBEHAVING)]
 REGISTRY = Registry(PLUGINS)
 HANG = "3 ** 10**10"  # no thread or signal handler can run during this

@@ -13,6 +13,8 @@ from worker.jobs.supervisor.supervisor import Supervisor
 from worker.jobs.supervisor.watch import Crashed
 from worker.solve.api.registry import Registry
 
+pytestmark = pytest.mark.processes
+
 PLUGINS = [PluginFile.read(MISBEHAVING)]
 REGISTRY = Registry(PLUGINS)
 

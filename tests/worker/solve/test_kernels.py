@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.processes
+
 SOURCE = """
 from worker.solve.kernels import cache_folder, compiling, kernel
 

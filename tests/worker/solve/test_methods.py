@@ -19,6 +19,8 @@ from worker.solve.bars.selection.scoring import select
 from worker.solve.mip import lp_rounding
 from worker.solve.mip.solver_choice import Enumerating
 
+pytestmark = pytest.mark.processes
+
 REGISTRY = Registry()
 CASES = reference("mcda-cases.json")
 # The LP needs fewer than 5 bars, and a plan needs 6.

@@ -71,6 +71,7 @@ def test_bp_proves_the_least_cost_or_that_there_is_no_plan():
 @pytest.mark.parametrize(
     "params", [{}, {"solver": "dive"}, {"solver": "highs"}, {"demand": "exact"}, {"maximal": True}], ids=str
 )
+@pytest.mark.processes
 def test_me_is_exact(params):
     for instance in instances(2, 70):
         optimum, result = least_cost(instance), solve(instance, "ME", **params)
@@ -92,6 +93,7 @@ def test_me_is_exact(params):
     ],
     ids=str,
 )
+@pytest.mark.processes
 def test_heuristics_are_honest_and_have_a_plan_where_stock_is_endless(method, params, count):
     planned = 0
     for instance in instances(3, count):
@@ -130,6 +132,7 @@ def test_waste_compares_bars_by_the_share_that_is_left():
     [("ME", {}), ("ME", {"solver": "highs"}), ("MP", {"keep": 0.6, "repair": True}), ("MG", {}), ("BP", {})],
     ids=str,
 )
+@pytest.mark.processes
 def test_set_ups_are_costed_and_me_finds_their_optimum(method, params):
     for instance in instances(5, 30, setups=True):
         optimum, result = least_cost(instance), solve(instance, method, **params)
@@ -138,6 +141,7 @@ def test_set_ups_are_costed_and_me_finds_their_optimum(method, params):
             assert (result.cost if result.plan else NO_PLAN) == result.lower_bound == optimum, instance
 
 
+@pytest.mark.processes
 def test_a_price_on_one_length_changes_no_plan():
     plain = Instance(132, (44, 33, 12), (5, 7, 17))
     priced = replace(plain, stock_list=(Stock(132, 7),))

@@ -8,6 +8,8 @@ import pytest
 from tests.support import ROOT
 from worker.solve.methods import METHODS
 
+pytestmark = pytest.mark.processes
+
 COUNT_SIGNATURES = """
 import gc, random, sys
 from cutbench import Instance, Stock

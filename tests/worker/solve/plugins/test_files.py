@@ -25,6 +25,7 @@ def registry(tmp_path, source):
         ("outside.py", "next_fit", {}, 7),
     ],
 )
+@pytest.mark.processes
 def test_the_examples_work(file, method, params, bars):
     assert cutbench.solve(EXAMPLE, method=method, params=params, plugins=[EXAMPLES / file]).bars == bars
 
@@ -70,6 +71,7 @@ def test_a_broken_plug_in_is_explained(tmp_path, source, words):
         registry(tmp_path, source)
 
 
+@pytest.mark.processes
 def test_a_ranker_that_returns_nonsense_is_an_error(tmp_path):
     (path := tmp_path / "mine.py").write_text("import cutbench\n@cutbench.ranker\ndef mine(table): return [1.0]\n")
     solution = cutbench.solve(EXAMPLE, method="MCDA", params={"ranker": "mine"}, plugins=[path])

@@ -8,6 +8,8 @@ import pytest
 
 from tests.support import ROOT
 
+pytestmark = pytest.mark.processes
+
 PRELUDE = """
 import collections, dataclasses, enum, functools, json, typing
 import pydantic

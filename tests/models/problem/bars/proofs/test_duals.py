@@ -57,6 +57,7 @@ def test_gives_up_when_its_time_is_over():
         certified_bound(instance, instance.lengths, Allowance(0))
 
 
+@pytest.mark.processes
 def test_needs_no_solver():
     code = "import sys, models.problem.bars.proofs.duals; sys.exit('numba' in sys.modules or 'highspy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
