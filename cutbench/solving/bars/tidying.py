@@ -5,7 +5,6 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 
 from models.errors import InputError
 from models.problem.bars.counting import fewest_patterns
@@ -14,6 +13,7 @@ from models.problem.bars.plan import Plan, find_flaw
 from models.problem.bars.stock import Stock
 from worker.solve.api.context import CountingContext
 from worker.solve.bars.setups.offcuts import Offcuts
+from worker.solve.methods.warming import warming_up
 
 _LOOKS_AT_THE_CLOCK = 3000
 _SLOW_LOAD_S = 4.0
@@ -25,21 +25,18 @@ def compile_tidying(
 ) -> None:
     """Only what this plan will need, and before any clock starts."""
     if len(instance.stocks) > 1:
-        _load("worker.solve.bars.columns.stock_generation", tell)
+        _load("bars.columns.stock_generation", tell)
     if for_trade_off or len(instance.stocks) > 1 or len(plan.cuts) > fewest_patterns(instance):
-        _load("worker.solve.bars.setups.walk", tell)
+        _load("bars.setups.walk", tell)
 
 
 def _load(module: str, tell: Callable[[str], None]) -> None:
     if module in _loaded:
         return
-    from worker.solve.kernels import compiling
-
     words = "Loading the search that tidies plans. Only its first use compiles it; --keep-plan does without."
     (if_slow := threading.Timer(_SLOW_LOAD_S, tell, [words])).start()
     try:
-        with compiling():
-            import_module(module).warm_up()
+        warming_up(module)()
     finally:
         if_slow.cancel()
     _loaded.add(module)

@@ -4,17 +4,10 @@ from models.problem.bars.instance import Instance
 from models.problem.outcome import Outcome
 from worker.solve.api.context import Context
 from worker.solve.api.decorators import method
+from worker.solve.methods.warming import warming_up
 
 
-def _warm_up() -> None:
-    from worker.solve.bars.branch_and_price.solver import warm_up
-    from worker.solve.kernels import compiling
-
-    with compiling():
-        warm_up()
-
-
-@method(name="BP", prepare=_warm_up, any_stock=True)
+@method(name="BP", prepare=warming_up("bars.branch_and_price.solver"), any_stock=True)
 def bp(instance: Instance, context: Context) -> Outcome:
     """Branch-and-price: a proved optimum, or a plan and a bound at the time limit."""
     from worker.solve.bars.branch_and_price.solver import cheapest_bars

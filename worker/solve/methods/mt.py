@@ -6,17 +6,10 @@ from worker.solve.api.context import Context
 from worker.solve.api.decorators import method
 from worker.solve.mcda.ranking import Preset
 from worker.solve.mcda.topsis import topsis
+from worker.solve.methods.warming import warming_up
 
 
-def _warm_up(parameters: Preset) -> str:
-    from worker.solve.bars.selection.enumerative import warm_up
-    from worker.solve.kernels import compiling
-
-    with compiling():
-        return warm_up(parameters)
-
-
-@method(name="MT", prepare=_warm_up, any_stock=True)
+@method(name="MT", prepare=warming_up("bars.selection.enumerative"), any_stock=True)
 def mt(instance: Instance, context: Context, parameters: Preset) -> Outcome:
     """The integer programme on the patterns that TOPSIS puts first."""
     from worker.solve.bars.selection.enumerative import solve_with_best

@@ -4,19 +4,10 @@ from models.problem.bars.instance import Instance
 from models.problem.outcome import Outcome
 from worker.solve.api.context import Context
 from worker.solve.api.decorators import method
+from worker.solve.methods.warming import warming_up
 
 
-def _warm_up() -> None:
-    from worker.solve.bars.branch_and_price import solver
-    from worker.solve.bars.setups import least_cost, walk  # noqa: F401
-    from worker.solve.kernels import compiling
-
-    with compiling():
-        solver.warm_up()
-        walk.warm_up()
-
-
-@method(name="SETUPS", prepare=_warm_up, any_stock=True)
+@method(name="SETUPS", prepare=warming_up("bars.setups.least_cost"), any_stock=True)
 def setups(instance: Instance, context: Context) -> Outcome:
     """Seeks the least cost of bars and set-ups together, for as long as it is given."""
     from worker.solve.bars.setups.least_cost import least_cost_with_setups

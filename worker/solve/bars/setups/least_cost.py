@@ -7,18 +7,19 @@ from models.problem.bars.instance import Instance
 from models.problem.costs import MAX_COST
 from models.problem.outcome import Outcome
 from worker.solve.api.context import Context
-from worker.solve.bars.branch_and_price.solver import bound_patterns, cheapest_bars
+from worker.solve.bars.branch_and_price import solver
 from worker.solve.bars.setups.walk import PATTERNS_FIRST, Walk
+from worker.solve.bars.setups.walk import warm_up as warm_up_walk
 
 _SHARE_FOR_THE_BARS = 0.4
 
 
 def least_cost_with_setups(instance: Instance, context: Context) -> Outcome:
     """With no set-up cost, it seeks the fewest patterns that cost no more bars."""
-    patterns = bound_patterns(instance, context)
-    outcome = cheapest_bars(instance, context, patterns, _SHARE_FOR_THE_BARS)
+    patterns = solver.bound_patterns(instance, context)
+    outcome = solver.cheapest_bars(instance, context, patterns, _SHARE_FOR_THE_BARS)
     if not outcome.plan and (outcome.lower_bound or 0) <= instance.dearest_plan:
-        outcome = cheapest_bars(instance, context, patterns)
+        outcome = solver.cheapest_bars(instance, context, patterns)
     if not outcome.plan:
         return outcome
     context.report(outcome)
@@ -30,3 +31,8 @@ def least_cost_with_setups(instance: Instance, context: Context) -> Outcome:
         if walk.step():
             context.report(Outcome(walk.best))
     return replace(outcome, plan=walk.best)
+
+
+def warm_up() -> None:
+    solver.warm_up()
+    warm_up_walk()
