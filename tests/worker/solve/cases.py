@@ -1,9 +1,13 @@
 """Small instances that are hard in the ways that matter, and an oracle that copes with them."""
 
 import functools
+import math
 from operator import mul
 
+from models.job import Limits
 from models.problem.bars.instance import Instance
+from models.problem.problems import BARS, fields_of
+from worker.jobs.supervisor.judging import Judge
 
 # Each needs one bar more than its LP, rounded up. A random search found all but the first.
 ABOVE_THE_LP = [
@@ -83,3 +87,13 @@ def has_plan(instance, bars, caps=None):
 
 def optimum(instance):
     return next(bars for bars in range(instance.material_bound, instance.pieces + 1) if has_plan(instance, bars))
+
+
+def judge(instance, outcome, *, trusted):
+    """The result of an outcome that came all at once, and in time."""
+    own, plan = (
+        Judge(instance, Limits(math.inf), trusted=trusted),
+        BARS.complete(instance, outcome, any_stock=True).plan,
+    )
+    own.hear((0.0, plan and fields_of(plan), outcome.lower_bound, outcome.certificate))
+    return own.decide(outcome, 0.0)

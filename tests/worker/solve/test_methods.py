@@ -9,7 +9,7 @@ from models.job import ParameterError
 from models.problem.bars.instance import Instance
 from producer.generator import Recipe, generate
 from tests.support import EXAMPLE, fewest_bars, random_instance, reference
-from worker.jobs.supervisor.judging import judge
+from tests.worker.solve.cases import judge
 from worker.solve.api.context import Context
 from worker.solve.api.registry import Registry
 from worker.solve.bars.patterns import criteria

@@ -8,7 +8,7 @@ from models.problem.allowance import Allowance, NotChecked
 from models.problem.contract import CutList, Instance, Plan
 from models.problem.costs import NO_PLAN, show_amount
 from models.problem.outcome import MAX_CERTIFICATE_BYTES, WITH_PLAN, Outcome, Status, size_of
-from models.problem.problems import fields_of, problem_of
+from models.problem.problems import problem_of
 from models.problem.result import Result, TracePoint
 from models.text import printable, shorten
 from worker.jobs.protocol import Finding
@@ -35,14 +35,6 @@ def too_little_stock(instance: Instance, cut_list: CutList | None) -> Result | N
     result = failure(instance, Status.INFEASIBLE, f"proved: too little stock; {words}")
     result.enumerate_s = result.rank_s = result.solve_s = result.total_s = result.cpu_s = result.wait_s = 0.0
     return result
-
-
-def judge(instance: Instance, outcome: Outcome, *, trusted: bool) -> Result:
-    """For an outcome that came all at once, and in time."""
-    own = Judge(instance, Limits(math.inf), trusted=trusted)
-    plan = problem_of(instance).complete(instance, outcome, any_stock=True).plan
-    own.hear((0.0, plan and fields_of(plan), outcome.lower_bound, outcome.certificate))
-    return own.decide(outcome, 0.0)
 
 
 class Judge:

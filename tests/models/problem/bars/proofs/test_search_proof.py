@@ -18,8 +18,7 @@ from models.problem.bars.proofs.certificates import check_certificate
 from models.problem.bars.stock import Stock
 from models.problem.costs import NO_PLAN
 from tests.brute_force import all_patterns, random_cut_list
-from tests.worker.solve.cases import ABOVE_THE_LP, hard_instance
-from worker.jobs.supervisor.judging import judge
+from tests.worker.solve.cases import ABOVE_THE_LP, hard_instance, judge
 from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.one_length import search as one_length
 from worker.solve.bars.branch_and_price.one_length import tree

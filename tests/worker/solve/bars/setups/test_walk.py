@@ -13,7 +13,7 @@ from models.problem.costs import NO_PLAN
 from models.problem.outcome import Status
 from tests.brute_force import least_cost, random_cut_list
 from tests.support import random_instance
-from worker.jobs.supervisor.judging import judge
+from tests.worker.solve.cases import judge
 from worker.solve.api.context import Context, CountingContext
 from worker.solve.bars.branch_and_price.solver import cheapest_bars
 from worker.solve.bars.heuristics.first_fit import first_fit_decreasing
