@@ -54,9 +54,7 @@ def print_outcome(database: "Database", experiment_id: int) -> None:
 @_paired
 @options.at
 @options.shift
-@options.table_format()
-@options.output
-@options.db
+@options.tables_and_db
 def summary(
     name: str,
     by: tuple[str, ...],
@@ -108,9 +106,7 @@ def summary(
 @options.where
 @_paired
 @options.at
-@options.table_format()
-@options.output
-@options.db
+@options.tables_and_db
 def table(
     name: str,
     rows: str,
@@ -154,9 +150,7 @@ def table(
 @click.argument("name")
 @click.option("--traces", is_flag=True, help="Write each improvement of each job instead.")
 @click.option("--current", is_flag=True, help="Leave out superseded results.")
-@options.table_format()
-@options.output
-@options.db
+@options.tables_and_db
 def export(
     name: str, traces: bool, current: bool, format_name: str | None, output: Path | None, db: str | None
 ) -> None:
@@ -173,9 +167,7 @@ def export(
 
 @click.command()
 @click.argument("sql")
-@options.table_format()
-@options.output
-@options.db
+@options.tables_and_db
 def query(sql: str, format_name: str | None, output: Path | None, db: str | None) -> None:
     """Run one read-only SQL query. Start from the view named current_results.
 
@@ -203,22 +195,12 @@ def query(sql: str, format_name: str | None, output: Path | None, db: str | None
 @_paired
 @options.at
 @options.db
-def report(
-    name: str,
-    output: Path,
-    figures: Path | None,
-    where: tuple[str, ...],
-    paired: bool | None,
-    at_s: float | None,
-    db: str | None,
-) -> None:
+def report(name: str, output: Path, figures: Path | None, paired: bool | None, db: str | None, **choices: Any) -> None:
     """Write one HTML file with the verdict, the plots and the provenance."""
     from cutbench.reporting.page import write_report
 
     database = open_database(db)
-    said = write_report(
-        database, database.experiment_id(name), output, figures, where, pairing=_pairing(paired), at_s=at_s
-    )
+    said = write_report(database, database.experiment_id(name), output, figures, pairing=_pairing(paired), **choices)
     tell(*said, f"Wrote {output}.")
 
 

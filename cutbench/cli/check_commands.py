@@ -1,7 +1,6 @@
 """Commands that look at single results, and check them."""
 
 import json
-import time
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +9,6 @@ import click
 from cutbench.cli import options
 from cutbench.cli.options import open_database, tell
 from models.text import count_of, printable, printable_lines
-
-_PROGRESS_S = 5
 
 
 @click.command()
@@ -72,17 +69,13 @@ def verify(name: str, time_limit: float, db: str | None) -> None:
 
     A certificate that its job had no time to check counts from now on. Exits with 1 on any fault or unfinished check.
     """
-    from cutbench.experiments.verification.audit import Audit, verify_experiment
+    from cutbench.experiments.verification.audit import verify_experiment
     from cutbench.experiments.verification.settling import settle
 
-    database, next_word = open_database(db), time.monotonic() + _PROGRESS_S
-
-    def show_progress(audit: Audit) -> None:
-        nonlocal next_word
-        if time.monotonic() > next_word:
-            tell(f"{audit.results:,}/{audit.total:,} checked, {count_of(audit.faults, 'fault')}")
-            next_word = time.monotonic() + _PROGRESS_S
-
+    database = open_database(db)
+    show_progress = options.tell_now_and_then(
+        lambda so_far: f"{so_far.results:,}/{so_far.total:,} checked, {count_of(so_far.faults, 'fault')}"
+    )
     experiment_id = database.experiment_id(name)
     audit = verify_experiment(
         database, experiment_id, lambda fault: click.echo(printable(fault)), time_limit, show_progress

@@ -1,7 +1,6 @@
 """Commands that copy, rename and delete what is stored."""
 
 import sys
-import time
 
 import click
 
@@ -11,7 +10,6 @@ from models.errors import InputError
 from models.job import State
 from models.text import count_of, printable, some_of
 
-_PROGRESS_S = 5
 _yes = click.option("-y", "--yes", is_flag=True, help="Do not ask first.")
 
 
@@ -61,30 +59,16 @@ def copy(names: tuple[str, ...], destination: str, time_limit: float, trust_sear
         here.path and there.path and here.path.exists() and there.path.exists() and here.path.samefile(there.path)
     ):
         raise InputError(f"{here} is both the origin and the target; name another with --to")
-    refused, next_word = 0, time.monotonic() + _PROGRESS_S
-
-    def show_progress() -> None:
-        nonlocal next_word
-        if time.monotonic() > next_word:
-            tell(f"{tally.jobs:,}/{tally.total:,} jobs")
-            next_word = time.monotonic() + _PROGRESS_S
-
+    refused, show_progress = 0, options.tell_now_and_then(lambda: f"{tally.jobs:,}/{tally.total:,} jobs")
+    shown, scrutiny = here.path.name if here.path else str(here), Scrutiny(time_limit, trust_searches)
     with open_unchanged(db) as origin:
         chosen = list(dict.fromkeys(names)) or [entry.experiment for entry in read_progress(origin)]
         for name in chosen:
             origin.experiment_id(name)
         target = open_database(destination, create=True)
         for name in chosen:
-            tally = Tally(tell)
-            copy_experiment(
-                origin,
-                here.path.name if here.path else str(here),
-                name,
-                target,
-                Scrutiny(time_limit, trust_searches),
-                tally,
-                show_progress,
-            )
+            tally: Tally = Tally(tell)
+            copy_experiment(origin, shown, name, target, scrutiny, tally, show_progress)
             tell(*tally.summary(name))
             refused += tally.counts["refused"]
     tell(*filter(None, [contradiction_warning(target), None if chosen else f"{here} has no experiments."]))

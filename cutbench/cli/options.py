@@ -2,6 +2,8 @@
 
 import math
 import sys
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     from models.store.database import Database
 
 TABLE_FORMATS = ("table", "json", "csv", "markdown", "latex", "parquet", "xlsx")
+_PROGRESS_S = 5
 
 
 class Amount(click.FloatRange):
@@ -91,6 +94,10 @@ def table_format(*names: str) -> Any:
     return click.option("--format", "format_name", type=click.Choice(names or TABLE_FORMATS, case_sensitive=False))
 
 
+def tables_and_db(command: Any) -> Any:
+    return table_format()(output(db(command)))
+
+
 def open_database(location: str | None, *, create: bool = False) -> "Database":
     """It is closed when the command ends."""
     from models.store.database import Database
@@ -103,3 +110,16 @@ def tell(*lines: str) -> None:
     sys.stdout.flush()
     for line in lines:
         click.echo(printable(line), err=True)
+
+
+def tell_now_and_then(words: Callable[..., str]) -> Callable[..., None]:
+    """Progress, for a command that may take long."""
+    due = time.monotonic() + _PROGRESS_S
+
+    def show(*arguments: Any) -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            tell(words(*arguments))
+            due = time.monotonic() + _PROGRESS_S
+
+    return show

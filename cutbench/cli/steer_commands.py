@@ -89,9 +89,7 @@ def _status_text(database: "Database", experiment_id: int | None) -> str:
 
 
 @click.command("list")
-@options.table_format()
-@options.output
-@options.db
+@options.tables_and_db
 def list_(format_name: str | None, output: Path | None, db: str | None) -> None:
     """List the experiments in the database."""
     from cutbench.experiments.progress_tables import experiments_table
