@@ -9,62 +9,27 @@ from typing import NoReturn
 
 import click
 
-from cutbench.cli import (
-    analysis_commands,
-    check_commands,
-    cluster_commands,
-    compare_command,
-    instances_command,
-    keeping_commands,
-    run_commands,
-    solve_command,
-    steer_commands,
-)
+from cutbench.cli.analysis_commands import dashboard, export, query, report, summary, table
+from cutbench.cli.check_commands import import_optima, show, verify
+from cutbench.cli.cluster_commands import serve, slurm, worker
+from cutbench.cli.compare_command import compare
+from cutbench.cli.instances_command import instances
+from cutbench.cli.keeping_commands import copy, delete, prune, rename
 from cutbench.cli.options import tell
+from cutbench.cli.run_commands import methods, new, run, submit, tune
+from cutbench.cli.solve_command import solve
+from cutbench.cli.steer_commands import cancel, list_, retry, status, stop
 from models.errors import CutbenchError, InputError
 from models.text import without_passwords
 from models.version import VERSION
 
 _SECTIONS: dict[str, list[click.Command]] = {
-    "Run experiments": [
-        run_commands.new,
-        run_commands.methods,
-        instances_command.instances,
-        run_commands.run,
-        run_commands.submit,
-        run_commands.tune,
-    ],
-    "On several machines": [cluster_commands.serve, cluster_commands.worker, cluster_commands.slurm],
-    "Watch and steer": [
-        steer_commands.status,
-        steer_commands.list_,
-        steer_commands.cancel,
-        steer_commands.retry,
-        steer_commands.stop,
-    ],
-    "Keep and move results": [
-        keeping_commands.copy,
-        keeping_commands.rename,
-        keeping_commands.prune,
-        keeping_commands.delete,
-    ],
-    "Read the results": [
-        *(
-            analysis_commands.summary,
-            compare_command.compare,
-            analysis_commands.table,
-            analysis_commands.report,
-            analysis_commands.dashboard,
-        ),
-        *(
-            analysis_commands.export,
-            analysis_commands.query,
-            check_commands.show,
-            check_commands.verify,
-            check_commands.import_optima,
-        ),
-    ],
-    "One instance": [solve_command.solve],
+    "Run experiments": [new, methods, instances, run, submit, tune],
+    "On several machines": [serve, worker, slurm],
+    "Watch and steer": [status, list_, cancel, retry, stop],
+    "Keep and move results": [copy, rename, prune, delete],
+    "Read the results": [summary, compare, table, report, dashboard, export, query, show, verify, import_optima],
+    "One instance": [solve],
 }
 _URL_FLAGS = {"--db": "CUTBENCH_DB", "--broker": "CUTBENCH_BROKER"}
 
@@ -106,9 +71,9 @@ def _hide_passwords_from_process_list(arguments: list[str]) -> None:
         os.execve(sys.executable, [sys.executable, "-P", "-m", "cutbench", *kept], os.environ | moved)
 
 
-def _fail(status: int, message: str) -> NoReturn:
+def _fail(code: int, message: str) -> NoReturn:
     tell(f"error: {without_passwords(message)}")
-    sys.exit(status)
+    sys.exit(code)
 
 
 def _environment_failure(error: Exception) -> str | None:
