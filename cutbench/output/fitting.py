@@ -123,10 +123,8 @@ class _Grid:
             dashes = width - cell_len(name) - 2
             ruled = f"{'-' * (dashes // 2)} {name} {'-' * (dashes - dashes // 2)}"
             spans.append((ruled if name and dashes > 1 else name, width, True))
-        rule, lines = (
-            _GAP.join("-" * widths[at] for at in columns),
-            row_of(spans, header=True) if self._table.groups else [],
-        )
+        rule = _GAP.join("-" * widths[at] for at in columns)
+        lines = row_of(spans, header=True) if self._table.groups else []
         lines += [*row_of(cells_of(self._names), header=True), rule]
         for number, row in enumerate(self._rows):
             lines += [rule] * (number == len(self._rows) - self._table.totals) + row_of(cells_of(row))

@@ -74,10 +74,8 @@ def _latex(table: Table) -> str:
     body, step = len(rows) - table.totals, _ROWS_A_PAGE if table.totals else len(rows) + 1
     parts = [rows[first : min(first + step, body)] for first in range(0, body or 1, step)]
     parts[-1] += [r"\midrule", *rows[body:]] if table.totals else []
-    head, foot = (
-        [begin, r"\toprule", *_latex_groups(table.groups), header, r"\midrule"],
-        [r"\bottomrule", r"\end{tabular}", ""],
-    )
+    head = [begin, r"\toprule", *_latex_groups(table.groups), header, r"\midrule"]
+    foot = [r"\bottomrule", r"\end{tabular}", ""]
     return _BETWEEN_PARTS.join("\n".join([*head, *part, *foot]) for part in parts)
 
 

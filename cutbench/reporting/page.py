@@ -133,10 +133,8 @@ def _instances(database: Database, study: Study) -> Table:
         status=("status", "first"),
         seconds=("total_s", "mean"),
     )
-    by_cell, optimum = (
-        dict(zip(cells.index, records(cells), strict=True)),
-        frame.groupby("instance_id")["cost_optimum"].first(),
-    )
+    by_cell = dict(zip(cells.index, records(cells), strict=True))
+    optimum = frame.groupby("instance_id")["cost_optimum"].first()
     query = sa.select(InstanceRow.id, InstanceRow.name, InstanceRow.instance_set, InstanceRow.item_types)
     with database.read() as connection:
         named = {row.id: row[1:] for row in connection.execute(query.where(InstanceRow.id.in_(worst.index.tolist())))}

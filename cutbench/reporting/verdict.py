@@ -57,10 +57,8 @@ def _contest(study: Study, leader: str, others: list[str], corrected: dict[froze
     ours, theirs = sample.both_finished(study.sides[leader], study.sides[rival])
     if not len(ours):
         return f"{leader} and {rival} share no finished instance, so there is no winner yet."
-    shared, means = (
-        f"{count_of(len(ours), 'instance')} that both finished",
-        _means(study, {leader: ours, rival: theirs}),
-    )
+    shared = f"{count_of(len(ours), 'instance')} that both finished"
+    means = _means(study, {leader: ours, rival: theirs})
     if test.p_value is None:
         return f"{leader} and {rival} tie on the {shared}. {means}"
     chance = show_p(test.p_value)

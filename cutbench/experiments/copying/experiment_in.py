@@ -166,10 +166,10 @@ def _copy_jobs(route: Route, on_progress: Callable[[], None]) -> None:
     while block := next(
         _pages(origin.execute(sized.where(InstanceRow.id > last)).all(), most, _BYTES_OF_INSTANCES), None
     ):
-        arrivals, last = (
-            receive_instances(route, origin.execute(sa.select(InstanceRow).where(InstanceRow.id.in_(block))).all()),
-            block[-1],
+        arrivals = receive_instances(
+            route, origin.execute(sa.select(InstanceRow).where(InstanceRow.id.in_(block))).all()
         )
+        last = block[-1]
         for page in _pages(
             origin.execute(jobs.where(JobRow.instance_id.in_(arrivals))).all(), _JOBS_A_PAGE, _BYTES_OF_PLANS
         ):

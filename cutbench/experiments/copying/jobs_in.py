@@ -206,11 +206,11 @@ class Page:
             }
             certificate, unchecked = None, None if doubt.kind == "refused" else certificate
             if doubt.kind == "refused":
-                plan, row = (
-                    None,
+                plan = None
+                row = (
                     row
                     | {"status": Status.INVALID.value}
-                    | dict.fromkeys(("bars", "cost", "waste", "patterns_used", "time_to_best_s")),
+                    | dict.fromkeys(("bars", "cost", "waste", "patterns_used", "time_to_best_s"))
                 )
             else:
                 row |= {

@@ -48,10 +48,8 @@ def _patterns(portion: Portion, width: int, marks: str) -> Iterator[str]:
             portion, layouts[0], width - margin - 1, marks[portion.is_remnant(layouts[0])]
         )
         for layout in layouts:
-            words, indent = (
-                f"{count_of(layout.repeat, 'bar')}: " * (len(layouts) > 1) + portion.words(layout),
-                " " * margin,
-            )
+            words = f"{count_of(layout.repeat, 'bar')}: " * (len(layouts) > 1) + portion.words(layout)
+            indent = " " * margin
             yield from textwrap.wrap(printable(words), width, initial_indent=indent, subsequent_indent=indent + "  ")
 
 

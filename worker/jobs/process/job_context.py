@@ -158,12 +158,10 @@ class JobContext(Context):
         return True
 
     def _pass_on(self, topic: int, finding: Finding) -> None:
-        seconds, counts_until, held, sent = (
-            finding[0],
-            self.time_limit + self.grace,
-            self._held[topic],
-            self._sent[topic],
-        )
+        seconds = finding[0]
+        counts_until = self.time_limit + self.grace
+        held = self._held[topic]
+        sent = self._sent[topic]
         is_early = not sent and seconds < _EARLY_S and len(held) < _MOST_EARLY
         if is_early or (sent >= _ALL_SENT and seconds < self._next_send_s[topic]):
             kept = [*(held if is_early else ()), pickle.dumps(finding, pickle.HIGHEST_PROTOCOL)]

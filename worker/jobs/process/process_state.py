@@ -36,10 +36,8 @@ class ProcessState:
         self._folder = os.open(".", getattr(os, "O_PATH", os.O_RDONLY))
         self._outputs = {fd: os.dup(fd) for fd in (1, 2)}
         self._streams = sys.stdin, sys.stdout, sys.stderr
-        self._handlers, self._blocked = (
-            list(map(signal.getsignal, _SIGNALS)),
-            signal.pthread_sigmask(signal.SIG_BLOCK, ()),
-        )
+        self._handlers = list(map(signal.getsignal, _SIGNALS))
+        self._blocked = signal.pthread_sigmask(signal.SIG_BLOCK, ())
         self._variables, self._modules = dict(os.environb), len(sys.modules)
         self._start_method, self._temp = subprocesses.start_method(), tempfile.tempdir
         self._interpreter = sys.gettrace(), sys.getprofile(), gc.isenabled()

@@ -43,10 +43,8 @@ class Supply:
 
     def take(self, problem: Problem, bars: IndexedPlan, counts: Ints | None = None) -> tuple[int, Ints]:
         """The least that these bars cost, or NO_PLAN, and what is then left of the counts."""
-        left, repeats = (
-            (self.counts if counts is None else counts).copy(),
-            np.array([repeat for repeat, _ in bars], np.int64),
-        )
+        left = (self.counts if counts is None else counts).copy()
+        repeats = np.array([repeat for repeat, _ in bars], np.int64)
         used = used_lengths(problem, [pattern for _, pattern in bars])
         order = np.argsort(-used)
         return _take(used[order], repeats[order], self._by_cost, self.lengths, self.costs, left), left

@@ -67,15 +67,11 @@ def solve(programme: Programme, context: Context, found: Callable[[Answer], None
 def _relax(programme: Programme, context: Context) -> tuple[float, Floats, np.ndarray]:
     """By sifting: a bound from the covering LP without set-ups, each pattern's reduced cost, and the rows in use."""
     instance, patterns = programme.instance, programme.patterns
-    types, stocks = (
-        instance.item_types,
-        np.zeros(len(patterns), np.int16) if programme.stocks is None else programme.stocks,
-    )
+    types = instance.item_types
+    stocks = np.zeros(len(patterns), np.int16) if programme.stocks is None else programme.stocks
     costs = np.array([stock.cost for stock in instance.stocks], float)
-    dearest, counts = (
-        max(1.0, costs.max()),
-        [min(stock.count or instance.pieces, instance.pieces) for stock in instance.stocks],
-    )
+    dearest = max(1.0, costs.max())
+    counts = [min(stock.count or instance.pieces, instance.pieces) for stock in instance.stocks]
     sides = np.concatenate((instance.demands, np.negative(counts)), dtype=float)
     lp, each = LinearProgramme(len(sides), context), np.arange(types + 1)
     lp.append(each, each[:-1], np.ones(types, np.int64), _SHORTFALL_COST)

@@ -34,11 +34,9 @@ class Sifter:
 
     def __init__(self, instance: Instance, patterns: np.ndarray, context: Context, *, exact: bool) -> None:
         self._patterns, self._exact, self._context = patterns, exact, context
-        self._stock_length, self._lengths, most_per_bar = (
-            instance.stock_length,
-            np.array(instance.lengths),
-            instance.most_per_bar,
-        )
+        self._stock_length = instance.stock_length
+        self._lengths = np.array(instance.lengths)
+        most_per_bar = instance.most_per_bar
         self._terms, self._most = Terms(most_per_bar), np.array(most_per_bar, float)
         # Ever smaller samples: most rounds find what they need without a look at all the patterns.
         self._samples = [(1, patterns)]

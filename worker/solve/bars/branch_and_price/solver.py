@@ -15,10 +15,8 @@ _SHARE_FOR_THE_PATTERNS = 0.1
 def bound_patterns(instance: Instance, context: Context) -> FewestPatterns:
     """A plan's patterns hold a piece of each type between them, so they are at least the bars that those need."""
     one_of_each = Instance(instance.stock_length, instance.lengths, (1,) * instance.item_types, (), instance.max_pieces)
-    found, counted = (
-        one_length.branch_and_price(one_of_each, context.share(_SHARE_FOR_THE_PATTERNS)),
-        fewest_patterns(instance),
-    )
+    found = one_length.branch_and_price(one_of_each, context.share(_SHARE_FOR_THE_PATTERNS))
+    counted = fewest_patterns(instance)
     if found.certificate and found.lower_bound and found.lower_bound > counted:
         return FewestPatterns(found.lower_bound, found.certificate)
     return FewestPatterns(counted)

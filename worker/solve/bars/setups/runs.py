@@ -182,21 +182,17 @@ def _best_pattern(
                 if place < 0:
                     break
                 j = order[place]
-                room, places, gain, count = (
-                    room + path[place] * lengths[j],
-                    places + path[place],
-                    gains[place],
-                    path[place] - 1,
-                )
+                room = room + path[place] * lengths[j]
+                places = places + path[place]
+                gain = gains[place]
+                count = path[place] - 1
         j = order[place]
         path[place], gains[place] = count, gain
         if count:
             lifted = _burden(demands[j], growth) - _burden(demands[j] - count * repeat, growth)
-            room, places, gain = (
-                room - count * lengths[j],
-                places - count,
-                gain + weights[j] * lifted + thrift * count * lengths[j],
-            )
+            room = room - count * lengths[j]
+            places = places - count
+            gain = gain + weights[j] * lifted + thrift * count * lengths[j]
         place, count = place + 1, -1
     shop.state[WORK] += steps + 3 * len(lengths) + 10
     return beat
@@ -236,10 +232,8 @@ def _next_run(
         allowed = float(repeat) * bar + _length_for(shop, left, budget - repeat * cost) - needed
         left[stock] += repeat
         if allowed > -1e-6:
-            thrift, loss = (
-                manner.thrift * bar * repeat / (spare + 1),
-                manner.thrift * bar * (spare - allowed) / (spare + 1),
-            )
+            thrift = manner.thrift * bar * repeat / (spare + 1)
+            loss = manner.thrift * bar * (spare - allowed) / (spare + 1)
             merit = _best_pattern(
                 shop,
                 lengths,
@@ -267,11 +261,9 @@ def _last_run(shop: Shop, lengths: Ints, demands: Ints, left: Ints, budget: int,
     """The cheapest single run that cuts exactly these demands."""
     common, length, pieces = 0, 0, 0
     for j in range(len(lengths)):
-        common, length, pieces = (
-            math.gcd(common, demands[j]) if common != 1 else 1,
-            length + lengths[j] * demands[j],
-            pieces + demands[j],
-        )
+        common = math.gcd(common, demands[j]) if common != 1 else 1
+        length = length + lengths[j] * demands[j]
+        pieces = pieces + demands[j]
     cheapest = budget + 1
     for stock, bar in enumerate(shop.bars):
         for times in range(min(common, bar // (length // common), shop.max_pieces // (pieces // common), 1000), 0, -1):
@@ -289,12 +281,10 @@ def _last_run(shop: Shop, lengths: Ints, demands: Ints, left: Ints, budget: int,
 def _share_out(shop: Shop, lengths: Ints, demands: Ints, one: Ints, other: Ints, space: Workspace) -> bool:
     """Solve `a · one's repeats + b · other's repeats = demand` for every item type, so that both patterns fit."""
     first, second, types = one[REPEAT], other[REPEAT], len(lengths)
-    room, other_room, places, other_places = (
-        shop.bars[one[STOCK]],
-        shop.bars[other[STOCK]],
-        shop.max_pieces,
-        shop.max_pieces,
-    )
+    room = shop.bars[one[STOCK]]
+    other_room = shop.bars[other[STOCK]]
+    places = shop.max_pieces
+    other_places = shop.max_pieces
     for j in range(types):
         count = min(demands[j] // first, room // lengths[j], places)
         lowest = max(0, count - _PAIRS_OF_REPEATS)
@@ -334,12 +324,10 @@ def _last_two_runs(
 ) -> bool:
     """Tries the pairs of repeats that the budget and the length allow, from a random one on, or many of them."""
     one[STOCK], other[STOCK] = _pick(shop, len(left)), _pick(shop, len(left))
-    bar, other_bar, cost, other_cost = (
-        shop.bars[one[STOCK]],
-        shop.bars[other[STOCK]],
-        shop.costs[one[STOCK]],
-        shop.costs[other[STOCK]],
-    )
+    bar = shop.bars[one[STOCK]]
+    other_bar = shop.bars[other[STOCK]]
+    cost = shop.costs[one[STOCK]]
+    other_cost = shop.costs[other[STOCK]]
     needed, largest, tries = 0, 0, 0
     for j in range(len(lengths)):
         needed, largest = needed + lengths[j] * demands[j], max(largest, demands[j])
@@ -398,11 +386,9 @@ def _cut_afresh(
     runs: Ints,
 ) -> int:
     """Fill `runs` within the budget, and count them; 0 if that fails. At a dead end, some last runs are undone."""
-    thrift, growth, haste = (
-        tactic.thrift * _random(shop) ** 2,
-        tactic.growth * _random(shop),
-        tactic.haste * _random(shop),
-    )
+    thrift = tactic.thrift * _random(shop) ** 2
+    growth = tactic.growth * _random(shop)
+    haste = tactic.haste * _random(shop)
     manner = Manner(tactic.steps, thrift, growth, haste, 1 + int(tactic.tries * _random(shop) * len(lengths)))
     noise, power, depth, longest = tactic.noise * _random(shop), tactic.power + _random(shop) - 0.5, 0, 0
     for bar in shop.bars:

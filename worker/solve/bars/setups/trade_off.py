@@ -24,11 +24,9 @@ def trade_off(instance: Instance, plan: Plan, seconds: float) -> tuple[list[Plan
 
     Also returns whether the search ended in time.
     """
-    deadline, cost, work = (
-        time.monotonic() + seconds,
-        bars_cost(instance, plan),
-        _WORK_A_POINT + _work_for(instance, plan),
-    )
+    deadline = time.monotonic() + seconds
+    cost = bars_cost(instance, plan)
+    work = _WORK_A_POINT + _work_for(instance, plan)
     a_bar = min(
         [stock.cost for stock in instance.stocks if stock.cost and not stock.count]
         or [max(stock.cost for stock in instance.stocks)]

@@ -80,11 +80,9 @@ def _shortest_patterns(
     others[lead] -= 1
     if others[lead] < 0 or room <= most_waste:
         return [((lead, 1),)] if demands[lead] else []
-    beside, patterns, most = (
-        Problem(room, problem.lengths, others),
-        list[IndexedPattern](),
-        min(MOST_PIECES, problem.max_pieces),
-    )
+    beside = Problem(room, problem.lengths, others)
+    patterns = list[IndexedPattern]()
+    most = min(MOST_PIECES, problem.max_pieces)
     for size in range(1, most):
         listing, steps = list_patterns(beside, most_waste, _MOST_CHOICES, _MOST_STEPS, size, partly=True)
         yield steps // 4 + 1000

@@ -40,10 +40,8 @@ def round_partly(
         total = Fillings(rest, most_waste := usual_waste(spare, bars)).total
         if total <= most_patterns and not is_repetitive(demands):
             break
-        beam, beliefs = (
-            Beam((yield from _sample(rest, bars, most_waste, more_pieces, rng)), rest.demands, bars, spare),
-            np.zeros(0),
-        )
+        beam = Beam((yield from _sample(rest, bars, most_waste, more_pieces, rng)), rest.demands, bars, spare)
+        beliefs = np.zeros(0)
         for _ in range(_SETTLINGS):
             yield beam.work_to_settle
             beliefs = beam.settle()

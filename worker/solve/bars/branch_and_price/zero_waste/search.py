@@ -155,13 +155,11 @@ class _Widening:
     def __init__(
         self, problem: Problem, bars: int, usual: Listing, most_patterns: int, rng: np.random.Generator
     ) -> None:
-        self._problem, self._bars, self._usual, self._most_patterns, self._rng = (
-            problem,
-            bars,
-            usual,
-            most_patterns,
-            rng,
-        )
+        self._problem = problem
+        self._bars = bars
+        self._usual = usual
+        self._most_patterns = most_patterns
+        self._rng = rng
         self._spare = problem.spare_length(problem.demands, bars)
         self._likely: Beam | None = None
         self._all: Beam | None = None
