@@ -91,7 +91,7 @@ def parts_in_file(plugin: PluginFile) -> list[Part]:
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}; mend the plug-in"
         if "relative import" in str(error):
             cause = "a plug-in is in no package; import the module beside it by its plain name, with no dot"
-        raise InputError(f"{path}:{line}: {'; '.join([cause, *_hidden_siblings(plugin)])}") from error
+        raise InputError(f"{path}:{line}: {'; '.join([cause, *_hidden_imports(plugin)])}") from error
     return _hashed(vars(module).values(), path, source)
 
 
@@ -105,7 +105,7 @@ def doubts_about(plugin: PluginFile, parts: Sequence[Part]) -> list[str]:
         for part in parts
         if (unlisted := [path for path in imports if not set(files_of(path)) <= set(part.depends_on)])
     }
-    notes = [f"Warning: {plugin.path.name}: {words}." for words in _hidden_siblings(plugin)]
+    notes = [f"Warning: {plugin.path.name}: {words}." for words in _hidden_imports(plugin)]
     if names := sorted({path.name for paths in missed.values() for path in paths}):
         notes.append(
             f"Warning: {plugin.path.name} imports {some_of(names, 10)}, which the depends_on of "
@@ -115,7 +115,7 @@ def doubts_about(plugin: PluginFile, parts: Sequence[Part]) -> list[str]:
     return notes
 
 
-def _hidden_siblings(plugin: PluginFile) -> list[str]:
+def _hidden_imports(plugin: PluginFile) -> list[str]:
     return [
         f"`import {name}` gives {other}, not the {path.name} beside the plug-in; rename that"
         for name, path in local_imports(plugin.path, plugin.source).items()

@@ -13,7 +13,7 @@ from worker.solve.bars.branch_and_price.zero_waste.fillings import Fillings, usu
 from worker.solve.bars.branch_and_price.zero_waste.listing import Listing, joined, list_patterns
 from worker.solve.bars.scaled import Problem
 
-_BITE = 0.3
+_SHARE_A_ROUND = 0.3
 _SAMPLE = 24_000
 _DEALS = 4
 _MOST_STEPS = 2 * 10**7
@@ -45,11 +45,13 @@ def round_partly(
         for _ in range(_SETTLINGS):
             yield beam.work_to_settle
             beliefs = beam.settle()
-        if not beliefs.any() or not (bite := _bite(beam.listing, beliefs, rest.demands, spare, _BITE * bars, rng)):
+        if not beliefs.any() or not (
+            rounded := _rounded(beam.listing, beliefs, rest.demands, spare, _SHARE_A_ROUND * bars, rng)
+        ):
             return None
-        yield 3000 * len(bite)
-        cut += (bite := renamed(bite, names))
-        demands, bars = still_missing(demands, bite), bars - count_bars(bite)
+        yield 3000 * len(rounded)
+        cut += (rounded := renamed(rounded, names))
+        demands, bars = still_missing(demands, rounded), bars - count_bars(rounded)
     return cut
 
 
@@ -87,7 +89,7 @@ def _sample(
     return joined(parts)
 
 
-def _bite(
+def _rounded(
     listing: Listing, beliefs: Floats, demands: Ints, spare: int, bars: float, rng: np.random.Generator
 ) -> IndexedPlan:
     """The pieces that are surest of their patterns go first, since they would be the first to lose them."""

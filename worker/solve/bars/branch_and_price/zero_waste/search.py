@@ -40,7 +40,7 @@ _FIRST_ROOM, _MOST_ROOM = 2000, 2**20
 _RARE_SHARE = 0.05
 _SETTLINGS = 4
 _MOST_BARS = 5000
-_PATTERNS_AFTER_PEELING, _PATTERNS_AFTER_NIBBLING = (500, 500, 5000), (15_000, 15_000, 60_000)
+_PATTERNS_AFTER_FIXING, _PATTERNS_AFTER_ROUNDING = (500, 500, 5000), (15_000, 15_000, 60_000)
 
 
 class ZeroWasteSearch:
@@ -125,12 +125,12 @@ class ZeroWasteSearch:
             return None
         has_long_pieces = 2 * rest.demands[2 * rest.lengths > rest.capacity].sum() > left
         if has_long_pieces and not rest.is_capped and attempt % 8 != 6:
-            most_patterns = _PATTERNS_AFTER_PEELING[attempt // 2 % len(_PATTERNS_AFTER_PEELING)]
+            most_patterns = _PATTERNS_AFTER_FIXING[attempt // 2 % len(_PATTERNS_AFTER_FIXING)]
             fixed = yield from fix_forced_patterns(
                 rest, left, most_patterns, rng, min(0.1, attempt / 100), self._context
             )
         else:
-            most_patterns = _PATTERNS_AFTER_NIBBLING[attempt % len(_PATTERNS_AFTER_NIBBLING)]
+            most_patterns = _PATTERNS_AFTER_ROUNDING[attempt % len(_PATTERNS_AFTER_ROUNDING)]
             fixed = yield from round_partly(rest, left, most_patterns, int(attempt % 4 > 1), rng)
         if fixed is None:
             return None
