@@ -3,7 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-# ruff: noqa: F401
 if TYPE_CHECKING:
     from cutbench.api import results, run, solve, submit, summary, traces
     from cutbench.solving.bars.solution import Solution
@@ -16,6 +15,30 @@ if TYPE_CHECKING:
     from worker.solve.api.context import Context
     from worker.solve.api.decorators import Parameters, criterion, method, ranker
     from worker.solve.mcda.decision_table import DecisionTable
+
+__all__ = [
+    "Context",
+    "CutbenchError",
+    "DecisionTable",
+    "InputError",
+    "Instance",
+    "Outcome",
+    "Parameters",
+    "Plan",
+    "Solution",
+    "Status",
+    "Stock",
+    "Submission",
+    "criterion",
+    "method",
+    "ranker",
+    "results",
+    "run",
+    "solve",
+    "submit",
+    "summary",
+    "traces",
+]
 
 # Each name loads on first use, so that the command line does not pay for any of them.
 _HOMES = {
@@ -31,7 +54,6 @@ _HOMES = {
     "worker.solve.mcda.decision_table": ("DecisionTable",),
     "worker.solve.api.decorators": ("Parameters", "criterion", "method", "ranker"),
 }
-__all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
 def __getattr__(name: str) -> Any:
