@@ -25,7 +25,7 @@ class _Server:
     address: Path
 
 
-class _Template:
+class _RootForkServer:
     def __init__(self, listener: socket.socket, settings: WorkerSettings) -> None:
         self._listener, self._settings = listener, settings
         self._servers: dict[tuple[str, str], _Server | None] = {}
@@ -69,4 +69,4 @@ class _Template:
 
 
 if __name__ == "__main__":
-    _Template(socket.socket(fileno=int(sys.argv[1])), WorkerSettings.from_environment()).run()
+    _RootForkServer(socket.socket(fileno=int(sys.argv[1])), WorkerSettings.from_environment()).run()
