@@ -5,6 +5,7 @@ import json
 import os
 import signal
 import time
+from contextlib import suppress
 from urllib.request import urlopen
 
 import psutil
@@ -101,15 +102,17 @@ def test_a_frozen_workers_job_goes_to_another_and_stays_theirs(shell, db, redis_
     shell("submit", shell.write("e.toml", experiment("gated", count=1)), *PLUGIN)
     first = shell.start("worker", "--concurrency", 1, *PLUGIN)
     wait_until(lambda: started(shell))
-    family = psutil.Process(first.pid).children(recursive=True)
+    # The command too, or it would replace its frozen worker if the other is slow to start.
+    family = [command := psutil.Process(first.pid), *command.children(recursive=True)]
     with Database(db) as database, database.write():  # on SQLite, one frozen in a write would stop all others
         for member in family:
             member.suspend()
     shell.write("gate", "")
     shell.start("worker", "--concurrency", 1, *PLUGIN)
     before = wait_until(shell.rows)
-    for member in family:
-        member.resume()
+    for member in reversed(family):
+        with suppress(psutil.NoSuchProcess):  # woken, a worker ends the processes of a job that it has lost
+            member.resume()
     wait_until(lambda: shell.count("leases") == 2)
     assert shell.rows() == before
     assert (before[0].attempts, int(before[0].message[3:]) in [member.pid for member in family]) == (2, False)
