@@ -17,6 +17,7 @@ from pydantic import ValidationError
 
 from models.errors import InputError, suggest
 from models.job import MAX_GRACE, Limits, ParameterError, Variant
+from models.parameters import flattened, with_values
 from models.problem.bars.cut_list import CutList
 from models.problem.contract import Instance
 from models.problem.problems import problem_of
@@ -223,12 +224,12 @@ class Experiment:
                 f"this sweep has {size:,} combinations, past the limit of {MAX_VARIANTS:,} an experiment; cut it down"
             )
             raise self._file.error((*place, "sweep"), message)
-        if both := fixed.keys() & block.sweep.keys():
+        if both := {*fixed, *flattened(fixed)} & block.sweep.keys():
             raise self._file.error((*place, min(both)), f"{min(both)} is both set and swept; remove one")
         for values in itertools.product(*block.sweep.values()):
             swept = dict(zip(block.sweep, values, strict=True))
             try:
-                variant = methods.variant(block.name, fixed | swept)
+                variant = methods.variant(block.name, with_values(fixed, swept))
             except ParameterError as error:
                 if error.key in Spec.model_fields and error.key != "name":
                     raise self._file.error(

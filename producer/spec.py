@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, ConfigDict, Field, StringConstraints, field_validator, model_validator
 
 from models.job import DEFAULT_TIME_LIMIT, MAX_GRACE, MAX_TIME_LIMIT
+from models.parameters import flattened
 from models.text import MAX_NAME, printable
 from models.validation import Checked
 from producer.generator import Recipe
@@ -70,6 +71,11 @@ class MethodsBlock(Checked):
     time_limit: Seconds | None = None
     memory_limit: Megabytes | None = None
     threads: Threads | None = None
+
+    @field_validator("sweep", mode="before")
+    @classmethod
+    def _reaches_into_tables(cls, value: Any) -> Any:
+        return flattened(value) if isinstance(value, dict) else value
 
 
 class Spec(Checked):

@@ -1,11 +1,11 @@
 """What a variant is called where people read. The stored label, which programs get, names no default."""
 
-import json
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from models.job import Variant, show_parameter
+from models.parameters import read_params
 from models.text import printable
 
 
@@ -14,7 +14,7 @@ def telling_names(variants: Iterable[Variant]) -> dict[str, str]:
     names = {}
     families: dict[str, list[tuple[str, dict[str, Any], list[str]]]] = {}
     for variant in variants:
-        params = json.loads(variant.params)
+        params = read_params(variant.method, variant.params)
         if (keys := _keys_in_label(variant, params)) is not None:
             families.setdefault(variant.method, []).append((variant.label, params, keys))
     for method, family in families.items():

@@ -1,14 +1,18 @@
 """The text of `cutbench methods`."""
 
 import json
+from contextlib import suppress
 from textwrap import wrap
 from typing import Any
 
 import click
+from pydantic import PydanticUserError
 from pydantic_core import to_jsonable_python
 
 from cutbench.output.fitting import terminal_width
+from models.parameters import read_params
 from models.text import printable
+from worker.solve.api.decorators import Ranker
 from worker.solve.api.registry import Registry
 
 
@@ -17,7 +21,7 @@ def describe_methods(registry: Registry) -> list[dict[str, Any]]:
     for method in registry.methods.values():
         fields = method.parameters.model_fields
         required = {key for key, field in fields.items() if field.is_required()}
-        defaults = {} if required else json.loads(registry.variant(method.name, {}).params)
+        defaults = {} if required else read_params(method.name, registry.variant(method.name, {}).params)
         parameters = [
             {
                 "name": key,
@@ -45,11 +49,18 @@ def print_catalogue(methods: list[dict[str, Any]], registry: Registry | None) ->
     if registry:
         lines += ["", "Rankers, for MCDA and MG"] if lines[-1] else ["Rankers, for MCDA and MG"]
         for ranker in registry.rankers.values():
-            lines += _entry(f"    {ranker.name}", ranker.summary, 24)
+            lines += _entry(f"    {ranker.name}", ranker.summary + _own_parameters(ranker), 24)
         lines += ["", "Criteria"]
         for criterion in registry.criteria.values():
             lines += _entry(f"    {criterion.name} ({criterion.sense})", criterion.summary, 24)
     click.echo("\n".join(lines).rstrip())
+
+
+def _own_parameters(ranker: Ranker) -> str:
+    with suppress(PydanticUserError):
+        if names := ", ".join(ranker.parameters.model_fields):
+            return f" Its ranker_params: {names}."
+    return ""
 
 
 def _entry(term: str, meaning: str, column: int) -> list[str]:

@@ -12,6 +12,7 @@ from cutbench.cli import options
 from cutbench.cli.options import tell
 from models.errors import CutbenchError, InputError
 from models.job import DEFAULT_TIME_LIMIT, MAX_GRACE, Limits
+from models.parameters import with_values
 from models.plugin_file import PluginFile
 from models.problem.outcome import Status
 
@@ -141,7 +142,10 @@ def solve(
         with opened(output, binary=format_name == "pdf") as out, Solver(plugins, tell) as solver:
             tell(*solver.registry.warnings())
             solution = solver.solve(
-                order, Request(method, _parameters(params), limits, seed, not keep_plan, debug, shortest, tradeoff)
+                order,
+                Request(
+                    method, with_values({}, _parameters(params)), limits, seed, not keep_plan, debug, shortest, tradeoff
+                ),
             )
             tell(
                 *(solution.traceback or "").splitlines(),

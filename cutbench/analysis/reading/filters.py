@@ -22,7 +22,7 @@ class Filter:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        if not (found := re.fullmatch(r"\s*(\w+)\s*(<=|>=|!=|=|<|>)\s*(.*?)\s*", text, re.DOTALL)):
+        if not (found := re.fullmatch(r"\s*([\w.]+)\s*(<=|>=|!=|=|<|>)\s*(.*?)\s*", text, re.DOTALL)):
             raise InputError(f"cannot read the filter {text!r}; write it like item_types>=8 or method=MP,MT")
         return cls(*found.groups())
 

@@ -16,6 +16,7 @@ from cutbench.analysis.reading.filters import Filter
 from cutbench.analysis.reading.rows import METRIC_PREFIX, metric_names
 from models.errors import InputError, suggest
 from models.job import Variant
+from models.parameters import flattened, read_params
 from models.problem.costs import NO_PLAN
 from models.problem.outcome import Status
 from models.store.changes import require_experiment
@@ -229,7 +230,7 @@ def _variants(
     telling = {label: name for label, name in telling.items() if name not in labels}
     names = {row.id: (row.label, row.label if row.dropped else telling.get(row.label, row.label)) for row in rows}
     table["variant"] = [own[for_reading] for own in names.values()]
-    parameters = [json.loads(row.params) for row in rows]
+    parameters = [flattened(own := read_params(row.method, row.params)) | own for row in rows]
     for key in sorted(
         {key for given in parameters for key in given} - {*COLUMN_TYPES.keys() - _LATER_COLUMNS, *_OF_VARIANT}
     ):

@@ -1,9 +1,12 @@
 """The decorators that declare a method, a ranker or a criterion. Ours are declared as a plug-in's are."""
 
 import inspect
+import math
 import os
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, get_type_hints, overload
 
 from pydantic import create_model
@@ -65,7 +68,23 @@ class Method(Part):
 
 @dataclass(frozen=True, kw_only=True)
 class Ranker(Part):
-    """`function(table)` returns one score for each pattern. Higher is better."""
+    """`function(table, ...)` returns one score for each pattern. Higher is better."""
+
+    most_patterns: float = math.inf
+
+    @cached_property
+    def parameters(self) -> type[Parameters]:
+        """Its further arguments. One with no type takes any value."""
+        arguments, hints = [], {}
+        with suppress(TypeError, ValueError, NameError):  # any callable may be a ranker
+            arguments = list(inspect.signature(self.function).parameters.values())[1:]
+            hints = get_type_hints(self.function, include_extras=True)
+        fields: dict[str, Any] = {
+            each.name: (hints.get(each.name, Any), ... if each.default is each.empty else each.default)
+            for each in arguments
+            if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY) and not each.name.startswith("_")
+        }
+        return create_model(self.name, __base__=Parameters, **fields)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,7 +151,7 @@ def ranker(function: Function, /) -> Ranker: ...
 @overload
 def ranker(*, name: str | None = None, depends_on: Paths = ()) -> Callable[[Function], Ranker]: ...
 def ranker(function: Function | None = None, /, *, name: str | None = None, depends_on: Paths = ()) -> Any:
-    """Make a ranker of `function(table)`."""
+    """Make a ranker of `function(table, ...)`. Its further arguments are set by `ranker_params`."""
 
     def decorate(function: Function) -> Ranker:
         return Ranker(name=name or function.__name__, function=function, depends_on=_listed(depends_on))

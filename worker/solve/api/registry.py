@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from models.errors import InputError, suggest
 from models.job import ParameterError, Variant, show_parameter
+from models.parameters import store_params
 from models.plugin_file import PluginFile
 from models.problem.contract import Instance
 from models.problem.problems import problem_of
@@ -170,5 +171,8 @@ class Registry:
         filled = configured.parameters.model_dump(mode="json", exclude_none=not configured.method.code_hash)
         fields = configured.method.parameters.model_fields
         changed = [key for key in fields if key in params and filled.get(key) != fields[key].default]
-        label = " ".join([name, *(f"{key}={show_parameter(filled.get(key))}" for key in changed)])
-        return Variant(name, json.dumps(filled, sort_keys=True), configured.code_hash, label)
+        shown = {key: filled.get(key) for key in changed}
+        if isinstance(configured.parameters, Ranking) and (own := shown.pop("ranker_params", None)):
+            shown |= {f"ranker_params.{key}": own[key] for key in own if key in params["ranker_params"]}
+        label = " ".join([name, *(f"{key}={show_parameter(value)}" for key, value in shown.items())])
+        return Variant(name, store_params(name, filled), configured.code_hash, label)

@@ -1,11 +1,23 @@
 """The parameters of the methods that rank. They check themselves, so the code behind them trusts its input."""
 
+import json
 from collections.abc import Callable
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self, cast
 
-from pydantic import Field, PlainSerializer, PlainValidator, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    PydanticUserError,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from models.errors import suggest
+from models.validation import explain, most_telling
 from worker.solve.api.decorators import Criterion, Part, Ranker
 from worker.solve.bars.patterns.criteria import CRITERIA, PAPER_WEIGHTS, reduced_cost
 from worker.solve.mcda.decision_table import Preference
@@ -77,6 +89,7 @@ def _usual_weights(names: list[str]) -> list[float]:
 
 class Ranking(Solving):
     ranker: NamedRanker = Field(cast(Any, "promethee"), description="how criteria become one score")
+    ranker_params: dict[str, Any] = Field({}, description="the ranker's own parameters: { v = 0.3 }")
     criteria: list[NamedCriterion] = Field(cast(Any, PAPER_CRITERIA), min_length=1, description="what is scored")
     weights: Weights = Field([], description="one for each criterion; the paper's for its four, otherwise equal")
     keep: Keep = 0.2
@@ -84,6 +97,12 @@ class Ranking(Solving):
         {}, description='for promethee, by criterion: { waste = { function = "linear", q = 0.01, p = 0.1 } }'
     )
     interactions: list[tuple[str, str, float]] = Field([], description='for choquet: [["waste", "variety", 0.2]]')
+
+    @cached_property
+    def ranker_arguments(self) -> dict[str, Any]:
+        """`ranker_params`, in the types that the ranker declares."""
+        given = self.ranker_params
+        return vars(self.ranker.parameters.model_validate_json(json.dumps(given))) if given else {}
 
     @model_validator(mode="wrap")
     @classmethod
@@ -93,6 +112,11 @@ class Ranking(Solving):
             if isinstance(pairs := given.get("interactions"), list):
                 given["interactions"] = [tuple(pair) if isinstance(pair, list) else pair for pair in pairs]
         return validate(given)
+
+    @field_validator("ranker_params")
+    @classmethod
+    def _suit_the_ranker(cls, given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        return _filled_in(info.data["ranker"], given) if "ranker" in info.data else given
 
     @field_validator("criteria")
     @classmethod
@@ -149,6 +173,23 @@ class RankingPool(Ranking):
     guarantee: Literal["rounding", "lp"] = Field(
         "rounding", description="always kept: the LP's patterns, and with rounding those of the plan that it rounds to"
     )
+
+
+def _filled_in(ranker: Ranker, given: dict[str, Any]) -> dict[str, Any]:
+    try:
+        model = ranker.parameters
+    except PydanticUserError:  # a type that no file can give
+        if given:
+            raise ValueError(f"give the arguments of {ranker.name} plain types, such as float or list[int]") from None
+        return given
+    # A plug-in's further arguments were once its own affair, so with none given its stored jobs keep their identity.
+    if ranker.code_hash and not given and not any(field.is_required() for field in model.model_fields.values()):
+        return given
+    try:
+        checked = model.model_validate_json(json.dumps(given))
+    except ValidationError as invalid:
+        raise ValueError(f"for {ranker.name}, {explain(most_telling(invalid.errors()), model.model_fields)}") from None
+    return checked.model_dump(mode="json", exclude_none=not ranker.code_hash)
 
 
 def _require_criteria(names: list[str], ranker: str, info: ValidationInfo) -> None:

@@ -65,7 +65,7 @@ def _score(
         preferences=ranking.preferences,
         interactions=ranking.interactions,
     )
-    scores = ranking.ranker(table)
+    scores = ranking.ranker(table, **ranking.ranker_arguments)
     if ranking.ranker.code_hash:
         scores = _checked(ranking.ranker, scores, len(patterns))
     return np.round(scores, _SCORE_DECIMALS, out=scores)
