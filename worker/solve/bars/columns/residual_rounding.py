@@ -1,6 +1,7 @@
-"""The classic residual heuristic: solve the LP by column generation, cut what it rounds down to, and repeat."""
+"""The classic residual heuristic: solve the LP by column generation, cut what it rounds to, and repeat."""
 
 import contextlib
+from functools import partial
 
 from models.problem.bars.instance import Instance
 from models.problem.costs import NO_PLAN
@@ -20,11 +21,13 @@ from worker.solve.bars.scaled import Problem, to_plan
 from worker.solve.bars.simplifying import ignoring_setups
 
 
-def residual(instance: Instance, context: Context) -> Outcome:
-    return ignoring_setups(instance, context, _on_one_length, _on_several)
+def residual(instance: Instance, context: Context, *, greedy: bool = False) -> Outcome:
+    return ignoring_setups(
+        instance, context, partial(_on_one_length, greedy=greedy), partial(_on_several, greedy=greedy)
+    )
 
 
-def _on_one_length(instance: Instance, context: Context) -> Outcome:
+def _on_one_length(instance: Instance, context: Context, *, greedy: bool) -> Outcome:
     """First-fit decreasing cuts what is left when all rounds down to nothing, or time is up."""
     problem = Problem.of(instance)
     bound, done, start = cheap_bound(problem), PartialPlan(problem.demands), fill_bars(problem, problem.demands, 0)
@@ -41,14 +44,14 @@ def _on_one_length(instance: Instance, context: Context) -> Outcome:
 
     message: str | None = "time ran out, and first-fit decreasing cut the rest"
     with contextlib.suppress(OutOfTime):
-        for node in round_repeatedly(done, solve):
+        for node in round_repeatedly(done, solve, greedy=greedy):
             done = node
         message = None
     plan = to_plan(instance, done.fixed + fill_bars(problem, done.demands, effort=0))
     return Outcome(plan, bound.cost, tuple(bound.duals.tolist()), message=message)
 
 
-def _on_several(instance: Instance, context: Context) -> Outcome:
+def _on_several(instance: Instance, context: Context, *, greedy: bool) -> Outcome:
     root, plans = Root(instance, context), []
 
     def offer(bars: IndexedPlan) -> None:
@@ -60,7 +63,7 @@ def _on_several(instance: Instance, context: Context) -> Outcome:
         offer(bars)
     with contextlib.suppress(OutOfTime):
         root.solve()
-        round_for_stock(root.master, offer, to_the_end=False)
+        round_for_stock(root.master, offer, to_the_end=False, greedy=greedy)
     outcome = root.outcome(min(plans, key=lambda plan: plan.cost(instance), default=None))
     if not plans and not context.expired():
         outcome.status, outcome.message = Status.INFEASIBLE, outcome.message or out_of_stock().message

@@ -1,5 +1,6 @@
 """Cutting what an LP's solution rounds down to, and solving what is left again."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self, TypeVar
@@ -46,8 +47,24 @@ def rounded_down(patterns: list[IndexedPattern], values: Floats) -> IndexedPlan:
     return [(repeat, pattern) for repeat, pattern in zip(repeats, patterns, strict=True) if repeat > 0]
 
 
+def rounded_greedily(node: PartialPlan, patterns: list[IndexedPattern], values: Floats) -> IndexedPlan:
+    """Poldi and Arenales (2006): the most used pattern first, each rounded up and then lowered until none is surplus."""
+    missing, whole = node.demands.tolist(), []
+    for at in np.argsort(-values, kind="stable").tolist():
+        repeat = min(math.ceil(values[at] - WHOLE), *(missing[kind] // count for kind, count in patterns[at]))
+        if repeat > 0:
+            whole.append((repeat, patterns[at]))
+            for kind, count in patterns[at]:
+                missing[kind] -= repeat * count
+    return whole
+
+
 def round_repeatedly(
-    node: AnyNode, solve: Callable[[AnyNode], Solution | None], choose: Callable[[Floats], np.intp] | None = None
+    node: AnyNode,
+    solve: Callable[[AnyNode], Solution | None],
+    choose: Callable[[Floats], np.intp] | None = None,
+    *,
+    greedy: bool = False,
 ) -> Iterator[AnyNode]:
     """Yields the node after each step, until nothing is left or `solve` gives up.
 
@@ -55,6 +72,9 @@ def round_repeatedly(
     """
     while node.demands.any() and (solution := solve(node)):
         patterns, values = solution
-        if not (whole := rounded_down(patterns, values) or (choose and [(1, patterns[choose(values)])])):
+        whole = rounded_greedily(node, patterns, values) if greedy else rounded_down(patterns, values)
+        if not whole and choose:
+            whole = [(1, patterns[choose(values)])]
+        if not whole:
             return
         yield (node := node.after(whole))

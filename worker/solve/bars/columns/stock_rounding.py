@@ -36,7 +36,9 @@ def completed(master: StockMaster, cheaper_than: int = NO_PLAN, effort: int | No
     return [bars + rest for rest in rests if rest is not None]
 
 
-def round_for_stock(solved: StockMaster, offer: Callable[[IndexedPlan], None], *, to_the_end: bool) -> None:
+def round_for_stock(
+    solved: StockMaster, offer: Callable[[IndexedPlan], None], *, to_the_end: bool, greedy: bool = False
+) -> None:
     """Offers the plans that complete each step. `to_the_end` goes on where all rounds down to nothing."""
     master = solved.fork()
 
@@ -51,4 +53,4 @@ def round_for_stock(solved: StockMaster, offer: Callable[[IndexedPlan], None], *
         used, values = master.solution()
         return used.unpack(), values
 
-    list(round_repeatedly(solved.node, solve, np.argmax if to_the_end else None))
+    list(round_repeatedly(solved.node, solve, np.argmax if to_the_end else None, greedy=greedy))
