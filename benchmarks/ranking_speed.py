@@ -9,6 +9,7 @@ import numpy as np
 
 from benchmarks.common import timed
 from models.problem.bars.instance import Instance
+from worker.solve.api.context import Context
 from worker.solve.api.registry import Registry
 from worker.solve.bars.patterns import enumeration
 from worker.solve.bars.patterns.criteria import CRITERIA, PAPER_WEIGHTS
@@ -37,7 +38,9 @@ def all_patterns(instance: Instance) -> np.ndarray:
 
 def ours(instance: Instance) -> np.ndarray:
     listed = all_patterns(instance)
-    return listed.compress(select(instance, listed, Registry().configure("MCDA", {}).parameters, seed=0), axis=0)
+    return listed.compress(
+        select(instance, listed, Registry().configure("MCDA", {}).parameters, Context()).kept, axis=0
+    )
 
 
 def plain_numpy(instance: Instance) -> np.ndarray:

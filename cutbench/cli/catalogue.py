@@ -50,6 +50,9 @@ def print_catalogue(methods: list[dict[str, Any]], registry: Registry | None) ->
         lines += ["", "Rankers, for MCDA and MG"] if lines[-1] else ["Rankers, for MCDA and MG"]
         for ranker in registry.rankers.values():
             lines += _entry(f"    {ranker.name}", ranker.summary + _own_parameters(ranker), 24)
+        lines += _entry(
+            "    pymcdm.NAME", "A method of that library, such as pymcdm.VIKOR. It needs the extra pymcdm.", 24
+        )
         lines += ["", "Criteria"]
         for criterion in registry.criteria.values():
             lines += _entry(f"    {criterion.name} ({criterion.sense})", criterion.summary, 24)

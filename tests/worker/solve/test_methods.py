@@ -42,7 +42,7 @@ def bars(result):
 
 def kept(instance, **params):
     patterns = enumerate_patterns(instance, count_patterns(instance, 10**6))
-    return patterns[select(instance, patterns, REGISTRY.configure("MCDA", params).parameters, seed=0)]
+    return patterns[select(instance, patterns, REGISTRY.configure("MCDA", params).parameters, Context()).kept]
 
 
 @pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])

@@ -49,6 +49,8 @@ class DecisionTable:
     rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
     preferences: Mapping[str, Preference] = field(default_factory=dict)
     interactions: Sequence[tuple[str, str, float]] = ()
+    notes: list[str] = field(default_factory=list)
+    """What a ranker adds here becomes the job's message."""
 
     def __len__(self) -> int:
         return len(self.columns[0])

@@ -21,6 +21,7 @@ from models.validation import explain, most_telling
 from worker.solve.api.decorators import Criterion, Part, Ranker
 from worker.solve.bars.patterns.criteria import CRITERIA, PAPER_WEIGHTS, reduced_cost
 from worker.solve.mcda.decision_table import Preference
+from worker.solve.mcda.pymcdm_rankers import PREFIX, pymcdm_ranker
 from worker.solve.mip.solver_choice import Enumerating, Solving
 
 PAPER_CRITERIA = [part.name for part in CRITERIA]
@@ -37,6 +38,8 @@ def _by_name(kind: str) -> Callable[[Any, ValidationInfo], Part]:
 
     def look_up(name: Any, info: ValidationInfo) -> Part:
         parts = getattr(info.context, kind)
+        if kind == "rankers" and isinstance(name, str) and name.startswith(PREFIX) and name not in parts:
+            return pymcdm_ranker(name)
         if not isinstance(name, str) or name not in parts:
             raise ValueError(f"there is no {name!r}; {suggest(str(name), parts)}")
         return parts[name]

@@ -7,10 +7,11 @@ from models.problem.outcome import Outcome, Status
 from worker.solve.api.context import Context
 from worker.solve.bars.patterns.enumeration import count_patterns, enumerate_with_stocks, pattern_limit
 from worker.solve.bars.selection.scoring import select
-from worker.solve.mcda import keeping
+from worker.solve.mcda import keeping, pymcdm_rankers
 from worker.solve.mcda.promethee import promethee
-from worker.solve.mcda.ranking import Preset, RankingAll
+from worker.solve.mcda.ranking import Preset, Ranking, RankingAll
 from worker.solve.mcda.ranking_cache import rankings
+from worker.solve.mcda.scores import too_many_for
 from worker.solve.mip import on_patterns
 from worker.solve.mip.on_patterns import model_limit, solve_on
 from worker.solve.mip.solver_choice import Enumerating, Solving
@@ -26,7 +27,8 @@ def warm_up(parameters: Solving) -> str:
         from worker.solve.mcda.gaussian import closeness_below
 
         closeness_below(np.zeros(1), np.ones(1))
-    return solver
+    uses_pymcdm = isinstance(parameters, Ranking) and parameters.ranker.name.startswith(pymcdm_rankers.PREFIX)
+    return f"{solver}, {pymcdm_rankers.library()}" if uses_pymcdm else solver
 
 
 def solve_with_all(instance: Instance, context: Context, parameters: Enumerating) -> Outcome:
@@ -46,7 +48,7 @@ def solve_with_best(instance: Instance, context: Context, ranking: RankingAll) -
         if isinstance(listed, Outcome):
             return listed
         with context.phase("rank"):
-            chosen = select(instance, listed[0], ranking, context.seed, stocks=listed[1])
+            chosen = select(instance, listed[0], ranking, context, stocks=listed[1]).kept
             kept, total = listed[0].compress(chosen, axis=0), len(chosen)
             stocks = None if listed[1] is None else listed[1][chosen]
         del listed, chosen
@@ -68,8 +70,11 @@ def _enumerate(
     """The patterns and their stock types, or the outcome that says why there are too many."""
     most_stored = pattern_limit(instance)
     limit = int(min(most_stored, keeping.most_that_keep(keep, model_limit(parameters.solver))))
+    ranker = parameters.ranker if isinstance(parameters, Ranking) and parameters.ranker.most_patterns < limit else None
     with context.phase("enumerate"):
-        total = count_patterns(instance, limit, maximal=parameters.maximal)
+        total = count_patterns(instance, int(ranker.most_patterns) if ranker else limit, maximal=parameters.maximal)
+        if total is None and ranker:
+            return too_many_for(ranker)
         if total is None:
             remedy = 'set solver = "dive", or use MG or BP' if limit < most_stored else "use MG or BP"
             return Outcome(status=Status.TOO_LARGE, message=f"more than {limit:,} patterns; {remedy}")

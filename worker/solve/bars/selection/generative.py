@@ -24,6 +24,7 @@ from worker.solve.bars.scaled import to_plan
 from worker.solve.bars.selection import enumerative
 from worker.solve.bars.selection.scoring import select
 from worker.solve.mcda.ranking import RankingPool
+from worker.solve.mcda.scores import too_many_for
 from worker.solve.mip.on_patterns import solve_on
 
 
@@ -49,8 +50,10 @@ def solve_with_generated(instance: Instance, context: Context, ranking: RankingP
         guarantee.append(of_plan := as_rows([pattern for _, pattern in rounded], instance.item_types, generated.dtype))
         near = with_neighbours(generated, Valuation(instance, root.duals), ranking.pool, ranking.near, context)
         pool = distinct(near, *guarantee)
+    if len(pool) > ranking.ranker.most_patterns:
+        return too_many_for(ranking.ranker)
     with context.phase("rank"):
-        best = select(instance, pool, ranking, context.seed, {reduced_cost.name: reduced_cost(root.duals, pool)})
+        best = select(instance, pool, ranking, context, {reduced_cost.name: reduced_cost(root.duals, pool)}).kept
         kept = distinct(pool[best], *guarantee)
     context.report(Outcome(patterns_total=len(pool), patterns_kept=len(kept)))
     start: Counter[int] = Counter()
@@ -96,10 +99,12 @@ def _with_costs(instance: Instance, context: Context, ranking: RankingPool) -> O
         guarantee = [np.array(of_plan, np.int64).reshape(-1, types + 1), _on_stocks(in_use, value, every_equal=True)]
         near = with_neighbours(as_rows(root.master.pool().unpack(), types), value, ranking.pool, ranking.near, context)
         pool = distinct(_on_stocks(near, value, every_equal=False), *guarantee)
+    if len(pool) > ranking.ranker.most_patterns:
+        return too_many_for(ranking.ranker)
     with context.phase("rank"):
         patterns, stocks = pool[:, :-1].astype(count_type(instance)), pool[:, -1]
         known = {reduced_cost.name: np.round(np.maximum(root.master.bar_values[stocks] - patterns @ value.duals, 0), 9)}
-        kept = distinct(pool[select(instance, patterns, ranking, context.seed, known, stocks)], *guarantee)
+        kept = distinct(pool[select(instance, patterns, ranking, context, known, stocks).kept], *guarantee)
     context.report(Outcome(patterns_total=len(pool), patterns_kept=len(kept)))
     rows = {tuple(counts): row for row, counts in enumerate(kept.tolist())}
     start = {rows[tuple(counts)]: cut[0] for cut, counts in zip(cuts, of_plan, strict=True)}
