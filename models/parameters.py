@@ -24,7 +24,7 @@ def store_params(method: str, params: Mapping[str, Any]) -> str:
 
 def flattened(params: Mapping[str, Any]) -> dict[str, Any]:
     """With dotted keys in place of tables."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in params.items():
         inner = flattened(value) if isinstance(value, Mapping) else {"": value}
         flat |= {f"{key}.{rest}" if rest else key: each for rest, each in inner.items()}

@@ -33,7 +33,7 @@ def pymcdm_ranker(name: str) -> Ranker:
         methods = vars(import_module("pymcdm.methods"))
     except ImportError:
         raise ValueError(f'{name} needs pymcdm; install it with: pip install ".[pymcdm]"') from None
-    known = {
+    known: dict[str, Any] = {
         PREFIX + key: each for key, each in methods.items() if inspect.isclass(each) and key not in _NEED_AN_EXPERT
     }
     if name not in known:
@@ -83,7 +83,7 @@ def _scores(method: Any, table: DecisionTable, given: dict[str, Any]) -> np.ndar
         key: np.array(value) if type(value) is list else value for key, value in given.items() if value is not None
     }
     if _NORMALISATION in arguments:
-        arguments[_NORMALISATION] = _normalisations()[arguments[_NORMALISATION]]
+        arguments[_NORMALISATION] = _normalisations()[given[_NORMALISATION]]
     matrix = table.matrix
     if not (varies := np.ptp(matrix, axis=0) > 0).any():
         return np.zeros(len(table))

@@ -22,7 +22,7 @@ def ranked(name, instance=EXAMPLE, context=None, criteria=None, **own):
 
 
 @pytest.mark.parametrize("name", NAMES)
-@pytest.mark.parametrize("instance", [EXAMPLE, Instance(100, (60, 51), (1, 1)), Instance(9, (9,), (2,))])
+@pytest.mark.parametrize("instance", [EXAMPLE, Instance(100, (70, 60, 55, 51), (1, 1, 1, 1)), Instance(9, (9,), (2,))])
 def test_each_ranks_by_name_with_zeros_and_constant_criteria_and_puts_the_better_first(name, instance):
     found = ranked(name, instance)
     assert np.isfinite(found.scores).all()
@@ -41,6 +41,11 @@ def test_its_parameters_reach_the_library():
     assert found.scores != pytest.approx(ranked("VIKOR").scores)
     spelt_out = REGISTRY.variant("MCDA", {"ranker": "pymcdm.VIKOR", "ranker_params": {"v": 0.5}})
     assert spelt_out.params == REGISTRY.variant("MCDA", {"ranker": "pymcdm.VIKOR"}).params
+
+
+def test_scores_that_are_no_numbers_are_an_error():
+    with pytest.raises(ValueError, match="SPROBID cannot rank these patterns"):
+        ranked("SPROBID", Instance(100, (60, 51), (1, 1)))
 
 
 def test_a_changed_table_is_said_in_the_message():

@@ -48,7 +48,7 @@ def rounded_down(patterns: list[IndexedPattern], values: Floats) -> IndexedPlan:
 
 
 def rounded_greedily(node: PartialPlan, patterns: list[IndexedPattern], values: Floats) -> IndexedPlan:
-    """Poldi and Arenales (2006): the most used pattern first, each rounded up and then lowered until none is surplus."""
+    """Poldi and Arenales (2006): the most used pattern first, each rounded up, then lowered until none is surplus."""
     missing, whole = node.demands.tolist(), []
     for at in np.argsort(-values, kind="stable").tolist():
         repeat = min(math.ceil(values[at] - WHOLE), *(missing[kind] // count for kind, count in patterns[at]))
