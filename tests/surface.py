@@ -11,7 +11,7 @@ import cutbench
 from cutbench.cli.main import cli
 from cutbench.web.app import create_app
 from models.store.database import Database
-from models.store.views import COLUMN_TYPES
+from models.store.views import COLUMN_TYPES, FEATURES
 from producer.generator import Recipe
 from producer.spec import InstancesBlock, MethodsBlock, Spec
 from worker.solve.api.registry import Registry
@@ -71,6 +71,7 @@ def describe():
         "experiment keys": {name: _keys(table) for name, table in tables.items()},
         "routes": {rule.rule: "GET" in rule.methods for rule in create_app(Database("unused.db")).url_map.iter_rules()},
         "results columns": [[name, kind.__name__] for name, kind in COLUMN_TYPES.items()],
+        "instance_features columns": list(FEATURES),
         "stored params": {name: registry.variant(name, {}).params for name in registry.methods},
         "rankers": dict.fromkeys(registry.rankers, True),
         "criteria": {name: criterion.sense for name, criterion in registry.criteria.items()},

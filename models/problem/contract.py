@@ -75,7 +75,7 @@ class Problem(ABC):
 
     @abstractmethod
     def describe(self, cut_list: Any, instance: Any) -> dict[str, Any]:
-        """Its `stock_length` and `stock_types`, for the table `instances`."""
+        """For the table `instances`: its `stock_length` and `stock_types`, and perhaps `features.shape_of`."""
 
     @abstractmethod
     def read_plan(self, answer: Any) -> Plan:

@@ -158,6 +158,12 @@ class InstanceRow(Base):
     """Over `cost_denominator`, the cost unit in the author's own money or length."""
     cost_denominator: Mapped[int] = mapped_column(server_default="1")
     stock_types: Mapped[int] = mapped_column(server_default="1")
+    material: Mapped[float | None]
+    """The size of all its pieces, in bars of the longest stock. The next three are shares of such a bar."""
+    min_share: Mapped[float | None]
+    max_share: Mapped[float | None]
+    share_spread: Mapped[float | None]
+    max_demand: Mapped[int | None]
 
 
 class VariantRow(Base):

@@ -115,6 +115,18 @@ RESULT_COLUMNS: dict[str, Any] = {
 }
 COLUMN_TYPES: dict[str, type] = {name: column.type.python_type for name, column in RESULT_COLUMNS.items()}
 
+_BOUND_IN_BARS = sa.case((_i.counts_bars & (_b.best_bound >= _i.material) & (_b.best_bound < NO_PLAN), _b.best_bound))
+FEATURES: dict[str, Any] = {
+    "min_share": _i.min_share,
+    "mean_share": _i.material / _real(_i.pieces),
+    **_named(_i.max_share, _i.share_spread),
+    "pieces_per_bar": _real(_i.pieces) / _i.material,
+    "mean_demand": _real(_i.pieces) / _real(_i.item_types),
+    "max_demand": _i.max_demand,
+    "bound_waste_pct": 100 * (_real(_BOUND_IN_BARS) - _i.material) / _real(_BOUND_IN_BARS),
+}
+INSTANCE_TABLES = sa.outerjoin(InstanceRow, BoundsRow, _b.id == _i.bounds_id)
+
 results = sa.table("results", *map(sa.column, COLUMN_TYPES))
 traces = sa.table("traces", *map(sa.column, ("job_id", "seconds", "cost", "cost_bound")))
 metrics = sa.table("metrics", *map(sa.column, ("job_id", "name", "value")))
@@ -151,6 +163,9 @@ def create_views(connection: sa.Connection) -> None:
         "current_results": every_result.where(~SUPERSEDED),
         "traces": _traces(),
         "metrics": sa.select(MetricRow.job_id, MetricRow.name, MetricRow.value),
+        "instance_features": sa.select(
+            _i.id.label("instance_id"), *map(sa.label, FEATURES, FEATURES.values())
+        ).select_from(INSTANCE_TABLES),
     }
     for name, query in queries.items():
         text = query.compile(connection, compile_kwargs={"literal_binds": True})

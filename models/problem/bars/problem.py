@@ -12,6 +12,7 @@ from models.problem.bars.plan import Plan, find_flaw
 from models.problem.bars.wording import show_shortage
 from models.problem.contract import Figures, Malformed, Problem
 from models.problem.costs import NO_PLAN
+from models.problem.features import shape_of
 from models.problem.outcome import Certificate, Outcome
 from models.text import count_of, shorten
 
@@ -23,7 +24,8 @@ class Bars(Problem):
     cut_list_type, instance_type, plan_type = CutList, Instance, Plan
 
     def describe(self, cut_list: CutList, instance: Instance) -> dict[str, Any]:
-        return {"stock_length": cut_list.stock_length / cut_list.scale, "stock_types": len(instance.stock_list) or 1}
+        stock = {"stock_length": cut_list.stock_length / cut_list.scale, "stock_types": len(instance.stock_list) or 1}
+        return stock | shape_of(instance.lengths, instance.demands, instance.stock_length)
 
     def read_plan(self, answer: Any) -> Plan:
         try:

@@ -3,6 +3,7 @@
 import pytest
 
 from cutbench.experiments.verification.audit import verify_experiment
+from models.problem.problems import decode, problem_of
 from models.store.database import Database
 from tests.released import FORMATS, read_view, restore
 from tests.stored import select, store_experiment
@@ -21,3 +22,16 @@ def test_a_released_database_opens_whole_and_resumes(db, revision):
         copied_plans = select(database, "SELECT 1 FROM evidence JOIN instances USING (bounds_id) WHERE kind = 'plan'")
         assert sum(audit.plans for audit in audits) - len(copied_plans) == len(rows) > 0
         assert store_experiment(database, database.experiment_spec(1), "first").added == 0
+
+
+@pytest.mark.parametrize("revision", FORMATS)
+def test_its_instances_get_the_features_that_new_ones_would(db, revision):
+    restore(db, revision)
+    with Database.open(db) as database:
+        rows = select(
+            database, "SELECT cut_list, material, min_share, max_share, share_spread, max_demand FROM instances"
+        )
+    for stored, *features in rows:
+        cut_list = decode(stored)
+        assert features == list(problem_of(cut_list).describe(cut_list, cut_list.to_instance()).values())[2:]
+    assert rows

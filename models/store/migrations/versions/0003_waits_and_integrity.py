@@ -1,6 +1,10 @@
-"""Waits for a core, problems and unchecked certificates; no orphans, no id used twice, and commands side by side."""
+"""Waits, problems, features and reported results; no orphans, no id used twice, and commands side by side."""
 
+import json
 import logging
+import math
+from collections import Counter
+from contextlib import suppress
 
 import sqlalchemy as sa
 from alembic import op
@@ -72,6 +76,7 @@ def upgrade() -> None:
     for experiment_id, count in counts:
         op.execute(f"UPDATE experiments SET job_count = {count} WHERE id = {experiment_id}")
     _constrain(connection)
+    _add_features(connection)
 
 
 def _mend(connection: sa.Connection) -> None:
@@ -119,3 +124,28 @@ def _constrain(connection: sa.Connection) -> None:
             with op.batch_alter_table(table, recreate="always", **never_reuse_ids):  # type: ignore[arg-type]
                 pass
         op.execute("PRAGMA legacy_alter_table = OFF")
+
+
+def _add_features(connection: sa.Connection) -> None:
+    names = ("material", "min_share", "max_share", "share_spread", "max_demand")
+    for name in names:
+        op.add_column("instances", sa.Column(name, WHOLE if name == "max_demand" else sa.Double()))
+    update = sa.text(f"UPDATE instances SET {', '.join(f'{name} = :{name}' for name in names)} WHERE id = :id")
+    following, last = sa.text("SELECT id, cut_list FROM instances WHERE id > :last ORDER BY id LIMIT 500"), -1
+    while rows := connection.execute(following, {"last": last}).all():
+        last, found = rows[-1].id, []
+        for row in rows:
+            with suppress(ValueError, TypeError, ArithmeticError):  # `verify` names a damaged one
+                found.append({"id": row.id} | dict(zip(names, _shape(row.cut_list), strict=True)))
+        if found:
+            connection.execute(update, found)
+
+
+def _shape(cut_list: str) -> tuple[float, ...]:
+    longest, rows, kerf, trim, *_ = json.loads(cut_list)
+    bar, demands = longest - 2 * trim + kerf, Counter[int]()
+    for length, demand, _ in rows:
+        demands[length + kerf] += demand
+    pieces, total, squares = (sum(length**power * demand for length, demand in demands.items()) for power in range(3))
+    spread = math.sqrt(squares * pieces - total * total) / (pieces * bar)
+    return total / bar, min(demands) / bar, max(demands) / bar, spread, max(demands.values())

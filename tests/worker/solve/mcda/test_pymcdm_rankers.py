@@ -22,7 +22,9 @@ def ranked(name, instance=EXAMPLE, context=None, criteria=None, **own):
 
 
 @pytest.mark.parametrize("name", NAMES)
-@pytest.mark.parametrize("instance", [EXAMPLE, Instance(100, (70, 60, 55, 51), (1, 1, 1, 1)), Instance(9, (9,), (2,))])
+@pytest.mark.parametrize(
+    "instance", [EXAMPLE, Instance(99, (95, 80, 70, 65, 60, 57, 55, 51), (1,) * 8), Instance(9, (9,), (2,))]
+)
 def test_each_ranks_by_name_with_zeros_and_constant_criteria_and_puts_the_better_first(name, instance):
     found = ranked(name, instance)
     assert np.isfinite(found.scores).all()
