@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from cutbench.analysis import caveats, sample
+from cutbench.analysis.grouping import columns_of, grouped
 from cutbench.analysis.measures import SHIFT_S, charged, from_log_seconds, half_interval, log_seconds, mean_by
 from cutbench.analysis.reading.frame import INSTANCE_COLUMNS, PHASES, Results, load
 from cutbench.analysis.sample import Counted, Pairing
@@ -46,7 +47,8 @@ def summarise(
 ) -> Summary:
     if at_s is not None and not at_s > 0:
         raise InputError(f"at={at_s} is no time; give seconds above 0")
-    results = load(database, experiment_id, [*by, "cpu_s"], where, at_s, for_reading=for_reading)
+    results = load(database, experiment_id, [*columns_of(by), "cpu_s"], where, at_s, for_reading=for_reading)
+    results, by = grouped(results, by), columns_of(by)
     if not for_reading:
         results = _with_dropped_jobs_counting(results)
     summary = summarise_results(results, by, baseline=baseline, shift_s=shift_s, pairing=pairing)

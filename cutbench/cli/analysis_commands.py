@@ -47,7 +47,8 @@ def print_outcome(database: "Database", experiment_id: int) -> None:
     "--by",
     multiple=True,
     metavar="COLUMNS",
-    help="Columns of the results view or parameters, such as method,item_types or keep. [default: variant]",
+    help="Columns, parameters or features, such as method,item_types or keep. mean_share:4 makes four ranges. "
+    "[default: variant]",
 )
 @options.where
 @click.option("--baseline", metavar="METHOD", help="What speed-ups are measured against. [default: the first method]")

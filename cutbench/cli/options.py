@@ -56,7 +56,10 @@ priority = click.option(
 )
 output = click.option("-o", "--output", type=FILE, help="Write to this file. Its suffix chooses the format.")
 where = click.option(
-    "--where", metavar="FILTER", multiple=True, help="Such as item_types>=8 or method=MP,MT. May be repeated."
+    "--where",
+    metavar="FILTER",
+    multiple=True,
+    help="Such as item_types>=8, method=MP,MT or mean_share=0.1..0.3. May be repeated.",
 )
 
 shift = click.option(

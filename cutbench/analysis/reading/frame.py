@@ -31,13 +31,13 @@ from models.store.tables import (
     ResultRow,
     VariantRow,
 )
-from models.store.views import COLUMN_TYPES, RESULT_TABLES, gap_pct, result_columns
+from models.store.views import COLUMN_TYPES, FEATURES, INSTANCE_TABLES, RESULT_TABLES, gap_pct, result_columns
 from models.text import count_of
 
 PHASES = ("enumerate_s", "rank_s", "solve_s")
 INSTANCE_COLUMNS = (
     *("instance", "instance_set", "item_types", "pieces", "stock_length", "stock_types"),
-    *("fingerprint", "optimum", "cost_optimum"),
+    *("fingerprint", "optimum", "cost_optimum", *FEATURES),
 )
 _OF_THE_JOB = ("job_id", "instance_id", "variant_id", "repetition", "seed", "superseded")
 _SECONDS = ("time_limit", "total_s", "time_to_best_s", "core_wait_s", *PHASES)
@@ -116,7 +116,7 @@ def load(
         variants, names = _variants(connection, experiment_id, for_reading=for_reading)
         counters, notes = metric_names(connection, experiment_id)
         metrics = [METRIC_PREFIX + metric for metric in counters]
-        known = [*COLUMN_TYPES, *_DERIVED, *variants, *metrics]
+        known = [*COLUMN_TYPES, *_DERIVED, *variants, *FEATURES, *metrics]
         for column in wanted:
             if column not in known:
                 raise InputError(f"there is no column or parameter {column!r}; {suggest(column, known)}")
@@ -127,6 +127,9 @@ def load(
         stored = [column for column in wanted if column in (*_ALWAYS, *COLUMN_TYPES) and column not in worked_out]
         frame = _fetch(connection, experiment_id, stored, priced=bool(priced))
         _add_metrics(connection, experiment_id, frame, counters)
+        _add_features(
+            connection, experiment_id, frame, [key for key in wanted if key in FEATURES and key not in variants]
+        )
         dropped = connection.scalars(sa.select(JobRow.id).where(JobRow.experiment_id == experiment_id, DROPPED)).all()
         histories = Histories.read(connection, experiment_id, frame)
         environments = pd.DataFrame(
@@ -159,7 +162,7 @@ def _narrow(results: Results, filters: list[Filter]) -> None:
         frame = results.frame
         if entry.column == "variant":
             by_name = pd.DataFrame.from_dict(dict(results.names), orient="index").apply(entry.passes)
-            chosen = by_name.index[by_name.any(axis=1) if entry.comparison == "=" else by_name.all(axis=1)]
+            chosen = by_name.index[by_name.any(axis=1) if entry.comparison in ("=", "~") else by_name.all(axis=1)]
             passes = frame["variant_id"].isin(chosen)
             results.asked_for = list(chosen) if entry.comparison == "=" else results.asked_for
         else:
@@ -280,3 +283,11 @@ def _add_metrics(connection: sa.Connection, experiment_id: int, frame: pd.DataFr
         texts = fetch_columns(connection, rows, {"job_id": MetricRow.job_id, "value": MetricRow.value})
         values = pd.Series(as_numbers(texts["value"]), as_numbers(texts["job_id"]).astype(np.int64))
         frame[METRIC_PREFIX + name] = values.reindex(frame["job_id"]).to_numpy()
+
+
+def _add_features(connection: sa.Connection, experiment_id: int, frame: pd.DataFrame, names: list[str]) -> None:
+    if names:
+        query = sa.select(InstanceRow.id, *map(FEATURES.get, names)).select_from(INSTANCE_TABLES)
+        rows = connection.execute(query.where(InstanceRow.experiment_id == experiment_id)).all()
+        features = pd.DataFrame(rows, columns=["id", *names]).set_index("id").astype(float)
+        frame[names] = features.reindex(frame["instance_id"]).to_numpy()
