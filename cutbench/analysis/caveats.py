@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from cutbench.analysis.reading.frame import Results
+from cutbench.analysis.reading.results import Results
 from cutbench.experiments.optima import contradiction_warning
 from cutbench.experiments.progress import read_progress
 from cutbench.experiments.steering import outdated_results

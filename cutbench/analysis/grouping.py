@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from cutbench.analysis.reading.frame import INSTANCE_COLUMNS, Results
+from cutbench.analysis.reading.results import INSTANCE_COLUMNS, Results
 from models.errors import InputError
 from models.store.views import FEATURES
 

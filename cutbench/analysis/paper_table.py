@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cutbench.analysis.measures import SHIFT_S, charged, from_log_seconds, log_seconds
-from cutbench.analysis.reading.frame import Results
+from cutbench.analysis.reading.results import Results
 from cutbench.analysis.sample import Cell, Pairing, with_best
 from cutbench.analysis.summary import summarise_results
 from cutbench.analysis.summary_tables import records

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from cutbench.analysis.reading.frame import Results
+from cutbench.analysis.reading.results import Results
 from cutbench.output.table import Best, Figure
 from models.text import count_of, some_of
 

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from cutbench.analysis import caveats, sample
 from cutbench.analysis.grouping import columns_of, grouped
 from cutbench.analysis.measures import SHIFT_S, charged, from_log_seconds, half_interval, log_seconds, mean_by
-from cutbench.analysis.reading.frame import INSTANCE_COLUMNS, PHASES, Results, load
+from cutbench.analysis.reading.frame import load
+from cutbench.analysis.reading.results import INSTANCE_COLUMNS, PHASES, Results
 from cutbench.analysis.sample import Counted, Pairing
 from models.errors import InputError
 from models.problem.outcome import WITH_PLAN, Status

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from cutbench.analysis.reading.frame import PHASES
+from cutbench.analysis.reading.results import PHASES
 from cutbench.reporting.drawing import HOLLOW, Chart, line, log_scale
 from cutbench.reporting.set_figures import charts_by_set_and_size
 from cutbench.reporting.study import Study

@@ -14,7 +14,7 @@ from cutbench.analysis import sample
 from cutbench.analysis.comparing.pairwise import Test, judge_costs, judge_times
 from cutbench.analysis.comparing.rank_tests import ALPHA, Friedman, critical_difference, friedman, holm, midranks
 from cutbench.analysis.measures import SHIFT_S, by_instance
-from cutbench.analysis.reading.frame import Results
+from cutbench.analysis.reading.results import Results
 from models.errors import InputError
 from models.text import count_of
 

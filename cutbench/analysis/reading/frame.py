@@ -1,8 +1,7 @@
 """An experiment's results as a DataFrame that stays small at a million rows."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from cutbench.analysis.histories import Histories
 from cutbench.analysis.labels import telling_names
 from cutbench.analysis.reading.fetching import as_numbers, as_objects, fetch_columns, in_nanoseconds
 from cutbench.analysis.reading.filters import Filter
+from cutbench.analysis.reading.results import INSTANCE_COLUMNS, PHASES, Results
 from cutbench.analysis.reading.rows import METRIC_PREFIX, metric_names
 from models.errors import InputError, suggest
 from models.job import Variant
@@ -34,11 +34,6 @@ from models.store.tables import (
 from models.store.views import COLUMN_TYPES, FEATURES, INSTANCE_TABLES, RESULT_TABLES, gap_pct, result_columns
 from models.text import count_of
 
-PHASES = ("enumerate_s", "rank_s", "solve_s")
-INSTANCE_COLUMNS = (
-    *("instance", "instance_set", "item_types", "pieces", "stock_length", "stock_types"),
-    *("fingerprint", "optimum", "cost_optimum", *FEATURES),
-)
 _OF_THE_JOB = ("job_id", "instance_id", "variant_id", "repetition", "seed", "superseded")
 _SECONDS = ("time_limit", "total_s", "time_to_best_s", "core_wait_s", *PHASES)
 _IN_NANOSECONDS = (*_SECONDS, "cpu_s")
@@ -56,44 +51,6 @@ _ONLY_AT_THE_END = ("waste", "patterns_used", "cpu_s", "peak_mb", "message", "pr
 _OF_VARIANT = ("method", "variant", "params", "code_hash", "dropped")
 # A plug-in's parameter had such a name before the view did, and keeps it.
 _LATER_COLUMNS = {"wait_s", "cutbench_version", "problem", "solvers_digest"}
-
-
-@dataclass
-class Results:
-    experiment: str
-    frame: pd.DataFrame
-    """One row for each result. Whole numbers that may be missing are floats.
-
-    A result is `superseded` if the file no longer has its variant (`dropped`) or the rest of its job (`job_dropped`).
-    """
-    variants: pd.DataFrame
-    """By id, in the order of the file, with a column for each parameter."""
-    environments: pd.DataFrame
-    """By id."""
-    histories: Histories
-    measure: str = "bars"
-    """What the cost is called: `bars`, or `cost` where some instance counts something else."""
-    metrics: list[str] = field(default_factory=list)
-    """The frame's columns that hold methods' own counters."""
-    notes: list[str] = field(default_factory=list)
-    asked_for: Sequence[int] = ()
-    """The variants that the user has named."""
-    names: Mapping[int, tuple[str, str]] = field(default_factory=dict)
-    """For each variant, its stored label and what people see."""
-
-    def variant_named(self, name: str) -> int:
-        """The id for a variant's label, or for the name of a method with only one."""
-        labelled = self.variants.loc[[variant_id for variant_id, own in self.names.items() if name in own]]
-        for matches in (labelled, self.variants[self.variants["method"] == name]):
-            matches = matches if matches["dropped"].all() else matches[~matches["dropped"]]
-            if len(matches) == 1:
-                return int(matches.index[0])
-            if len(matches):
-                labels = ", ".join(map(repr, matches["variant"][:6]))
-                raise InputError(
-                    f"{name} has {len(matches)} variants in {self.experiment!r}; name one, such as {labels}"
-                )
-        raise InputError(f"{self.experiment!r} has no method {name!r}; {suggest(name, self.variants['variant'])}")
 
 
 def load(
