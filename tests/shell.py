@@ -13,10 +13,12 @@ import sqlalchemy as sa
 
 from models.errors import LastingFault
 from models.store.database import Database
+from tests import preloaded
 from tests.servers import wait_until
 
 BIN = Path(sys.executable).parent
 MISBEHAVING = str(Path(__file__).with_name("misbehaving.py"))
+_READ_AFTER_THE_START = {"TMPDIR", "TEST_MARK", "CUTBENCH_DB", "CUTBENCH_BROKER", "COLUMNS", "PYTEST_CURRENT_TEST"}
 
 
 def experiment(*methods, count=3, types=(4,), top=""):
@@ -56,7 +58,11 @@ class Shell:
 
     def __call__(self, *arguments, status=0, stdin="", program="cutbench"):
         command = [BIN / program, *map(str, arguments)]
-        done = subprocess.run(command, cwd=self.folder, env=self.env, input=stdin, capture_output=True, text=True)
+        changed = {key for key in self.env if self.env[key] != os.environ.get(key)}
+        if program == "cutbench" and {*command[1:2]} & preloaded.COMMANDS and changed <= _READ_AFTER_THE_START:
+            done = preloaded.run(command[1:], self.folder, self.env, stdin)
+        else:
+            done = subprocess.run(command, cwd=self.folder, env=self.env, input=stdin, capture_output=True, text=True)
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr
         return done
