@@ -6,21 +6,19 @@ from pathlib import Path
 
 from models.problem.bars.instance import MAX_PIECES
 from models.problem.costs import Exact
-from models.text import printable
 from producer.readers.files.grid import cell_at, find_grid
 from producer.readers.files.source import open_source
 from producer.readers.read_options import ReadOptions
-from producer.readers.tables.headers import says_total, words_of
+from producer.readers.tables.headers import words_of
+from producer.readers.tables.named_rows import named_rows, roles_by_header
 from producer.readers.values.numbers import NumberStyle, Value, show
 
 _HEADERS = {
-    "name": "name, instance, instance name, nome, instancia, exemplar",
-    "set": "set, instance set, conjunto",
     "lower": "lower, lower bound, lb, best lb, limite inferior",
     "upper": "upper, upper bound, ub, best ub, best known, limite superior",
     "optimum": "optimum, optimal, opt, otimo",
 }
-_ROLES = {word: role for role, words in _HEADERS.items() for word in words.split(", ")}
+_ROLES = roles_by_header(_HEADERS)
 _BOUNDS = ("lower", "upper", "optimum")
 
 
@@ -39,20 +37,13 @@ def read_optima(path: Path, options: ReadOptions | None = None) -> tuple[list[Pu
     roles = [_ROLES.get(words_of(name)) for name in grid.header] if grid else []
     if grid is None or not set(roles) & set(_BOUNDS):
         raise source.error(1, "has no header for optima; add set,name,lower,upper or name,optimum")
-    if twice := [role for role in _HEADERS if roles.count(role) > 1]:
+    if twice := [role for role in roles if role and roles.count(role) > 1]:
         raise source.error(grid.header_line, f"several columns could be the {twice[0]}; rename all but one")
     columns = {role: at for at, role in enumerate(roles) if role}
     numbers = [(cell_at(cells, columns.get(role)), line) for line, cells in grid.lines for role in _BOUNDS]
     style = NumberStyle(source, numbers, point_is_usual=False)
     found: dict[tuple[str, str], Published] = {}
-    for line, cells in grid.lines:
-        name, instance_set = (_text(cell_at(cells, columns.get(role))) for role in ("name", "set"))
-        if says_total(name) or (not name and any(map(says_total, cells))):
-            continue
-        if not name:
-            raise source.error(line, "the name is missing; fill it in or remove the row")
-        if len(cells) <= max(columns.values()) and grid.delimiter:
-            raise source.error(line, "has fewer cells than the header has; is the file cut off?")
+    for line, name, instance_set, cells in named_rows(source, grid, columns):
         values = {
             role: _bound(style, cell, line, role)
             for role in _BOUNDS
@@ -83,7 +74,3 @@ def _bound(style: NumberStyle, cell: Value, line: int, role: str) -> Exact:
     """`1,234` counts bars. Only a cost has decimals, and not three."""
     grouped = isinstance(cell, str) and re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", cell)
     return style.count(cell, line, role) if grouped else style.money(cell, line, role)
-
-
-def _text(value: Value) -> str:
-    return printable(value) if isinstance(value, str) else show(value)
