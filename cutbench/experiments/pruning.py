@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import sqlalchemy as sa
 
 from cutbench.experiments import steering
+from cutbench.experiments.reported import reported_counts, reported_in, reported_label
 from models.errors import CutbenchError, InputError, suggest
 from models.job import State
 from models.store.changes import Activity, Change, jobs_of, require_experiment
 from models.store.database import Database
-from models.store.tables import InstanceRow, JobRow, VariantRow
+from models.store.tables import InstanceRow, JobRow, ReportedRow, VariantRow
 from models.text import count_of, some_of
 
 
@@ -23,7 +24,14 @@ class Pruning:
             variants = connection.execute(
                 sa.select(VariantRow).filter_by(experiment_id=experiment_id).order_by(VariantRow.id)
             ).all()
-            chosen = [_named(variants, name) for name in names] or [row for row in variants if row.dropped]
+            ours = {name for row in variants for name in (row.label, row.method)}
+            self._reported = {
+                method: count
+                for method, count in reported_counts(connection, experiment_id).items()
+                if reported_label(method) in names or (method in names and method not in ours)
+            }
+            of_jobs = [name for name in names if name not in [*self._reported, *map(reported_label, self._reported)]]
+            chosen = [_named(variants, name) for name in of_jobs] if names else [row for row in variants if row.dropped]
             self.labels = {row.id: row.label for row in chosen}
             self.still_in_file = [row.label for row in chosen if not row.dropped]
             if len(self.labels) == len(variants):
@@ -41,17 +49,18 @@ class Pruning:
             self._idle_count = connection.scalars(sa.select(sa.func.count()).select_from(self._idle.subquery())).one()
 
     def __bool__(self) -> bool:
-        return bool(self.jobs or self.labels or self._idle_count)
+        return bool(self.jobs or self.labels or self._reported or self._idle_count)
 
     def __str__(self) -> str:
-        parts = [f"all of {some_of(list(self.labels.values()), 6)}"] if self.labels else []
+        labels = [*self.labels.values(), *map(reported_label, self._reported)]
+        parts = [f"all of {some_of(labels, 6)}"] if labels else []
         parts += (
             [f"{count_of(self._others, 'job')} whose instance, repetition or seed the file no longer has"]
             if self._others
             else []
         )
         parts += [f"{count_of(self._idle_count, 'instance')} with no job"] if self._idle_count else []
-        return f"{count_of(self.results, 'result')} ({', and '.join(parts)})"
+        return f"{count_of(self.results + sum(self._reported.values()), 'result')} ({', and '.join(parts)})"
 
     def carry_out(self) -> None:
         database = self._database
@@ -61,6 +70,9 @@ class Pruning:
             change = Change.begin(database, connection, self._id, Activity.PRUNING, alone=True)
             # First, so that a part of a variant's results never passes for all of them.
             connection.execute(sa.update(VariantRow).where(VariantRow.id.in_(self.labels)).values(dropped=True))
+            connection.execute(
+                sa.delete(ReportedRow).where(reported_in(self._id), ReportedRow.method.in_(self._reported))
+            )
         steering.delete_jobs(database, change.writing, sa.select(JobRow.id).where(*self._jobs))
         steering.delete_variants(database, change.writing, self._id, VariantRow.id.in_(self.labels))
         steering.delete_instances(database, change.writing, self._idle)

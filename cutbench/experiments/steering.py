@@ -20,6 +20,7 @@ from models.store.tables import (
     InstanceRow,
     JobRow,
     MachineFaultRow,
+    ReportedRow,
     ResultRow,
     SourceRow,
     VariantRow,
@@ -163,6 +164,7 @@ def delete_instances(database: Database, transaction: Transaction, instances: sa
     """They must have no jobs."""
     for block in _id_blocks(database, instances):
         with transaction() as connection:
+            connection.execute(sa.delete(ReportedRow).where(ReportedRow.instance_id.in_(block)))
             connection.execute(sa.delete(InstanceRow).where(InstanceRow.id.in_(block)))
 
 

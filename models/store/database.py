@@ -50,6 +50,7 @@ class Database:
         self.url = database_url(location)
         self.path = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
         self.file = SqliteFile(self.path) if self.path else None
+        self.shown = str(self.path or without_passwords(self.url.set(drivername="postgresql").render_as_string()))
         self._encoding, self._has_written = "utf-8", False
         self._inserts: dict[object, Any] = {}
         if self.file:
@@ -67,7 +68,7 @@ class Database:
         return database
 
     def __str__(self) -> str:
-        return str(self.path or without_passwords(self.url.set(drivername="postgresql").render_as_string()))
+        return self.shown
 
     def __enter__(self) -> Self:
         return self

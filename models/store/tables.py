@@ -166,6 +166,19 @@ class InstanceRow(Base):
     max_demand: Mapped[int | None]
 
 
+class ReportedRow(Base):
+    """A figure from another paper's table. It has no job, so no bound or optimum can come from it."""
+
+    __tablename__ = "reported"
+
+    instance_id: Mapped[int] = mapped_column(ForeignKey("instances.id"), primary_key=True, autoincrement=False)
+    method: Mapped[str] = mapped_column(primary_key=True)
+    cost: Mapped[float | None]
+    """In bars, or in the author's own money. It may be a mean of runs. None where the method found no plan."""
+    seconds: Mapped[float | None]
+    source: Mapped[str]
+
+
 class VariantRow(Base):
     """One for each method, parameters and code in an experiment. No index holds that, since parameters can be long."""
 

@@ -13,6 +13,7 @@ from models.store.tables import (
     InstanceRow,
     JobRow,
     MetricRow,
+    ReportedRow,
     ResultRow,
     TracePointRow,
     VariantRow,
@@ -155,6 +156,12 @@ def _traces() -> Any:
     return sa.union_all(points(TracePointRow, _t.job_id, _t.seconds, _t.cost, _t.cost_bound), only)
 
 
+def _reported() -> Any:
+    of_instance = (RESULT_COLUMNS[name].label(name) for name in ("experiment", "instance", "instance_set"))
+    query = sa.select(*of_instance, *ReportedRow.__table__.c).join_from(ReportedRow, InstanceRow)
+    return query.join(ExperimentRow, ExperimentRow.id == _i.experiment_id)
+
+
 def create_views(connection: sa.Connection) -> None:
     columns = result_columns(connection.dialect.name)
     every_result = sa.select(*map(sa.label, columns, columns.values())).select_from(RESULT_TABLES)
@@ -163,6 +170,7 @@ def create_views(connection: sa.Connection) -> None:
         "current_results": every_result.where(~SUPERSEDED),
         "traces": _traces(),
         "metrics": sa.select(MetricRow.job_id, MetricRow.name, MetricRow.value),
+        "reported_results": _reported(),
         "instance_features": sa.select(
             _i.id.label("instance_id"), *map(sa.label, FEATURES, FEATURES.values())
         ).select_from(INSTANCE_TABLES),

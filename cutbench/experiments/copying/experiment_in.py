@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cutbench.experiments.copying.instances_in import receive_instances, receive_optima
+from cutbench.experiments.copying.instances_in import receive_instances, receive_optima, receive_reported
 from cutbench.experiments.copying.jobs_in import Page
 from cutbench.experiments.copying.route import Route
 from cutbench.experiments.copying.tally import Tally
@@ -176,6 +176,7 @@ def _copy_jobs(route: Route, on_progress: Callable[[], None]) -> None:
             Page(route, arrivals, page).merge()
             on_progress()
         receive_optima(route, arrivals.values())
+        receive_reported(route, arrivals)
 
 
 def _pages(sized: Iterable[Any], most: int, most_bytes: int) -> Iterator[list[int]]:

@@ -14,7 +14,7 @@ from models.problem.allowance import NotChecked
 from models.problem.problems import decode
 from models.store.bounds import tighten
 from models.store.database import if_new
-from models.store.tables import BoundsRow, EvidenceRow, InstanceRow, PublishedRow
+from models.store.tables import BoundsRow, EvidenceRow, InstanceRow, PublishedRow, ReportedRow
 from producer.readers.instances import NamedInstance
 from producer.submit import describe_instance
 
@@ -158,3 +158,24 @@ def receive_published(route: Route, values: list[dict[str, Any]]) -> None:
                     "values", f"Warning: the published value of {value['name']} differs, and stays as it is"
                 )
         route.target.insert_many(connection, PublishedRow, values, if_new)
+
+
+def receive_reported(route: Route, arrivals: dict[int, Arrival]) -> None:
+    """The target's own value stays, unless the target follows the origin."""
+    theirs = route.origin.execute(sa.select(ReportedRow).where(ReportedRow.instance_id.in_(arrivals))).mappings()
+    text, insert = route.target.storable, route.target.insert(ReportedRow)
+    rows = [
+        {
+            **row,
+            "instance_id": arrivals[row["instance_id"]].id,
+            "method": text(row["method"]),
+            "source": text(row["source"]),
+        }
+        for row in theirs
+    ]
+    values = {name: insert.excluded[name] for name in ("cost", "seconds", "source")}
+    if rows:
+        with route.writing() as connection:
+            replacing = insert.on_conflict_do_update(index_elements=["instance_id", "method"], set_=values)
+            connection.execute(replacing if route.is_later else if_new(insert), rows)
+        route.tally.counts["reported"] += len(rows)

@@ -1,4 +1,4 @@
-"""Opening the database that is copied from, with no change to it."""
+"""Opening the database that is copied from or compared with, with no change to it."""
 
 import tempfile
 from collections.abc import Iterator
@@ -16,12 +16,12 @@ _ROWS_AT_A_TIME = 500
 
 
 @contextmanager
-def open_unchanged(location: str | None) -> Iterator[Database]:
+def open_unchanged(location: str | None, flag: str = "--db") -> Iterator[Database]:
     """One of an earlier format is poured into a temporary file, and that is brought up to date."""
     with Database(location) as database:
         revision = None if database.path and not database.path.is_file() else database.inspect()[1]
         if revision is None:
-            raise InputError(f"{database} holds no cutbench results; name the database to copy from with --db")
+            raise InputError(f"{database} holds no cutbench results; name the database to read with {flag}")
         if revision == REVISION:
             yield database
             return
@@ -30,6 +30,7 @@ def open_unchanged(location: str | None) -> Iterator[Database]:
         with tempfile.TemporaryDirectory(prefix="cutbench-copy-") as folder, Database(Path(folder, "old.db")) as spare:
             _pour(database, spare, revision)
             spare.ensure_schema(create=False)
+            spare.shown = str(database)
             yield spare
 
 

@@ -32,6 +32,7 @@ class Tally:
             ),
             "evidence": "Plans and bounds that came along without their jobs, for the optima: {}.",
             "published": "Published values that came along, which nobody can check: {}.",
+            "reported": "Reported results that came along, which nobody can check: {}.",
             "clashed": (
                 "Warning: jobs with another result in each database: {}. Each keeps its own; "
                 "the other is on record among its attempts."

@@ -77,6 +77,16 @@ def upgrade() -> None:
         op.execute(f"UPDATE experiments SET job_count = {count} WHERE id = {experiment_id}")
     _constrain(connection)
     _add_features(connection)
+    op.create_table(
+        "reported",
+        sa.Column("instance_id", WHOLE, autoincrement=False, nullable=False),
+        sa.Column("method", sa.Text(), nullable=False),
+        sa.Column("cost", sa.Double()),
+        sa.Column("seconds", sa.Double()),
+        sa.Column("source", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("instance_id", "method", name="pk_reported"),
+        sa.ForeignKeyConstraint(["instance_id"], ["instances.id"], name="fk_reported_instance_id"),
+    )
 
 
 def _mend(connection: sa.Connection) -> None:
