@@ -5,6 +5,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from cutbench.analysis.comparing.stored import Comparer, Origin
 from models.problem.bars.plan import Plan
 from models.problem.outcome import WITH_PLAN, Status
 from models.problem.problems import BARS, decode
@@ -84,3 +85,10 @@ def select(database, sql):
 def execute(database, sql):
     with database.write() as connection:
         connection.execute(sa.text(sql))
+
+
+def compare_stored(database, baseline, candidate, **choices):
+    """Each side is an experiment and a method."""
+    return Comparer(Origin(database, baseline[0]), Origin(database, candidate[0]), **choices).compare(
+        baseline[1], candidate[1]
+    )

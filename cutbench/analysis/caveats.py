@@ -50,6 +50,7 @@ def of_experiment(database: Database, experiment_id: int) -> list[str]:
 
 def of_conditions(*all_results: Results) -> list[str]:
     """Where the results were not made alike."""
+    all_results = tuple(results.measured() for results in all_results)
     used = pd.concat([results.environments.loc[results.frame["environment_id"].unique()] for results in all_results])
     notes = _of_our_versions(all_results)
     if used["cpu"].nunique() > 1:

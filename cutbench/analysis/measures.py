@@ -58,3 +58,8 @@ def by_instance(frame: pd.DataFrame, keys: pd.Series, shift_s: float = SHIFT_S, 
     unit, index = pd.factorize(keys, sort=True)
     means = {name: mean_by(unit, values.pop(name).to_numpy(float), len(index)) for name in list(values)}
     return pd.DataFrame(means | {"jobs": np.bincount(unit, minlength=len(index))}, index, copy=False)
+
+
+def is_timed(side: pd.DataFrame) -> bool:
+    """Of what `by_instance` gives: whether it ran here, so that its times can be compared."""
+    return not side["time_limit"].isna().any()

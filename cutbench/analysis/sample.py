@@ -87,6 +87,7 @@ def counted(results: Results, pairing: Pairing, strata: Sequence[str] = ()) -> C
         common = variants_in(instance, everything) == variants_in(whole, everything)
         common &= variants_in(instance, frame["cost"].isna().to_numpy()) == 0
         return Counted(common, common & has_gap)
+    has_say &= ~results.is_reported  # or an import would change the figures of the other methods
     stratum = frame.groupby(list(strata), observed=True, dropna=False).ngroup().to_numpy() if strata else whole
     timed = variants_in(instance, everything) == variants_in(stratum, everything)
     has_gap = has_gap & timed
@@ -112,6 +113,8 @@ class Cell(NamedTuple):
     no_plan: int
     missing: int = 0
     """Jobs that another method of the row has finished, and this one has not."""
+    competes: bool = True
+    """A reported time does not, nor does the virtual best."""
 
     @property
     def remark(self) -> str:
@@ -126,9 +129,11 @@ class Cell(NamedTuple):
 
 def with_best(cells: Sequence[Cell], style: Callable[[Any], Figure], pick: Callable[..., Any] | None) -> list[Figure]:
     """The best are among those that leave out the least. Figures that print alike tie."""
-    lacks = [(cell.no_plan / cell.jobs, cell.missing) if cell.jobs else None for cell in cells]
+    lacks = [(cell.no_plan / cell.jobs, cell.missing) if cell.jobs and cell.competes else None for cell in cells]
     least = tuple(map(min, zip(*filter(None, lacks), strict=True)))
-    may_win = [lack == least and cell.value is not None for cell, lack in zip(cells, lacks, strict=True)]
+    may_win = [
+        lack == least and lack is not None and cell.value is not None for cell, lack in zip(cells, lacks, strict=True)
+    ]
     values = [cell.value for cell, may in zip(cells, may_win, strict=True) if may]
     best = style(pick(values)) if pick and values and len(cells) > 1 else None
     return [

@@ -11,10 +11,11 @@ from cutbench.analysis import caveats, sample
 from cutbench.analysis.grouping import columns_of, grouped
 from cutbench.analysis.measures import SHIFT_S, charged, from_log_seconds, half_interval, log_seconds, mean_by
 from cutbench.analysis.reading.frame import load
-from cutbench.analysis.reading.results import INSTANCE_COLUMNS, PHASES, Results
+from cutbench.analysis.reading.results import INSTANCE_COLUMNS, PHASES, REPORTED, Results
 from cutbench.analysis.sample import Counted, Pairing
+from cutbench.analysis.virtual_best import with_virtual_best
 from models.errors import InputError
-from models.problem.outcome import WITH_PLAN, Status
+from models.problem.outcome import Status
 from models.store.database import Database
 from models.text import count_of
 
@@ -45,19 +46,23 @@ def summarise(
     pairing: Pairing = Pairing.OWN,
     at_s: float | None = None,
     for_reading: bool = True,
+    virtual_best: bool = False,
 ) -> Summary:
     if at_s is not None and not at_s > 0:
         raise InputError(f"at={at_s} is no time; give seconds above 0")
     results = load(database, experiment_id, [*columns_of(by), "cpu_s"], where, at_s, for_reading=for_reading)
-    results, by = grouped(results, by), columns_of(by)
+    conditions = caveats.of_conditions(results)
     if not for_reading:
         results = _with_dropped_jobs_counting(results)
+    if virtual_best:
+        results, by = with_virtual_best(results), by if {"method", "variant"} & set(by) else [*by, "variant"]
+    results, by = grouped(results, by), columns_of(by)
     summary = summarise_results(results, by, baseline=baseline, shift_s=shift_s, pairing=pairing)
     summary.notes = [
         *caveats.of_experiment(database, experiment_id),
         *results.notes,
         *summary.notes,
-        *caveats.of_conditions(results),
+        *conditions,
     ]
     return summary
 
@@ -88,14 +93,15 @@ def summarise_results(
     superseded = frame["superseded"].to_numpy(bool)
     if superseded.any():
         frame, by = frame.assign(dropped=superseded), by if "dropped" in by else [*by, "dropped"]
+    if (is_reported := results.is_reported).any() and not {"method", "variant"} & set(by):
+        frame, by = frame.assign(reported=is_reported), [*by, REPORTED]
     current = frame["variant_id"] if superseded.all() else frame["variant_id"][~superseded]
     baseline_id = results.variant_named(baseline) if baseline else current.min()
     groups = frame.groupby(by, observed=True, dropna=False, sort=True)
     group, table = groups.ngroup().to_numpy(), groups.size().rename("jobs").reset_index()
-    statuses = np.bincount(
-        group * len(Status) + frame["status"].cat.codes.to_numpy(), minlength=len(table) * len(Status)
-    )
-    table[[status.value for status in Status]] = statuses.reshape(-1, len(Status))
+    codes, width = frame["status"].cat.codes.to_numpy(), len(Status) + 1  # the last is for the reported ones
+    statuses = np.bincount(group * width + codes, minlength=len(table) * width).reshape(-1, width)
+    table[[status.value for status in Status]] = statuses[:, :-1]
 
     instance = pd.factorize(frame["instance_id"])[0]
     timed, gapped = counted = sample.counted(results, pairing, [key for key in by if key in INSTANCE_COLUMNS])
@@ -120,13 +126,15 @@ def summarise_results(
     label = str(results.variants.at[baseline_id, "variant"]) if len(frame) else None
     if superseded.any() and "superseded" not in by:
         table["superseded"] = table["dropped"]
-    table["no_plan"] = table["jobs"] - table[[status.value for status in WITH_PLAN]].sum(axis=1)
+    table["no_plan"] = np.bincount(group[frame["cost"].isna()], minlength=len(table))
     if "cpu_s" in frame and "cpu_s" not in by:
         # A job that --at cuts short has no CPU time, and a mean of only the quick ones would flatter.
         unknown = cells.count(timed & (frame["cpu_s"].isna() & frame["total_s"].notna()).to_numpy())
         table["cpu_s"] = np.where(unknown, np.nan, cells.mean(frame["cpu_s"], timed))
     if "wait_s" not in by:
         table["wait_s"] = cells.mean(frame["core_wait_s"], timed)
+    if is_reported.any():
+        table[REPORTED], table["reported_s"] = statuses[:, -1] > 0, cells.mean(frame["reported_s"], timed)
     return Summary(by, table, _left_out(results, counted, pairing), label, counted, cells)
 
 
@@ -199,7 +207,7 @@ def _left_out(results: Results, counted: Counted, pairing: Pairing) -> list[str]
         which = "where some method lacks a plan" if pairing is Pairing.COMMON else "that not every method has finished"
         notes.append(f"All means leave out {count_of(unshared, 'job')} on instances {which}.")
     missing = timed & ~gapped
-    planned, known = frame["status"].isin(WITH_PLAN).to_numpy(), frame["cost_optimum"].notna().to_numpy()
+    planned, known = frame["cost"].notna().to_numpy(), frame["cost_optimum"].notna().to_numpy()
     has_gap = frame["gap_pct"].notna().to_numpy()
     causes = {
         "with no plan": missing & ~planned,

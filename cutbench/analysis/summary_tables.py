@@ -92,6 +92,8 @@ def reading_tables(summary: Summary) -> list[Table]:
     time["sh. geo. mean s"] = _counting("sgm_s", seconds)
     if (table["speedup"].dropna() != 1).any():
         time[f"speed-up over {summary.baseline}"] = _shown("speedup", seconds)
+    if "reported_s" in table and table["reported_s"].notna().any():
+        time["reported s"] = _shown("reported_s", seconds)
     if table["time_spread_s"].notna().any():
         quality["spread"], time["spread s"] = _shown("gap_spread_pct", fixed), _shown("time_spread_s", seconds)
     if table["time_left_out"].any():

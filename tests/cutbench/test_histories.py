@@ -5,14 +5,13 @@ from dataclasses import replace
 import pytest
 
 import cutbench
-from cutbench.analysis.comparing.pairwise import compare_stored
 from cutbench.analysis.summary import summarise
 from cutbench.analysis.summary_tables import records
 from cutbench.experiments import steering
 from cutbench.reporting.page import write_report
 from models.problem.result import TracePoint
 from tests.shell import experiment
-from tests.stored import made_up, select, store_experiment, store_results
+from tests.stored import compare_stored, made_up, select, store_experiment, store_results
 
 TOP = "time_limit = 10"
 

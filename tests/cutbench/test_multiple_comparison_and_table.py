@@ -16,9 +16,10 @@ from statsmodels.stats.multitest import multipletests
 from cutbench.analysis.comparing.multiple import compare_all
 from cutbench.analysis.comparing.multiple_text import multiple_verdict
 from cutbench.analysis.failure_groups import grouped_failures
-from cutbench.analysis.paper_table import NEEDED, ROW_COLUMNS, paper_table
+from cutbench.analysis.paper_table import paper_table
 from cutbench.analysis.reading.frame import load
 from cutbench.analysis.sample import Pairing
+from cutbench.analysis.table_figures import columns_for
 from cutbench.output.fitting import in_parts, write_text
 from cutbench.output.table import Best, Figure, Table
 from cutbench.output.text_formats import write_latex
@@ -72,7 +73,7 @@ def test_no_plan_ranks_last_and_an_unfinished_instance_is_left_out(database):
 
 
 def test_the_table_has_sums_the_best_and_totals(stored):
-    table, _ = paper_table(load(stored, 1, [*ROW_COLUMNS["set"], *NEEDED]), "set", ["cost", "proved"])
+    table, _ = paper_table(load(stored, 1, columns_for("set")), "set", ["cost", "proved"])
     assert [row[:2] for row in table.rows] == [["one", "10"], ["two", "20"], ["all", "30"]]
     assert table.rows[-1][2::2] == list(map(str, BARS.sum(axis=0)))
     assert table.rows[0][2::2] == list(map(str, BARS[:10].sum(axis=0)))
@@ -81,9 +82,7 @@ def test_the_table_has_sums_the_best_and_totals(stored):
 
 def test_a_sum_never_gains_by_a_missing_plan(database):
     results = {"BP": [made_up(5), made_up(50)], "FFD": [made_up(6), made_up(status="timeout")]}
-    loaded = load(
-        database, store_results(database, experiment("BP", "FFD", count=2), results), [*ROW_COLUMNS["set"], *NEEDED]
-    )
+    loaded = load(database, store_results(database, experiment("BP", "FFD", count=2), results), columns_for("set"))
     *_, first, _, second, _ = row = paper_table(loaded, "set", ["cost", "plans"])[0].rows[-1]
     assert row == ["all", "2", "55", "2", "6 (1 no plan)", "1 (1 no plan)"]
     assert (isinstance(first, Best), isinstance(second, Best)) == (True, False)

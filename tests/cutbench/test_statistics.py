@@ -6,7 +6,6 @@ import statistics
 
 import pytest
 
-from cutbench.analysis.comparing.pairwise import compare_stored
 from cutbench.analysis.sample import Pairing
 from cutbench.analysis.summary import summarise
 from cutbench.analysis.summary_tables import reading_tables, records
@@ -15,7 +14,7 @@ from cutbench.reporting.page import write_report
 from models.errors import InputError
 from producer.readers.formats.optima_table import Published
 from tests.shell import experiment
-from tests.stored import execute, made_up, select, store_experiment, store_results
+from tests.stored import compare_stored, execute, made_up, select, store_experiment, store_results
 
 T_FOR_3 = 4.302652729911275  # Student's t at 97.5% with two degrees of freedom
 TIMEOUT = made_up(status="timeout", seconds=10.9)

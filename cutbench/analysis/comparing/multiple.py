@@ -13,7 +13,7 @@ import pandas as pd
 from cutbench.analysis import sample
 from cutbench.analysis.comparing.pairwise import Test, judge_costs, judge_times
 from cutbench.analysis.comparing.rank_tests import ALPHA, Friedman, critical_difference, friedman, holm, midranks
-from cutbench.analysis.measures import SHIFT_S, by_instance
+from cutbench.analysis.measures import SHIFT_S, by_instance, is_timed
 from cutbench.analysis.reading.results import Results
 from models.errors import InputError
 from models.text import count_of
@@ -71,8 +71,13 @@ class Standings:
 class MultipleComparison:
     instances: int
     cost: Standings
-    time: Standings
+    time: Standings | None
+    """Of the methods that ran here, if there are two."""
     notes: list[str]
+
+    @property
+    def standings(self) -> list[Standings]:
+        return [self.cost, *([self.time] if self.time else [])]
 
 
 def sides_of(frame: pd.DataFrame, shift_s: float = SHIFT_S, clock: str = "wall") -> Sides:
@@ -104,7 +109,7 @@ def compare_all(results: Results, shift_s: float = SHIFT_S, clock: str = "wall")
             f"{count:,} methods are past the limit of {MOST_METHODS} for one comparison; choose some with --where"
         )
     sides = sides_of(frame, shift_s, clock)
-    shared = reduce(pd.Index.intersection, (side.index for side in sides.values()))
+    shared = _shared(sides)
     if not len(shared):
         raise InputError("no instance has been finished by every method; wait, or choose methods with --where")
     if left_out := frame["instance_id"].nunique() - len(shared):
@@ -115,14 +120,19 @@ def compare_all(results: Results, shift_s: float = SHIFT_S, clock: str = "wall")
     if frame["cost"].isna().any():
         notes.append(f"A job with no plan ranks behind every plan, in {results.measure} and in time.")
     cost = _standings(results.measure, "cost", sides, shared, partial(judge_costs, measure=results.measure))
-    time = _standings(
-        "time" if clock == "wall" else "CPU time", "seconds", sides, shared, partial(judge_times, shift_s=shift_s)
-    )
-    if excused := sum(pair.test.due_to_waiting for pair in (*cost.pairs, *time.pairs)):
+    timed, time = {name: side for name, side in sides.items() if is_timed(side)}, None
+    if len(timed) > 1:
+        word = "time" if clock == "wall" else "CPU time"
+        time = _standings(word, "seconds", timed, _shared(timed), partial(judge_times, shift_s=shift_s))
+    if excused := sum(pair.test.due_to_waiting for each in filter(None, (cost, time)) for pair in each.pairs):
         notes.append(
             f"Waiting for a core could account for {count_of(excused, 'difference')}; such a one is not called clear."
         )
     return MultipleComparison(len(shared), cost, time, notes)
+
+
+def _shared(sides: Sides) -> pd.Index:
+    return reduce(pd.Index.intersection, (side.index for side in sides.values()))
 
 
 def _standings(measure: str, column: str, sides: Sides, shared: pd.Index, judge: Judge) -> Standings:

@@ -14,7 +14,7 @@ def multiple_verdict(multiple: MultipleComparison) -> list[str]:
     sample = f"{len(multiple.cost.ranks)} methods on {count_of(multiple.instances, 'instance')}"
     return [
         printable(_in_words(multiple.cost, f"In {multiple.cost.measure}, over {sample}")),
-        printable(_in_words(multiple.time, f"In {multiple.time.measure}")),
+        *(printable(_in_words(each, f"In {each.measure}")) for each in multiple.standings[1:]),
     ]
 
 
@@ -35,7 +35,7 @@ def _in_words(standings: Standings, opening: str) -> str:
 
 
 def multiple_tables(multiple: MultipleComparison) -> list[Table]:
-    both = (multiple.cost, multiple.time)
+    both = multiple.standings
     letters = [_letters(standings) for standings in both]
     ranks = [
         [
@@ -43,13 +43,13 @@ def multiple_tables(multiple: MultipleComparison) -> list[Table]:
             *(
                 cell
                 for standings, own in zip(both, letters, strict=True)
-                for cell in (fixed(standings.ranks[name]), own[name])
+                for cell in (fixed(standings.ranks.get(name)), own.get(name, ""))
             ),
         ]
         for name in multiple.cost.ranks
     ]
     groups = ["", *(standings.measure for standings in both for _ in range(2))]
-    return [Table(["method", *["mean rank", "group"] * 2], ranks, groups=groups), *map(_pairs, both)]
+    return [Table(["method", *["mean rank", "group"] * len(both)], ranks, groups=groups), *map(_pairs, both)]
 
 
 def _letters(standings: Standings) -> dict[str, str]:
@@ -98,4 +98,8 @@ def multiple_json(multiple: MultipleComparison) -> dict[str, Any]:
         }
 
     head = {"instances": multiple.instances, "methods": list(multiple.cost.ranks), "measure": multiple.cost.measure}
-    return head | {"cost": record(multiple.cost), "time": record(multiple.time), "notes": multiple.notes}
+    return head | {
+        "cost": record(multiple.cost),
+        "time": multiple.time and record(multiple.time),
+        "notes": multiple.notes,
+    }

@@ -8,11 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from cutbench.analysis import caveats, sample
+from cutbench.analysis import sample
 from cutbench.analysis.comparing.rank_tests import ALPHA, signed_rank
-from cutbench.analysis.measures import CLOCKS, SHIFT_S, by_instance, from_log_seconds
-from cutbench.analysis.reading.frame import load
-from models.store.database import Database
+from cutbench.analysis.measures import SHIFT_S, by_instance, from_log_seconds, is_timed
 from models.text import count_of
 
 TIME_TIE = 1.1
@@ -75,41 +73,14 @@ class Comparison:
     time: Test
     waiting: Waiting
     changed: pd.DataFrame
+    sides: tuple[pd.DataFrame, pd.DataFrame]
+    """What `by_instance` gives, on the shared instances."""
     clock: str = "wall"
     notes: list[str] = field(default_factory=list)
 
-
-def compare_stored(
-    database: Database,
-    baseline: tuple[str, str],
-    candidate: tuple[str, str],
-    where: Sequence[str] = (),
-    shift_s: float = SHIFT_S,
-    at_s: float | None = None,
-    *,
-    clock: str = "wall",
-    for_reading: bool = False,
-) -> Comparison:
-    """Each side is an experiment and a method. Across experiments, instances pair up by their content."""
-    names = list(dict.fromkeys([baseline[0], candidate[0]]))
-    key = "instance_id" if len(names) == 1 else "fingerprint"
-    columns = ["instance", key, CLOCKS[clock]]
-    loaded = {
-        name: load(database, database.experiment_id(name), columns, where, at_s, for_reading=for_reading)
-        for name in names
-    }
-    sides, labels = [], []
-    for name, method in (baseline, candidate):
-        results = loaded[name]
-        variant_id = results.variant_named(method)
-        own = results.frame[results.frame["variant_id"] == variant_id]
-        sides.append(sample.current(replace(results, frame=own, asked_for=[variant_id])))
-        labels.append(f"{results.variants.at[variant_id, 'variant']}{f' in {name}' if len(names) > 1 else ''}")
-    found = compare_frames(labels, [side.frame for side in sides], key, shift_s, sides[0].measure, clock)
-    found.notes += dict.fromkeys(note for side in sides for note in side.notes)
-    found.notes += [note for name in names for note in caveats.of_experiment(database, database.experiment_id(name))]
-    found.notes += caveats.of_conditions(*sides)
-    return found
+    @property
+    def is_timed(self) -> bool:
+        return all(map(is_timed, self.sides))
 
 
 def compare_frames(
@@ -142,7 +113,7 @@ def compare_frames(
     if (planned := int((first["cost"].notna() & second["cost"].notna()).sum())) < len(first):
         notes.append(f"The means of {measure} are over the {count_of(planned, 'instance')} where both have a plan.")
     waiting = waiting_of(first, second, time)
-    return Comparison(labels[0], labels[1], len(first), bars, time, waiting, changed, clock, notes)
+    return Comparison(labels[0], labels[1], len(first), bars, time, waiting, changed, (first, second), clock, notes)
 
 
 def judge_costs(first: pd.DataFrame, second: pd.DataFrame, measure: str) -> Test:
@@ -161,6 +132,8 @@ def judge_costs(first: pd.DataFrame, second: pd.DataFrame, measure: str) -> Test
 
 
 def judge_times(first: pd.DataFrame, second: pd.DataFrame, shift_s: float) -> Test:
+    if not (is_timed(first) and is_timed(second)):
+        return Test("time", 0, 0, 0, None, None)
     tie = np.where((first["seconds"] - second["seconds"]).abs() < _TIME_FLOOR_S, np.inf, math.log(TIME_TIE))
     tie = np.where(first["planless"] == second["planless"], tie, 0)
     means = (from_log_seconds(side["log_s"].mean(), shift_s) for side in (first, second))
@@ -177,7 +150,7 @@ def judge_times(first: pd.DataFrame, second: pd.DataFrame, shift_s: float) -> Te
 
 def waiting_of(first: pd.DataFrame, second: pd.DataFrame, time: Test) -> Waiting:
     baseline, candidate = (float(side["waited_s"].sum() / (side["wall_s"].sum() or 1)) for side in (first, second))
-    unequal = abs(_crowding(first) - _crowding(second)) > math.log(TIME_TIE)
+    unequal = is_timed(first) and is_timed(second) and abs(_crowding(first) - _crowding(second)) > math.log(TIME_TIE)
     return Waiting(baseline, candidate, bool(unequal or time.due_to_waiting))
 
 

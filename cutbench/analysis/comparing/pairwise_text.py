@@ -1,9 +1,10 @@
 """A comparison in words, in tables and as JSON."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
-from cutbench.analysis.comparing.pairwise import Comparison, Waiting
+from cutbench.analysis.comparing.pairwise import Comparison, Test, Waiting
 from cutbench.analysis.summary_tables import records
 from cutbench.output.table import Figure, Table, fixed, seconds
 from models.text import count_of, printable
@@ -35,6 +36,8 @@ def verdict(found: Comparison) -> list[str]:
 
 def _time_verdict(found: Comparison) -> str:
     test, time = found.time, "Neither is clearly faster"
+    if not found.is_timed:
+        return "Times are not compared, since reported ones come from another machine."
     if test.due_to_waiting:
         return "Neither can be called faster, since waiting for a core could account for the difference."
     ratio = test.baseline / test.candidate if test.baseline and test.candidate else 1
@@ -54,17 +57,20 @@ def describe_waiting(baseline: str, candidate: str, waiting: Waiting) -> str:
     )
 
 
+def test_cells(test: Test, style: Callable[[Any], Figure]) -> list[Any]:
+    p_value = fixed(None) if test.p_value is None else Figure(f"{test.p_value:.2g}")
+    return [style(test.baseline), style(test.candidate), test.wins, test.ties, test.losses, p_value, fixed(test.effect)]
+
+
 def tables(found: Comparison) -> tuple[Table, Table]:
     tests = [
-        [
-            *(name, style(test.baseline), style(test.candidate), test.wins, test.ties, test.losses),
-            *(fixed(None) if test.p_value is None else Figure(f"{test.p_value:.2g}"), fixed(test.effect)),
-        ]
+        [name, *test_cells(test, style)]
         for name, test, style in (
             (f"mean {found.bars.measure}", found.bars, fixed),
             (f"sh. geo. mean {'CPU ' * (found.clock == 'cpu')}s", found.time, seconds),
         )
     ]
+    tests = tests[: 1 + found.is_timed]
     changes = [
         [
             row["instance"],

@@ -21,17 +21,19 @@ class Filter:
     column: str
     comparison: str
     value: str
+    also: tuple[str, ...] = ()
+    """Further choices of text."""
 
     @classmethod
     def parse(cls, text: str) -> Self:
         if not (found := re.fullmatch(r"\s*([\w.]+)\s*(<=|>=|!=|=|<|>|~)\s*(.*?)\s*", text, re.DOTALL)):
             raise InputError(f"cannot read the filter {text!r}; write it like item_types>=8 or method=MP,MT")
-        return cls(*found.groups())
+        return cls(found[1], found[2], found[3])
 
     @property
     def choices(self) -> list[str]:
         """Of text. A name may itself hold a comma."""
-        return list(dict.fromkeys([self.value, *map(str.strip, self.value.split(","))]))
+        return list(dict.fromkeys([self.value, *map(str.strip, self.value.split(",")), *self.also]))
 
     @property
     def spans(self) -> list[tuple[float, float]]:

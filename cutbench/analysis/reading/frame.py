@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,10 @@ from cutbench.analysis.histories import Histories
 from cutbench.analysis.labels import telling_names
 from cutbench.analysis.reading.fetching import as_numbers, as_objects, fetch_columns, in_nanoseconds
 from cutbench.analysis.reading.filters import Filter
-from cutbench.analysis.reading.results import INSTANCE_COLUMNS, PHASES, Results
+from cutbench.analysis.reading.reported import read_reported, with_reported
+from cutbench.analysis.reading.results import INSTANCE_COLUMNS, PHASES, Results, in_order_of_appearance
 from cutbench.analysis.reading.rows import METRIC_PREFIX, metric_names
+from cutbench.experiments.reported import reported_label
 from models.errors import InputError, suggest
 from models.job import Variant
 from models.parameters import flattened, read_params
@@ -88,6 +91,7 @@ def load(
             connection, experiment_id, frame, [key for key in wanted if key in FEATURES and key not in variants]
         )
         dropped = connection.scalars(sa.select(JobRow.id).where(JobRow.experiment_id == experiment_id, DROPPED)).all()
+        reported = read_reported(connection, experiment_id)
         histories = Histories.read(connection, experiment_id, frame)
         environments = pd.DataFrame(
             connection.execute(sa.select(EnvironmentRow)).all(), columns=_columns(EnvironmentRow)
@@ -107,6 +111,10 @@ def load(
     results = Results(
         name, frame, variants, environments.set_index("id"), histories, measure, metrics, notes, (), names
     )
+    if len(reported) and at_s is None:
+        results = with_reported(results, reported)
+    elif len(reported):
+        notes.append("Reported results are left out, since they have no trace.")
     _narrow(results, filters)
     return results
 
@@ -117,6 +125,9 @@ def _narrow(results: Results, filters: list[Filter]) -> None:
     hidden = 0
     for entry in sorted(filters, key=lambda entry: entry.column not in of_the_job):
         frame = results.frame
+        if entry.column in ("method", "variant") and entry.comparison in ("=", "!="):
+            plain = results.reported.keys() - {*results.variants["method"], *results.variants["variant"]}
+            entry = replace(entry, also=tuple(reported_label(name) for name in entry.choices if name in plain))
         if entry.column == "variant":
             by_name = pd.DataFrame.from_dict(dict(results.names), orient="index").apply(entry.passes)
             chosen = by_name.index[by_name.any(axis=1) if entry.comparison in ("=", "~") else by_name.all(axis=1)]
@@ -197,10 +208,7 @@ def _variants(
         values = [given.get(key) for given in parameters]
         numeric = all(value is None or type(value) in (int, float) for value in values)
         table[key] = np.array(values, float) if numeric else list(map(_as_text, values))
-    for column in table:
-        if not pd.api.types.is_numeric_dtype(table[column]):
-            table[column] = pd.Categorical(table[column], categories=table[column].dropna().unique())
-    return table, names
+    return in_order_of_appearance(table), names
 
 
 def _as_text(value: Any) -> str | None:

@@ -7,15 +7,16 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from cutbench.experiments.reported import reported_counts
 from cutbench.output.table import Table
 from models.errors import InputError
 from models.problem.result import MAX_METRICS
 from models.store.database import Database
 from models.store.failures import describe_failure
 from models.store.sqlite_file import driver
-from models.store.tables import MetricRow, ResultRow
+from models.store.tables import ExperimentRow, MetricRow, ResultRow
 from models.store.views import COLUMN_TYPES, results, traces
-from models.text import count_of
+from models.text import count_of, some_of
 
 METRIC_PREFIX = "metric_"
 Notify = Callable[..., None]
@@ -65,6 +66,9 @@ def trace_rows(database: Database, experiment: str, tell: Notify, *, current: bo
 
 def _chosen(connection: sa.Connection, experiment: str, tell: Notify, current: bool) -> list[sa.ColumnElement[bool]]:
     mine = results.c.experiment == experiment
+    named = sa.select(ExperimentRow.id).filter_by(name=experiment)
+    if reported := reported_counts(connection, connection.scalar(named) or 0):
+        tell(f"Left out: the reported results of {some_of(list(reported))}. The view reported_results has them.")
     if current:
         return [mine, results.c.superseded == 0]
     if count := connection.scalar(sa.select(sa.func.count()).where(mine, results.c.superseded == 1)):
