@@ -21,6 +21,7 @@ _TEXT: dict[str, Writer] = {
 }
 _BINARY: dict[str, Writer] = {"parquet": binary_formats.write_parquet, "xlsx": binary_formats.write_xlsx}
 _BY_SUFFIX = {"txt": "table", "md": "markdown", "tex": "latex"}
+PICTURE_FORMATS = ("svg", "pdf", "png")
 FOR_READING = ("table", "markdown", "latex")
 
 
@@ -33,6 +34,12 @@ def choose_format(
     suffix = path.suffix[1:].lower()
     if (name := _BY_SUFFIX.get(suffix, suffix)) not in known:
         raise InputError(f"{path}: its suffix names no format; add --format, one of {', '.join(known)}")
+    return name
+
+
+def picture_format(path: Path) -> str:
+    if (name := path.suffix[1:].lower()) not in PICTURE_FORMATS:
+        raise InputError(f"{path}: its suffix names no picture format; end it with .pdf, .svg or .png")
     return name
 
 

@@ -1,5 +1,7 @@
 """The figures that every experiment gets."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,7 +9,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from cutbench.analysis.reading.results import PHASES
-from cutbench.reporting.drawing import HOLLOW, Chart, line, log_scale
+from cutbench.reporting.against import charts_of_sweeps
+from cutbench.reporting.drawing import HOLLOW, Chart, band, line, log_scale
+from cutbench.reporting.scatter import charts_of_leaders
 from cutbench.reporting.set_figures import charts_by_set_and_size
 from cutbench.reporting.study import Study
 from models.problem.outcome import Status
@@ -15,6 +19,7 @@ from models.store.views import gap_pct
 
 _CURVE_POINTS = 300
 _SHORTEST_S = 1e-6
+_BANDED = ("gap-over-time", "profile-time", "profile-bars", "solved-by-time", "proved-by-time")
 
 
 def _time_by_phase(axes: Axes, study: Study) -> None:
@@ -48,9 +53,20 @@ def _cumulative(axes: Axes, study: Study, values: pd.Series, start: float) -> No
                 ]
             )
         )
-        shares = 100 * np.searchsorted(reached, at, side="right") / max(1, len(own))
-        line(axes, at, shares, study, variant, drawstyle="steps-post", marker="")
+        line(axes, at, _shares_within(own, at), study, variant, drawstyle="steps-post", marker="")
+        repetitions = own.groupby(study.frame["repetition"][own.index])
+        band(
+            axes,
+            at,
+            [_shares_within(each, at) for _, each in repetitions] if repetitions.ngroups > 1 else [],
+            study,
+            variant,
+        )
     axes.set_ylim(-2, 102)
+
+
+def _shares_within(values: pd.Series, limits: np.ndarray) -> np.ndarray:
+    return 100 * np.searchsorted(np.sort(values.dropna().to_numpy()), limits, side="right") / max(1, len(values))
 
 
 def _time_to_least(study: Study) -> pd.Series:
@@ -117,15 +133,22 @@ def _gap_over_time(axes: Axes, study: Study) -> None:
             continue
         times, own_gaps = np.maximum(points.seconds[own], _SHORTEST_S), gaps[own]
         first = np.diff(points.job_ids[own], prepend=-1) != 0
-        changes, order = np.where(first, own_gaps, np.diff(own_gaps, prepend=0)), np.argsort(times, kind="stable")
-        start = times[first].max()
+        changes, start = np.where(first, own_gaps, np.diff(own_gaps, prepend=0)), times[first].max()
         at = np.unique([start, end, *times[times > start]])
         at = at if len(at) <= _CURVE_POINTS else np.geomspace(start, end, _CURVE_POINTS).clip(min=start)
-        sums = np.cumsum((changes * weights[own])[order])[np.searchsorted(times[order], at, side="right") - 1]
-        means = np.maximum(sums / weights[own][first].sum(), 0)
-        line(axes, at, means, study, variant, drawstyle="steps-post", markevery=[0])
+        mean_with = partial(_mean_over_time, np.searchsorted(at, times), changes, first, len(at))
+        line(axes, at, mean_with(weights[own]), study, variant, drawstyle="steps-post", markevery=[0])
+        repetition = frame["repetition"].to_numpy()[rows][own]
+        band(axes, at, [mean_with(1.0 * (repetition == each)) for each in np.unique(repetition)], study, variant)
     axes.set(xlabel="time (s)", ylabel=f"mean {study.gap_name} (%)")
     log_scale(axes, "x")
+
+
+def _mean_over_time(
+    steps: np.ndarray, changes: np.ndarray, first: np.ndarray, count: int, weights: np.ndarray
+) -> np.ndarray:
+    """Each point of a trace changes its job's GAP from one of the `count` steps on."""
+    return np.maximum(np.bincount(steps, changes * weights, count)[:count].cumsum() / weights[first].sum(), 0)
 
 
 def _bars_by_patterns(axes: Axes, study: Study) -> None:
@@ -142,7 +165,12 @@ def _bars_by_patterns(axes: Axes, study: Study) -> None:
 
 
 def charts_of(study: Study) -> list[Chart]:
-    return [*charts_by_set_and_size(study), *_FOR_ALL]
+    banded = " A band runs from the best repetition to the worst." * bool(study.frame["repetition"].max() > 0)
+    usual = [
+        replace(chart, caption=chart.caption + banded * (chart.key in _BANDED), of_time=chart.key != "profile-bars")
+        for chart in _FOR_ALL
+    ]
+    return [*charts_by_set_and_size(study), *charts_of_sweeps(study), *usual, *charts_of_leaders(study)]
 
 
 _FOR_ALL = (

@@ -18,7 +18,7 @@ from cutbench.analysis.reading.detail import read_sources
 from cutbench.analysis.sample import Cell, Pairing
 from cutbench.analysis.summary_tables import reading_tables, records
 from cutbench.experiments.progress import describe_jobs
-from cutbench.output.files import opened
+from cutbench.output.files import PICTURE_FORMATS, opened
 from cutbench.output.table import Figure, Table, seconds
 from cutbench.reporting import paper
 from cutbench.reporting.drawing import Chart
@@ -38,7 +38,6 @@ _MOST_INSTANCES = 2000
 _MOST_FAILURES = 200
 _MOST_SUMMARY_ROWS = 500
 _MOST_SPEC = 100_000
-_FORMATS = ("svg", "pdf", "png")
 
 
 def write_report(
@@ -52,10 +51,10 @@ def write_report(
         except OSError as error:
             raise InputError(f"cannot create {figures} ({error.strerror}); name another folder") from None
 
-    formats = _FORMATS if figures else _FORMATS[:1]
+    formats = PICTURE_FORMATS[: None if figures else 1]
 
     def saved(key: str, images: list[bytes]) -> str:
-        for suffix, image in zip(_FORMATS, images, strict=False) if figures else ():
+        for suffix, image in zip(formats, images, strict=False) if figures else ():
             Path(figures or "", f"{key}.{suffix}").write_bytes(image)
         return data_url(images[0])
 
@@ -110,7 +109,8 @@ def _by_set(study: Study) -> tuple[list[Table], list[str]]:
 
 def _multiple(multiple: MultipleComparison, draw: Callable[[str, Standings], str]) -> dict[str, Any]:
     diagrams = [
-        (each.measure, draw(key, each)) for key, each in (("ranks-cost", multiple.cost), ("ranks-time", multiple.time))
+        (each.measure, draw(key, each))
+        for key, each in zip(("ranks-cost", "ranks-time"), multiple.standings, strict=False)
     ]
     return {
         "verdict": multiple_verdict(multiple),
@@ -183,5 +183,6 @@ def _variants(study: Study) -> Table:
     rows = [
         [row["variant"], limits.get(row["variant"]), row["params"], row["code_hash"]]
         for row in records(study.results.variants)[:_MOST_SUMMARY_ROWS]
+        if row["variant"] not in study.reported
     ]
     return Table(["method", "ran under a limit of", "parameters", "plug-in code"], rows)

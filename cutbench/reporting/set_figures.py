@@ -98,7 +98,7 @@ def charts_by_set_and_size(study: Study) -> list[Chart]:
     if len(study.sets) == 1:
         return [
             Chart("gap-by-size", "GAP against size", _BANDS, gap_by_size),
-            Chart("time-by-size", "Time against size", _SHIFT, _time_by_size),
+            Chart("time-by-size", "Time against size", _SHIFT, _time_by_size, of_time=True),
         ]
     some = f" The first {_MOST_SETS} sets; --where chooses others." * (len(study.sets) > _MOST_SETS)
     height = max(3.7, 0.8 + min(len(study.sets), _MOST_SETS) * (0.12 + 0.055 * len(study.plotted)))
@@ -110,7 +110,7 @@ def charts_by_set_and_size(study: Study) -> list[Chart]:
             partial(_by_set, column="gap_mean_pct"),
             height,
         ),
-        Chart("time-by-set", "Time by set", _SHIFT + some, partial(_by_set, column="sgm_s"), height),
+        Chart("time-by-set", "Time by set", _SHIFT + some, partial(_by_set, column="sgm_s"), height, of_time=True),
     ]
     sizes = (
         study.frame.groupby("instance_set")["item_types"]
@@ -125,6 +125,12 @@ def charts_by_set_and_size(study: Study) -> list[Chart]:
             Chart(
                 f"gap-by-size{suffix}", f"GAP against size: {name}", _BANDS + others, partial(gap_by_size, of_set=name)
             ),
-            Chart(f"time-by-size{suffix}", f"Time against size: {name}", _SHIFT, partial(_time_by_size, of_set=name)),
+            Chart(
+                f"time-by-size{suffix}",
+                f"Time against size: {name}",
+                _SHIFT,
+                partial(_time_by_size, of_set=name),
+                of_time=True,
+            ),
         ]
     return charts

@@ -1,10 +1,11 @@
 """An experiment's current results, with the summaries that its verdict and its figures share."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, cmp_to_key
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from cutbench.analysis.reading.frame import load
 from cutbench.analysis.sample import Cell, Pairing
 from cutbench.analysis.summary import Summary, summarise_results
 from cutbench.experiments.progress import read_progress
+from cutbench.experiments.reported import reported_label
 from cutbench.output.palette import PALETTE
 from models.errors import InputError
 from models.store.database import Database
@@ -23,7 +25,7 @@ from models.text import some_of
 
 FOR_FIGURES = (
     *("item_types", "instance_set", "bars", "patterns_total", "patterns_kept", "patterns_used"),
-    *("cpu_s", "cost_best_known"),
+    *("cpu_s", "cost_best_known", "repetition"),
 )
 MOST_SIZES, _SIZE_RANGES = 30, 8
 _MOST_UNKNOWN = 0.1
@@ -32,7 +34,16 @@ _DASHES = ("-", "--", "-.", ":")
 
 
 def describe_limits(time_limits: pd.Series) -> str:
-    return some_of([f"{limit:g} s" for limit in sorted(time_limits.unique())], 4)
+    return some_of([f"{limit:g} s" for limit in sorted(time_limits.dropna().unique())], 4)
+
+
+def style_at(place: int) -> dict[str, Any]:
+    return {"color": PALETTE[place], "marker": _MARKERS[place], "linestyle": _DASHES[place % len(_DASHES)]}
+
+
+def thickness(place: int, count: int) -> float:
+    """From 1 for the first that is drawn to 0 for the last, so that lines which coincide all stay visible."""
+    return 1 - place / (count - 1) if count > 1 else 0.0
 
 
 class Study:
@@ -128,9 +139,24 @@ class Study:
         return describe_limits(self.frame["time_limit"])
 
     @cached_property
+    def _best(self) -> list[str]:
+        return [name for name in self.by_variant.index if name in self.ranking[: len(PALETTE)]]
+
+    @cached_property
     def plotted(self) -> list[str]:
         """In the order of the file. No more than there are colours."""
-        return [name for name in self.by_variant.index if name in self.ranking[: len(PALETTE)]]
+        return self._best
+
+    @cached_property
+    def measured(self) -> Self:
+        """For what shows times: no reported method is plotted."""
+        own = copy.copy(self)
+        own.plotted = [name for name in self.plotted if name not in self.reported]
+        return own
+
+    @property
+    def reported(self) -> list[str]:
+        return list(map(reported_label, self.results.reported))
 
     def labels(self, width: int, rows: pd.DataFrame | None = None) -> dict[str, str]:
         """For the plotted methods, each with its jobs that have no plan: in all, or in these rows of a summary."""
@@ -143,12 +169,11 @@ class Study:
     def style(self, variant: str) -> dict[str, Any]:
         """A method keeps its colour in every figure and under any filter. Markers and dashes serve for print."""
         everyone = list(self.results.variants["variant"])
-        place = (everyone if len(everyone) <= len(PALETTE) else self.plotted).index(variant)
-        return {"color": PALETTE[place], "marker": _MARKERS[place], "linestyle": _DASHES[place % len(_DASHES)]}
+        place = (everyone if len(everyone) <= len(PALETTE) else self._best).index(variant)
+        return style_at(place)
 
     def thickness(self, variant: str) -> float:
-        """From 1 for the first that is drawn to 0 for the last, so that lines which coincide all stay visible."""
-        return 1 - self.plotted.index(variant) / (len(self.plotted) - 1) if len(self.plotted) > 1 else 0.0
+        return thickness(self.plotted.index(variant), len(self.plotted))
 
     def rows_of(self, variant: str) -> np.ndarray:
         """Those that count in its figures."""

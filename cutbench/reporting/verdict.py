@@ -33,7 +33,7 @@ def verdict(study: Study) -> list[str]:
     sentences = [_contest(study, first, others, corrected)]
     if len(others) > 1 and (study.sides[first][study.gap_column] == 0).all():
         sentences.append(f"Of the others, {_contest(study, others[0], others[1:], corrected)}")
-    return [*sentences, _speed(study), _accounting(study)]
+    return [*sentences, *_speed(study), _accounting(study)]
 
 
 def _duels(study: Study, leader: str, others: list[str], corrected: dict[frozenset[str], float]) -> Iterator[Pair]:
@@ -95,21 +95,23 @@ def _no_plan(side: pd.DataFrame) -> str:
     return f" ({count_of(count, 'job')} with no plan)" if count else ""
 
 
-def _speed(study: Study) -> str:
+def _speed(study: Study) -> list[str]:
     times = pd.Series({name: SHIFT_S * math.expm1(side["log_s"].mean()) for name, side in study.sides.items()})
+    if len(times := times.dropna()) < 2:  # a reported method has none
+        return []
     quickest, slowest = times.sort_values(kind="stable").index[[0, -1]]
     low, high = (f"{seconds(times[name])} s for {name}{_no_plan(study.sides[name])}" for name in (quickest, slowest))
     words = f"The shifted geometric mean time runs from {low} to {high}."
     pair = sample.both_finished(study.sides[slowest], study.sides[quickest])
     if (test := judge_times(*pair, SHIFT_S)).due_to_waiting:
         words += f" {describe_waiting(slowest, quickest, waiting_of(*pair, test))}"
-    return words
+    return [words]
 
 
 def _accounting(study: Study) -> str:
     counts = study.overall.table[[status.value for status in Status if status not in WITH_PLAN]].sum()
     causes = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
-    finished = count_of(len(study.frame), "finished job")
+    finished = count_of(int((~study.results.is_reported).sum()), "finished job")
     words = (
         f"Of {finished}, {counts.sum():,} had no plan: {causes}." if causes else f"All {finished} have a checked plan."
     )

@@ -237,7 +237,7 @@ def test_the_verdict_and_the_plotted_lines(stored, monkeypatch):
     for (across, up), drawn in lines.items():
         for each in drawn:
             assert each.get_transform() == each.axes.transData
-            if each.get_gid() == "legend":
+            if each.get_gid() == "legend" and not across.isidentifier():  # a parameter's figures are those of `table`
                 own = stored.methods[each.get_label().partition(" (")[0]]
                 assert each.get_label().endswith(f"({plain.no_plan(own)} no plan)") == bool(plain.no_plan(own))
                 for x, y in each.get_xydata().tolist():
