@@ -182,6 +182,7 @@ def summary(
     shift: float = 1.0,
     paired: bool = True,
     at: float | None = None,
+    virtual_best: bool = False,
     db: PathLike | None = None,
 ) -> "pd.DataFrame":
     """The table of `cutbench summary --format csv`. Its notes are in `.attrs["notes"]`."""
@@ -192,6 +193,7 @@ def summary(
     by, where = ([given] if isinstance(given, str) else given for given in (by, where))
     with Database.open(db) as database:
         choices: dict[str, Any] = {"baseline": baseline, "shift_s": shift, "at_s": at, "for_reading": False}
+        choices["virtual_best"] = virtual_best
         pairing = Pairing.FOR_PROGRAMS if paired else Pairing.OWN
         found = summarise(database, database.experiment_id(name), by, where, pairing=pairing, **choices)
     found.table.attrs["notes"] = found.notes

@@ -9,6 +9,7 @@ from cutbench.cli import options
 from cutbench.cli.options import open_database, tell
 
 if TYPE_CHECKING:
+    from cutbench.analysis.reading.results import Results
     from cutbench.analysis.sample import Pairing
     from models.store.database import Database
 
@@ -19,6 +20,29 @@ _paired = click.option(
 )
 
 
+_virtual_best = click.option(
+    "--virtual-best", is_flag=True, help="Add the best of all methods on each instance, as one more."
+)
+_MEASURES = (
+    "gap, worst-gap, bound-gap, at-optimum, proved, plans, cost, patterns, time, mean-time, cpu-time, time-to-best, "
+    "primal-integral and metric_NAME"
+)
+
+
+class _Rows(click.Choice[str]):
+    """The other choices depend on the experiment."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return value
+
+
+def _rows(default: str) -> Any:
+    words = f"set, size, instance, a swept parameter, or a feature such as mean_share:4. [default: {default}]"
+    return click.option(
+        "--by", "rows", type=_Rows(["set", "instance", "size"]), default=default, metavar="KEY", help=words
+    )
+
+
 def _pairing(paired: bool | None) -> "Pairing":
     from cutbench.analysis.sample import Pairing
 
@@ -27,7 +51,7 @@ def _pairing(paired: bool | None) -> "Pairing":
 
 def print_outcome(database: "Database", experiment_id: int) -> None:
     """The verdict, and a row for each method."""
-    from cutbench.analysis.paper_table import methods_down
+    from cutbench.analysis.paper_table import method_rows
     from cutbench.output.files import write_tables
     from cutbench.output.fitting import paragraphs
     from cutbench.reporting.study import Study
@@ -35,7 +59,7 @@ def print_outcome(database: "Database", experiment_id: int) -> None:
 
     study = Study(database, experiment_id, columns=())
     measures = ["bound-gap" if study.to_bound else "gap", "proved", "time"]
-    tables = [] if study.frame.empty else [methods_down(study.results, measures)]  # first, to keep the peak low
+    tables = [] if study.frame.empty else [method_rows(study.results, measures)]  # first, to keep the peak low
     click.echo(paragraphs(verdict(study)))
     write_tables("table", None, *tables)
     tell(*([""] if study.notes else []), *study.notes)
@@ -53,6 +77,7 @@ def print_outcome(database: "Database", experiment_id: int) -> None:
 @options.where
 @click.option("--baseline", metavar="METHOD", help="What speed-ups are measured against. [default: the first method]")
 @_paired
+@_virtual_best
 @options.at
 @options.shift
 @options.tables_and_db
@@ -89,20 +114,15 @@ def summary(
 
 @click.command()
 @click.argument("name")
-@click.option(
-    "--by",
-    "rows",
-    type=click.Choice(["set", "instance", "size"]),
-    default="set",
-    help="What the rows are. [default: set]",
-)
+@_rows("set")
+@click.option("--methods-down", is_flag=True, help="A row for each method, and the sets across.")
+@_virtual_best
 @click.option(
     "--measures",
     "--measure",
     multiple=True,
     metavar="NAMES",
-    help="Of gap, worst-gap, bound-gap, at-optimum, proved, plans, cost, patterns, time, mean-time, cpu-time, "
-    "time-to-best, primal-integral and metric_NAME. [default: gap,time]",
+    help=f"Of {_MEASURES}. [default: gap,time]",
 )
 @options.where
 @_paired
@@ -111,6 +131,8 @@ def summary(
 def table(
     name: str,
     rows: str,
+    methods_down: bool,
+    virtual_best: bool,
     measures: tuple[str, ...],
     where: tuple[str, ...],
     paired: bool | None,
@@ -123,28 +145,77 @@ def table(
 
     \b
     cutbench table study --measures proved,time -o table.tex
+    cutbench table study --by keep --methods-down
     """
-    from cutbench.analysis import caveats, sample
-    from cutbench.analysis.paper_table import BEST_RULE, NEEDED, ROW_COLUMNS, paper_table
-    from cutbench.analysis.reading.frame import load
+    from cutbench.analysis.paper_table import BEST_RULE, paper_table
     from cutbench.output.files import FOR_READING, choose_format, write_tables
 
-    format_name, database = choose_format(format_name, output, "table"), open_database(db)
-    experiment_id, for_reading = database.experiment_id(name), format_name in FOR_READING
-    results = sample.current(
-        load(database, experiment_id, [*ROW_COLUMNS[rows], *NEEDED], where, at_s, for_reading=for_reading)
-    )
-    chosen = options.listed(measures) or ["gap", "time"]
-    found, notes = paper_table(results, rows, chosen, _pairing(paired), raw=not for_reading)
+    format_name = choose_format(format_name, output, "table")
+    for_reading, chosen = format_name in FOR_READING, options.listed(measures) or ["gap", "time"]
+    results = _results_by(open_database(db), name, rows, where, at_s, virtual_best, for_reading=for_reading)
+    found, notes = paper_table(results, rows, chosen, _pairing(paired), raw=not for_reading, methods_down=methods_down)
     write_tables(format_name, output, found)
     tell(
-        *["* is the best of its row."] * (format_name == "table"),
+        *[f"* is the best of its {'column' if methods_down else 'row'}."] * (format_name == "table"),
         *[BEST_RULE] * (for_reading and bool(results.frame["cost"].isna().any())),
-        *caveats.of_experiment(database, experiment_id),
         *results.notes,
         *notes,
-        *caveats.of_conditions(results),
     )
+
+
+def _results_by(
+    database: "Database",
+    name: str,
+    rows: str,
+    where: tuple[str, ...],
+    at_s: float | None,
+    virtual_best: bool,
+    *,
+    for_reading: bool,
+) -> "Results":
+    """The current ones, with all their caveats among their notes."""
+    from cutbench.analysis import caveats, sample
+    from cutbench.analysis.reading.frame import load
+    from cutbench.analysis.table_figures import columns_for
+    from cutbench.analysis.virtual_best import with_virtual_best
+
+    experiment_id = database.experiment_id(name)
+    results = sample.current(load(database, experiment_id, columns_for(rows), where, at_s, for_reading=for_reading))
+    results.notes = [*caveats.of_experiment(database, experiment_id), *results.notes, *caveats.of_conditions(results)]
+    return with_virtual_best(results) if virtual_best else results
+
+
+@click.command()
+@click.argument("name")
+@_rows("size")
+@click.option("--measure", default="gap", metavar="NAME", help=f"One of {_MEASURES}. [default: gap]")
+@click.option("-o", "--output", type=options.FILE, default="plot.pdf", help="PDF, SVG or PNG. [default: plot.pdf]")
+@options.where
+@_paired
+@_virtual_best
+@options.at
+@options.db
+def plot(name: str, rows: str, measure: str, output: Path, paired: bool | None, db: str | None, **choices: Any) -> None:
+    """Plot a measure against a swept parameter, a feature or the size. `table` gives its numbers.
+
+    \b
+    cutbench plot paper-keep --by keep --measure gap -o keep.pdf
+    """
+    from cutbench.output.files import opened, picture_format
+    from cutbench.reporting.against import CAPTION, draw_against
+    from cutbench.reporting.drawing import drawn
+
+    format_name, results = (
+        picture_format(output),
+        _results_by(open_database(db), name, rows, for_reading=True, **choices),
+    )
+    notes = list(results.notes)
+    (picture,) = drawn(
+        lambda axes: notes.extend(draw_against(axes, results, rows, measure, _pairing(paired))), [format_name]
+    )
+    with opened(output, binary=True) as out:
+        out.write(picture)
+    tell(*notes, CAPTION, f"Wrote {output}.")
 
 
 @click.command()

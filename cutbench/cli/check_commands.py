@@ -1,13 +1,11 @@
 """Commands that look at single results, and check them."""
 
 import json
-from pathlib import Path
-from typing import Any
 
 import click
 
 from cutbench.cli import options
-from cutbench.cli.options import open_database, tell
+from cutbench.cli.options import open_database
 from models.text import count_of, printable, printable_lines
 
 
@@ -69,6 +67,7 @@ def verify(name: str, time_limit: float, db: str | None) -> None:
 
     A certificate that its job had no time to check counts from now on. Exits with 1 on any fault or unfinished check.
     """
+    from cutbench.experiments.reported import reported_counts
     from cutbench.experiments.verification.audit import verify_experiment
     from cutbench.experiments.verification.settling import settle
 
@@ -94,29 +93,10 @@ def verify(name: str, time_limit: float, db: str | None) -> None:
             click.echo(f"{late} Their results now say what the check found.")
     if audit.by_search:
         click.echo(f"{count_of(audit.by_search, 'bound')} rest on a search, which only a solver can repeat.")
+    with database.read() as connection:
+        if reported := sum(reported_counts(connection, experiment_id).values()):
+            click.echo(f"Reported results, which have no plan to check: {reported:,}.")
     if audit.unfinished:
         click.echo(f"Not checked: {count_of(audit.unfinished, 'certificate')}. Raise --time-limit.")
     if audit.faults or audit.unfinished:
         raise SystemExit(1)
-
-
-@click.command("import-optima")
-@click.argument("file", type=click.Path(dir_okay=False, allow_dash=True, path_type=Path))
-@click.option("--decimal", type=click.Choice(["point", "comma"]), help="The file's decimal mark, where it is unclear.")
-@click.option("--encoding", metavar="NAME", help="Such as cp1252, where the guess is wrong.")
-@click.option("--sheet", metavar="NAME", help="Of a workbook.")
-@options.db
-def import_optima(file: Path, db: str | None, **reading: Any) -> None:
-    """Import published optima as references for the GAP.
-
-    FILE is a table with the columns set,name,lower,upper or name,optimum. With no set, a value holds for that name
-    in any set. Methods never see these values.
-    """
-    from cutbench.experiments.optima import contradiction_warning, store_optima
-    from producer.readers.formats.optima_table import read_optima
-    from producer.readers.read_options import ReadOptions
-
-    optima, notes = read_optima(file, ReadOptions(**reading).as_flags())
-    database = open_database(db, create=True)
-    tell(*notes, *store_optima(database, optima, printable(file.name)))
-    tell(*filter(None, [contradiction_warning(database)]))

@@ -9,10 +9,11 @@ from typing import NoReturn
 
 import click
 
-from cutbench.cli.analysis_commands import dashboard, export, query, report, summary, table
-from cutbench.cli.check_commands import import_optima, show, verify
+from cutbench.cli.analysis_commands import dashboard, export, plot, query, report, summary, table
+from cutbench.cli.check_commands import show, verify
 from cutbench.cli.cluster_commands import serve, slurm, worker
 from cutbench.cli.compare_command import compare
+from cutbench.cli.import_commands import import_optima, import_results
 from cutbench.cli.instances_command import instances
 from cutbench.cli.keeping_commands import copy, delete, prune, rename
 from cutbench.cli.options import tell
@@ -28,17 +29,18 @@ _SECTIONS: dict[str, list[click.Command]] = {
     "On several machines": [serve, worker, slurm],
     "Watch and steer": [status, list_, cancel, retry, stop],
     "Keep and move results": [copy, rename, prune, delete],
-    "Read the results": [summary, compare, table, report, dashboard, export, query, show, verify, import_optima],
+    "Read the results": [summary, compare, table, plot, report, dashboard, export, query, show, verify],
+    "Published numbers": [import_optima, import_results],
     "One instance": [solve],
 }
-_URL_FLAGS = {"--db": "CUTBENCH_DB", "--broker": "CUTBENCH_BROKER"}
+_URL_FLAGS = {"--db": "CUTBENCH_DB", "--broker": "CUTBENCH_BROKER", "--to-db": "CUTBENCH_TO_DB"}
 
 
 class _Sections(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, commands in _SECTIONS.items():
             with formatter.section(title):
-                formatter.write_dl([(f"{command.name:<13}", command.get_short_help_str(100)) for command in commands])
+                formatter.write_dl([(f"{command.name:<14}", command.get_short_help_str(100)) for command in commands])
 
 
 @click.group(
