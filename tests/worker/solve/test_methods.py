@@ -220,3 +220,11 @@ def test_a_variant_is_its_content_and_survives_storage():
     for method, given in [*((name, {}) for name in REGISTRY.methods), ("MCDA", params), ("MCDA", {"ranker": "waste"})]:
         variant = REGISTRY.variant(method, given)
         assert REGISTRY.variant(method, json.loads(variant.params)).params == variant.params
+
+
+@pytest.mark.processes
+@pytest.mark.parametrize("solver", ["cbc", "dive"])
+def test_a_model_that_cbc_refutes_by_its_bounds_is_infeasible_and_no_crash(solver):
+    configured = REGISTRY.configure("MP", {"demand": "exact", "keep": 2, "solver": solver})
+    outcome = configured.method.run(Instance(118, (42, 35), (2, 1)), Context(), configured.parameters)
+    assert outcome.status == "infeasible"

@@ -11,6 +11,7 @@ import signal
 import struct
 import subprocess
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import cache
 from itertools import chain, cycle
 from pathlib import Path
@@ -37,6 +38,10 @@ _STOPPING_S = 0.25
 _MANY_PATTERNS = 5000  # then even the first search is slow, and the root's plan is fetched ahead of it
 _ROOT_ONLY = ("-cuts off", 0)
 _OF_THE_MACHINE = (-signal.SIGILL, -signal.SIGXFSZ, -signal.SIGBUS, 126, 127)
+
+
+class _Infeasible(Exception):
+    pass
 
 
 @cache
@@ -81,8 +86,11 @@ def solve(
                 lines = [f"{row} {each.name} {values.get(each.name, 0)}\n" for row, each in enumerate(variables)]
                 (folder / "start.txt").write_text("Stopped on time - objective value 0\n" + "".join(lines))
                 options += ["-mips", "start.txt"]
-            if context.expired() or not _run(folder, options, context):
-                break
+            try:
+                if context.expired() or not _run(folder, options, context):
+                    break
+            except _Infeasible:
+                return best if best.repeats else Answer(finished=True)
             answer, out_of_nodes = _read(folder, programme, len(variables), in_time=not context.expired())
             if out_of_nodes and answer.cost < best.cost:
                 found(answer)
@@ -116,10 +124,22 @@ def _run(folder: Path, options: list[str], context: Context) -> bool:
         return True
     if context.expired():
         return False
+    if process.returncode == -signal.SIGSEGV and _is_refuted_by_bounds(folder, command[:-4], seconds):
+        raise _Infeasible
     words = f"CBC {describe_exit(process.returncode)}: {log.decode(errors='replace')[-200:].strip()}"
     if process.returncode == 0 or process.returncode in _OF_THE_MACHINE:
         raise MachineFault(words, passing=process.returncode in (0, -signal.SIGXFSZ))
     raise disk_fault(folder) or ChildProcessError(words)
+
+
+def _is_refuted_by_bounds(folder: Path, command: list[str], seconds: float) -> bool:
+    """CBC 2.10 crashes in writing its verdict on such a model, and loses its log. Asked for none, it tells."""
+    with suppress(subprocess.TimeoutExpired):
+        done = subprocess.run(
+            command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=min(seconds, 2e6)
+        )
+        return b"Problem is infeasible - tightenPrimalBounds" in done.stdout
+    return False
 
 
 def _read(folder: Path, programme: Programme, count: int, *, in_time: bool) -> tuple[Answer, bool]:
