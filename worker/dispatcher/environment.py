@@ -26,12 +26,13 @@ _SOLVERS = ("models/problem", "worker/solve")
 @cache
 def _this_machine() -> dict[str, str]:
     versions = {"system": platform.platform(), "python": platform.python_version()}
-    versions |= {"cutbench": VERSION, "solvers": _source_digest()}
+    versions |= {"cutbench": VERSION, "solvers": solvers_digest()}
     versions |= {library: version(library) for library in _LIBRARIES}
     return {"host": socket.gethostname(), "cpu": _cpu_model(), "versions": json.dumps(versions)}
 
 
-def _source_digest() -> str:
+@cache
+def solvers_digest() -> str:
     """A checkout can be edited while its version stays the same."""
     digest = hashlib.sha256()
     for path in sorted(path for folder in _SOLVERS for path in (_ROOT / folder).rglob("[!.]*.py")):

@@ -21,9 +21,10 @@ from worker.solve.bars.patterns.criteria import CRITERIA, price, reduced_cost
 from worker.solve.mcda import aggregation, controls
 from worker.solve.mcda.decision_table import Preference
 from worker.solve.mcda.promethee import promethee
-from worker.solve.mcda.ranking import Ranking
+from worker.solve.mcda.ranking import Preset, Ranking
 from worker.solve.mcda.topsis import topsis
 from worker.solve.methods import METHODS
+from worker.solve.methods.mp import mp
 from worker.solve.methods.setups import setups
 from worker.solve.plugins import files
 
@@ -45,6 +46,13 @@ class Configured:
 
     method: Method
     parameters: Parameters
+
+    @property
+    def ranking(self) -> Ranking | None:
+        """None for a method that ranks no patterns."""
+        if isinstance(self.parameters, Preset):
+            return self.parameters.ranked_by(promethee if self.method is mp else topsis)
+        return self.parameters if isinstance(self.parameters, Ranking) else None
 
     @property
     def plugged_in(self) -> list[Part]:

@@ -1,5 +1,6 @@
 """From an array of patterns to an outcome. Every method that solves the integer programme comes through here."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from importlib.metadata import version
 
@@ -62,19 +63,7 @@ def solve_on(
         context.report(Outcome(plan=programme.plan(answer.repeats or {})))
 
     with context.phase("solve"):
-        if not patterns.any(axis=0).all():
-            answer = Answer(finished=True)
-        elif parameters.solver == "dive" and programme.counts_bars:
-            answer = lp_rounding.solve(programme, context, report, start=known, least=least)
-        elif parameters.solver == "dive":
-            answer = shortlist.solve(programme, context, report, known, least)
-        elif parameters.solver == "cbc":
-            answer = cbc.solve(programme, context, report, start)
-        else:
-            answer = pulp_solvers.solve(programme, parameters.solver, context, report)
-
-    if answer.cost > known.cost:
-        answer = known
+        answer = search(programme, parameters.solver, context, report, known, least)
     if answer.repeats is None:
         if answer.finished and not whole:
             return Outcome(status=Status.INFEASIBLE, message="the kept patterns allow no plan")
@@ -92,6 +81,29 @@ def solve_on(
             return _prove_cost(instance, answer, outcome)
         outcome.lower_bound, outcome.certificate = _prove_bars(instance, patterns, answer, context.threads)
     return outcome
+
+
+def search(
+    programme: Programme, solver: str, context: Context, found: Callable[[Answer], None], known: Answer, least: int
+) -> Answer:
+    """No plan costs less than `least`."""
+    if not programme.patterns.any(axis=0).all():
+        answer = Answer(finished=True)
+    elif solver == "dive" and programme.counts_bars:
+        answer = lp_rounding.solve(programme, context, found, start=known, least=least)
+    elif solver == "dive":
+        answer = shortlist.solve(programme, context, found, known, least)
+    elif solver == "cbc":
+        answer = cbc.solve(programme, context, found, known.repeats)
+    else:
+        answer = pulp_solvers.solve(programme, solver, context, found)
+    return known if answer.cost > known.cost else answer
+
+
+def can_tell(instance: Instance, answer: Answer) -> bool:
+    """Whether a search in floating point tells this cost from the next."""
+    bars = sum(answer.repeats.values()) if answer.repeats else instance.material_bound
+    return bars <= _MOST_BARS_BY_SEARCH and not _MOST_COST_BY_SEARCH < answer.cost < NO_PLAN
 
 
 def _prove_bars(
@@ -113,9 +125,7 @@ def _prove_cost(instance: Instance, answer: Answer, outcome: Outcome) -> Outcome
     root.solve()
     proof, claimed = root.outcome(), int(min(answer.cost, NO_PLAN))
     bound = min(NO_PLAN, root.bound.cost + instance.setup_cost * fewest_patterns(instance))
-    bars = sum(answer.repeats.values()) if answer.repeats else instance.material_bound
-    can_tell = bars <= _MOST_BARS_BY_SEARCH and not _MOST_COST_BY_SEARCH < claimed < NO_PLAN
-    if answer.finished and bound < claimed and can_tell:
+    if answer.finished and bound < claimed and can_tell(instance, answer):
         return replace(outcome, lower_bound=claimed)
     status = None if answer.repeats else Status.INFEASIBLE
     return replace(

@@ -22,7 +22,7 @@ from worker.solve.bars.patterns.criteria import reduced_cost
 from worker.solve.bars.patterns.enumeration import count_type
 from worker.solve.bars.scaled import to_plan
 from worker.solve.bars.selection import enumerative
-from worker.solve.bars.selection.scoring import select
+from worker.solve.bars.selection.scoring import Selector, select
 from worker.solve.mcda.ranking import RankingPool
 from worker.solve.mcda.scores import too_many_for
 from worker.solve.mip.on_patterns import solve_on
@@ -33,9 +33,11 @@ def warm_up(ranking: RankingPool) -> str:
     return enumerative.warm_up(ranking)
 
 
-def solve_with_generated(instance: Instance, context: Context, ranking: RankingPool) -> Outcome:
+def solve_with_generated(
+    instance: Instance, context: Context, ranking: RankingPool, select: Selector = select
+) -> Outcome:
     if instance.stock_list or instance.setup_cost:
-        return _with_costs(instance, context, ranking)
+        return _with_costs(instance, context, ranking, select)
     with context.phase("enumerate"):
         root = solve_relaxation(instance, context.share(0.5))
         context.report(Outcome(lower_bound=root.lower_bound, certificate=root.certificate))
@@ -53,7 +55,7 @@ def solve_with_generated(instance: Instance, context: Context, ranking: RankingP
     if len(pool) > ranking.ranker.most_patterns:
         return too_many_for(ranking.ranker)
     with context.phase("rank"):
-        best = select(instance, pool, ranking, context, {reduced_cost.name: reduced_cost(root.duals, pool)}).kept
+        best = select(instance, pool, ranking, context, {reduced_cost.name: reduced_cost(root.duals, pool)}, None).kept
         kept = distinct(pool[best], *guarantee)
     context.report(Outcome(patterns_total=len(pool), patterns_kept=len(kept)))
     start: Counter[int] = Counter()
@@ -63,7 +65,7 @@ def solve_with_generated(instance: Instance, context: Context, ranking: RankingP
     return solve_on(instance, kept, context, ranking, start=dict(start) or None, least=root.lower_bound)
 
 
-def _with_costs(instance: Instance, context: Context, ranking: RankingPool) -> Outcome:
+def _with_costs(instance: Instance, context: Context, ranking: RankingPool, select: Selector) -> Outcome:
     """A row of the pool is a pattern, and after it its stock type."""
     of_bars, types = replace(instance, setup_cost=0), instance.item_types
     with context.phase("enumerate"):

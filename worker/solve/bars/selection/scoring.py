@@ -1,6 +1,6 @@
 """Scoring, ranking and keeping patterns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from worker.solve.bars.patterns import criteria
 from worker.solve.mcda import keeping
 from worker.solve.mcda.ranking import Ranking, RankingAll
 from worker.solve.mcda.scores import Ranked, checked_values, rank
+
+Selector = Callable[[Instance, np.ndarray, Ranking, Context, Mapping[str, np.ndarray], np.ndarray | None], Ranked]
 
 
 def select(
