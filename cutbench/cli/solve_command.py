@@ -3,10 +3,12 @@
 import json
 import tomllib
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from cutbench.cli import options
 from cutbench.cli.options import tell
@@ -18,6 +20,8 @@ from models.problem.outcome import Status
 
 if TYPE_CHECKING:
     from cutbench.solving.bars.solution import Solution
+    from cutbench.solving.solver import Request
+    from cutbench.solving.stored_job import StoredJob
 
 _FORMATS = ("table", "json", "csv", "svg", "pdf")
 
@@ -37,7 +41,14 @@ def _parameters(given: tuple[str, ...]) -> dict[str, Any]:
 
 
 @click.command()
-@click.argument("file", type=click.Path(dir_okay=False, allow_dash=True, path_type=Path))
+@click.argument("file", type=click.Path(dir_okay=False, allow_dash=True, path_type=Path), required=False)
+@click.option(
+    "--job",
+    "job_id",
+    type=click.IntRange(1, 2**62),
+    metavar="JOB_ID",
+    help="Run this stored job again, in place of FILE.",
+)
 @click.option(
     "--stock",
     multiple=True,
@@ -91,9 +102,11 @@ def _parameters(given: tuple[str, ...]) -> dict[str, Any]:
     "--ignore-column", multiple=True, metavar="NAME|N", help="One that has no bearing on the plan. May be repeated."
 )
 @click.option("--stock-sheet", metavar="NAME", help="Of the stock file, if that is a workbook.")
-@click.option("--db", "--broker", hidden=True, expose_value=False)
+@options.db
 def solve(
-    file: Path,
+    file: Path | None,
+    job_id: int | None,
+    db: str | None,
     method: str,
     params: tuple[str, ...],
     time_limit: float,
@@ -119,6 +132,7 @@ def solve(
     cutbench solve order.csv --stock 6000 --kerf 3
     cutbench solve order.xlsx --stock 6m --kerf 3mm -o plan.pdf
     cutbench solve order.csv --stock 6000@41.50 --stock-file rack.csv --min-offcut 300 --write-rack new.csv
+    cutbench solve --job 17 --plugin mine.py --debug
     """
     from cutbench.output.files import choose_format, opened
     from cutbench.output.text_formats import write_csv
@@ -132,21 +146,24 @@ def solve(
     stop_on_signals()
     format_name = choose_format(format_name, output, "table", _FORMATS)
     how = ReadOptions.checked(**reading).as_flags()
-    order, notes = read_one(file, how, instance)
-    tell(*notes)
-    _refuse_overwriting([file, *map(Path, how.listed("stock_file"))], output, write_rack)
-    limits, shortest = Limits(time_limit, memory_limit, grace=grace), read_min_offcut(order, how, min_offcut)
+    limits = Limits(time_limit, memory_limit, grace=grace)
+    request = Request(method, with_values({}, _parameters(params)), limits, seed, not keep_plan, debug, None, tradeoff)
+    if job := _stored_job(file, job_id, db, [*reading, "instance", "write_rack", "min_offcut", "tradeoff"]):
+        order, request = job.as_order(), _as_stored(job, request, _parameters(params))
+    else:
+        assert file
+        order, notes = read_one(file, how, instance)
+        tell(*notes)
+        _refuse_overwriting([file, *map(Path, how.listed("stock_file"))], output, write_rack)
+        request = replace(request, min_offcut=read_min_offcut(order, how, min_offcut))
     # Opened first, so that a mistyped folder does not cost the whole solve.
     with ExitStack() as stack:
         rack = write_rack and stack.enter_context(opened(write_rack))
         with opened(output, binary=format_name == "pdf") as out, Solver(plugins, tell) as solver:
             tell(*solver.registry.warnings())
-            solution = solver.solve(
-                order,
-                Request(
-                    method, with_values({}, _parameters(params)), limits, seed, not keep_plan, debug, shortest, tradeoff
-                ),
-            )
+            tell(*(job.changes(solver.registry) if job and request.method == job.variant.method else ()))
+            solution = solver.solve(order, request)
+            tell(*([job.describe()] if job else ()))
             tell(
                 *(solution.traceback or "").splitlines(),
                 *([solution.message] if solution.bars and solution.message else []),
@@ -160,10 +177,37 @@ def solve(
             write_csv(rack_after(order, solution), rack)
             tell(
                 f"Wrote {write_rack}."
-                + " It has no new remnants; --min-offcut says which to keep." * (shortest is None)
+                + " It has no new remnants; --min-offcut says which to keep." * (min_offcut is None)
             )
     if solution.status in (Status.ERROR, Status.INVALID):
         raise SystemExit(1)
+
+
+def _is_typed(name: str) -> bool:
+    return click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE
+
+
+def _stored_job(file: Path | None, job_id: int | None, db: str | None, for_files: list[str]) -> "StoredJob | None":
+    if (file is None) == (job_id is None):
+        raise click.UsageError("Give either FILE or --job.", click.get_current_context())
+    if job_id is None:
+        return None
+    from cutbench.solving.stored_job import read_job
+
+    if idle := next(filter(_is_typed, for_files), None):
+        raise InputError(f"--{idle.replace('_', '-')} is for a file, and a job runs as it is stored; leave it out")
+    return read_job(options.open_database(db), job_id)
+
+
+def _as_stored(job: "StoredJob", typed: "Request", params: dict[str, Any]) -> "Request":
+    """But for what was typed."""
+    limits = {name: getattr(typed.limits, name) for name in ("time_limit", "memory_limit", "grace") if _is_typed(name)}
+    request = replace(
+        typed, limits=replace(job.limits, **limits), seed=typed.seed if _is_typed("seed") else job.seed, tidy=False
+    )
+    if _is_typed("method") and typed.method != job.variant.method:
+        return request
+    return replace(request, method=job.variant.method, params=with_values(json.loads(job.variant.params), params))
 
 
 def _refuse_overwriting(inputs: list[Path], output: Path | None, rack: Path | None) -> None:
