@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from cutbench.api import results, run, solve, submit, summary, traces
+    from cutbench.api import instances, patterns, results, run, solve, submit, summary, traces
     from cutbench.solving.bars.solution import Solution
     from models.errors import CutbenchError, InputError
     from models.problem.bars.instance import Instance
@@ -30,7 +30,9 @@ __all__ = [
     "Stock",
     "Submission",
     "criterion",
+    "instances",
     "method",
+    "patterns",
     "ranker",
     "results",
     "run",
@@ -42,7 +44,7 @@ __all__ = [
 
 # Each name loads on first use, so that the command line does not pay for any of them.
 _HOMES = {
-    "cutbench.api": ("results", "run", "solve", "submit", "summary", "traces"),
+    "cutbench.api": ("instances", "patterns", "results", "run", "solve", "submit", "summary", "traces"),
     "cutbench.solving.bars.solution": ("Solution",),
     "models.errors": ("CutbenchError", "InputError"),
     "models.problem.bars.instance": ("Instance",),

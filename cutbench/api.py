@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from producer.experiment import Experiment
+    from producer.readers.instances import Order
+    from producer.readers.read_options import ReadOptions
     from producer.submit import Submission
 
 PathLike = str | os.PathLike[str]
@@ -55,26 +57,13 @@ def solve(
     6
     """
     from cutbench.solving.kept_solvers import kept_solver
-    from cutbench.solving.solver import Request, read_min_offcut, read_one
-    from producer.readers.instances import from_rows
-    from producer.readers.read_options import ReadOptions, options_of
+    from cutbench.solving.solver import Request, read_min_offcut
 
     if not 0 < time_limit <= MAX_TIME_LIMIT or seed < 0 or not (memory_limit is None or memory_limit >= 1):
         raise InputError(f"time_limit={time_limit}, memory_limit={memory_limit} or seed={seed} is out of range")
     if grace is not None and not 0 <= grace <= MAX_GRACE:
         raise InputError(f"grace={grace} is out of range; give seconds from 0 to {MAX_GRACE}")
-    if isinstance(instance, Instance):
-        own = options_of(instance)
-        stock, instance = stock or (None if reading.get("stock_file") else own["stock"]), instance.items
-        reading = {key: own[key] for key in ("max_pieces", "setup_cost")} | reading
-    options = ReadOptions.checked(stock=stock, kerf=kerf, trim=trim, **reading)
-    if isinstance(instance, str | os.PathLike):
-        order, notes = read_one(Path(instance), options, name)
-    else:
-        order, notes = from_rows(
-            instance.items() if isinstance(instance, Mapping) else instance, options, name or "items"
-        )
-    _warn(notes)
+    order, options = _read_order(instance, name, stock=stock, kerf=kerf, trim=trim, **reading)
     files = _read_plugins(plugins)
     request = Request(
         _name_of(method, files),
@@ -89,6 +78,78 @@ def solve(
     with kept_solver(files) as (solver, is_new):
         _warn(solver.registry.warnings() if is_new else ())
         return solver.solve(order, request)
+
+
+def _read_order(instance: Any, name: str | None, stock: Any = None, **reading: Any) -> tuple["Order", "ReadOptions"]:
+    from cutbench.solving.solver import read_one
+    from producer.readers.instances import from_rows
+    from producer.readers.read_options import ReadOptions, options_of
+
+    if isinstance(instance, Instance):
+        own = options_of(instance)
+        stock, instance = stock or (None if reading.get("stock_file") else own["stock"]), instance.items
+        reading = {key: own[key] for key in ("max_pieces", "setup_cost")} | reading
+    options = ReadOptions.checked(stock=stock, **reading)
+    if isinstance(instance, str | os.PathLike):
+        order, notes = read_one(Path(instance), options, name)
+    else:
+        rows = instance.items() if isinstance(instance, Mapping) else instance
+        order, notes = from_rows(rows, options, name or "items")
+    _warn(notes, depth=4)
+    return order, options
+
+
+def patterns(
+    instance: PathLike | Instance | Mapping[Any, int] | Iterable[Sequence[Any]],
+    *,
+    method: str = "MCDA",
+    params: Mapping[str, Any] | None = None,
+    seed: int = 0,
+    time_limit: float = 30.0,
+    plugins: Iterable[Plugin] = (),
+    name: str | None = None,
+    **more: Any,
+) -> "pd.DataFrame":
+    """An instance's patterns in the order of their ranks, with their criteria and scores, as `show --explain` has them.
+
+    `repeat` gives an optimal plan on the fewest top patterns, and `.attrs["keep_needed"]` their number. The search for
+    that has `time_limit`, and 0 skips it. `more` takes parameters of the method, and what `solve` takes for reading.
+
+    >>> patterns([(150, 5), (130, 3), (100, 10)], stock=400, ranker="topsis")["pattern"][0]
+    '1×150 + 1×130 + 1×100'
+    """
+    from cutbench.plugins import load_registry
+    from cutbench.solving.explanation import explain
+    from producer.readers.read_options import ReadOptions
+
+    if not 0 <= time_limit <= MAX_TIME_LIMIT or seed < 0:
+        raise InputError(f"time_limit={time_limit} or seed={seed} is out of range")
+    reading = {key: more.pop(key) for key in list(more) if key in ReadOptions.model_fields}
+    order, files, given = _read_order(instance, name, **reading)[0], _read_plugins(plugins), {**(params or {}), **more}
+    if len(order.groups) > 1:
+        raise InputError(f"{order.name} has several materials; choose one, as in name={order.instances('')[0].name!r}")
+    if callable(given.get("ranker")):
+        given["ranker"] = _name_of(given["ranker"], files)
+    if isinstance(given.get("criteria"), list | tuple):
+        given["criteria"] = [_name_of(each, files) for each in given["criteria"]]
+    registry, cut_list = load_registry(files), order.groups[0].cut_list
+    if refusal := registry.refusal(registry.variant(method, given), cut_list.to_instance()):
+        raise InputError(f"{order.name} {refusal}")
+    found = explain(cut_list, registry.configure(method, given), seed, None, time_limit)
+    _warn(found.notes)
+    return found.as_frame()
+
+
+def instances(name: str, *, db: PathLike | None = None) -> dict[str, Instance]:
+    """The instances that an experiment's file has, by name, as its methods see them.
+
+    Where a name stands twice, it becomes `set/name`, and where that does too, `set/name#instance_id`.
+    """
+    from cutbench.analysis.reading.rows import current_instances
+    from models.store.database import Database
+
+    with Database.open(db) as database:
+        return current_instances(database, database.experiment_id(name))
 
 
 def run(

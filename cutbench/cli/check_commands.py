@@ -1,12 +1,18 @@
 """Commands that look at single results, and check them."""
 
 import json
+from typing import TYPE_CHECKING
 
 import click
 
 from cutbench.cli import options
-from cutbench.cli.options import open_database
+from cutbench.cli.options import open_database, tell
+from models.plugin_file import PluginFile
 from models.text import count_of, printable, printable_lines
+
+if TYPE_CHECKING:
+    from cutbench.analysis.reading.detail import Detail
+    from models.store.database import Database
 
 
 @click.command()
@@ -14,15 +20,27 @@ from models.text import count_of, printable, printable_lines
 @click.argument("instance", required=False)
 @click.argument("method", required=False)
 @click.option("--repetition", type=click.IntRange(0, 10**9), metavar="N", help="Counted from 0.")
+@click.option("--explain", is_flag=True, help="Rank its patterns again, and find the ranks that the optimum needs.")
+@click.option("--time-limit", type=options.SECONDS, default=30.0, metavar="S", help="For finding those. [default: 30]")
+@options.plugins
 @options.table_format("table", "json")
 @options.db
 def show(
-    name: str, instance: str | None, method: str | None, repetition: int | None, format_name: str | None, db: str | None
+    name: str,
+    instance: str | None,
+    method: str | None,
+    repetition: int | None,
+    explain: bool,
+    time_limit: float,
+    plugins: list[PluginFile],
+    format_name: str | None,
+    db: str | None,
 ) -> None:
     """Show one result, with its plan, its trace and its output; or an experiment's files.
 
     \b
     cutbench show 17
+    cutbench show 17 --explain
     cutbench show demo
     cutbench show demo i04_s1_000 MP
     """
@@ -31,7 +49,7 @@ def show(
     from cutbench.output.table import Table
 
     database = open_database(db)
-    if instance is None and not name.isdecimal():
+    if instance is None and not name.isdecimal() and not explain:
         experiment_id = database.experiment_id(name)
         files = [
             ("The experiment file", database.experiment_spec(experiment_id)),
@@ -43,6 +61,9 @@ def show(
         )
         return
     detail = read_detail(database, find_job(database, name, instance, method, repetition))
+    if explain:
+        _explain(database, detail, plugins, time_limit, format_name)
+        return
     if format_name == "json":
         click.echo(json.dumps(detail.as_dict()))
         return
@@ -54,6 +75,27 @@ def show(
     for title, text in (("The end of its output", detail.output), ("Where it failed", detail.traceback)):
         if text:
             click.echo(f"\n{title}:\n{printable_lines(text).rstrip()}")
+
+
+def _explain(
+    database: "Database", detail: "Detail", plugins: list[PluginFile], seconds: float, format_name: str | None
+) -> None:
+    from cutbench.output.files import write_tables
+    from cutbench.output.fitting import paragraphs
+    from cutbench.plugins import load_registry
+    from cutbench.solving.explanation import explain_job
+    from cutbench.solving.stored_job import read_job
+
+    found = explain_job(read_job(database, detail.row["job_id"]), load_registry(plugins), seconds)
+    if format_name == "json":
+        click.echo(json.dumps(detail.as_dict() | {"explanation": found.as_dict()}))
+    else:
+        opening = f"{detail.row['variant']} on {detail.row['instance']}: {detail.drawing.headline}"
+        click.echo(paragraphs([opening, *found.sentences()]), nl=False)
+        for title, table in found.tables().items():
+            click.echo(f"\n{title}:")
+            write_tables("table", None, table)
+    tell(*found.notes)
 
 
 @click.command()

@@ -9,8 +9,9 @@ import sqlalchemy as sa
 
 from cutbench.experiments.steering import holding
 from models.errors import InputError
+from models.store.changes import current_in
 from models.store.database import Database
-from models.store.tables import InstanceRow, JobRow, ReportedRow
+from models.store.tables import InstanceRow, ReportedRow
 from models.text import count_of, some_of
 
 if TYPE_CHECKING:
@@ -39,11 +40,10 @@ def _loosely(name: str) -> str:
 
 def store_reported(database: Database, experiment_id: int, entries: Sequence["Reported"], file: str) -> list[str]:
     """They replace all that the same method had. Returns notes."""
-    current = sa.exists().where(JobRow.instance_id == InstanceRow.id, ~JobRow.dropped)
     columns = (InstanceRow.id, InstanceRow.name, InstanceRow.instance_set, InstanceRow.bounds_id, InstanceRow.altered)
     with holding(database, experiment_id) as connection:
         by_name = defaultdict(list)
-        for row in connection.execute(sa.select(*columns).where(InstanceRow.experiment_id == experiment_id, current)):
+        for row in connection.execute(sa.select(*columns).where(*current_in(experiment_id))):
             by_name[_loosely(row.name)].append(row)
         rows: dict[tuple[int, str], dict[str, Any]] = {}
         unknown, altered = [], set()

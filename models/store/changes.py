@@ -16,7 +16,7 @@ import sqlalchemy as sa
 from models.errors import CutbenchError, ExperimentGone
 from models.job import State
 from models.store.database import Database
-from models.store.tables import ExperimentRow, JobRow
+from models.store.tables import ExperimentRow, InstanceRow, JobRow
 
 _STANDING = sa.select(ExperimentRow.name, ExperimentRow.epoch, ExperimentRow.activity)
 
@@ -31,6 +31,13 @@ class Activity(StrEnum):
 def jobs_of(experiment_id: int) -> sa.ColumnElement[bool]:
     """Naming the states lets the search use their index."""
     return JobRow.state.in_(list(State)) & (JobRow.experiment_id == experiment_id)
+
+
+def current_in(experiment_id: int) -> tuple[sa.ColumnElement[bool], ...]:
+    """The instances that its file has."""
+    return InstanceRow.experiment_id == experiment_id, sa.exists().where(
+        JobRow.instance_id == InstanceRow.id, ~JobRow.dropped
+    )
 
 
 def require_experiment(connection: sa.Connection, experiment_id: int, *, lock: bool = False) -> sa.Row[str, int, str]:

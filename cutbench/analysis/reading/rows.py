@@ -1,6 +1,7 @@
 """Streaming rows out of the database: an experiment's results, or the answer to a user's query."""
 
 import sqlite3
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
@@ -10,11 +11,13 @@ import sqlalchemy as sa
 from cutbench.experiments.reported import reported_counts
 from cutbench.output.table import Table
 from models.errors import InputError
+from models.problem.problems import decode
 from models.problem.result import MAX_METRICS
+from models.store.changes import current_in
 from models.store.database import Database
 from models.store.failures import describe_failure
 from models.store.sqlite_file import driver
-from models.store.tables import ExperimentRow, MetricRow, ResultRow
+from models.store.tables import ExperimentRow, InstanceRow, MetricRow, ResultRow
 from models.store.views import COLUMN_TYPES, results, traces
 from models.text import count_of, some_of
 
@@ -77,6 +80,16 @@ def _chosen(connection: sa.Connection, experiment: str, tell: Notify, current: b
             "They are included, with superseded = 1; --current or current=True leaves them out."
         )
     return [mine]
+
+
+def current_instances(database: Database, experiment_id: int) -> dict[str, Any]:
+    query = sa.select(InstanceRow.id, InstanceRow.name, InstanceRow.instance_set, InstanceRow.cut_list)
+    with database.read() as connection:
+        rows = connection.execute(query.where(*current_in(experiment_id)).order_by(InstanceRow.id)).all()
+    spellings = [(row.name, (full := f"{row.instance_set}/{row.name}"), f"{full}#{row.id}") for row in rows]
+    counts = Counter(name for own in spellings for name in own)
+    names = [next(name for name in own if counts[name] == 1) for own in spellings]
+    return {name: decode(row.cut_list).to_instance() for name, row in zip(names, rows, strict=True)}
 
 
 @contextmanager
