@@ -80,12 +80,12 @@ class HelperProcesses:
             post.holder.stop()
 
 
-def stop_dispatcher(settings: WorkerSettings) -> bool:
+def stop_dispatcher(settings: WorkerSettings, how: str = Message.STOP) -> bool:
     """Let it store what is finished and hand back the rest. False unless it soon says that it has."""
     with socket.socket(socket.AF_UNIX) as line, suppress(OSError, EOFError):
         line.setblocking(False)
         line.connect(str(settings.dispatcher_socket))
         channel = Channel(line.fileno())
-        channel.send(Message.STOP)
-        return bool(channel.receive(_STOP_S))
+        channel.send(how)
+        return bool((answer := channel.receive(_STOP_S)) and answer[1])
     return False

@@ -19,6 +19,8 @@ class Message:
     ALIVE = "alive"
     STOP = "stop"
     """From whoever ends the worker, and back once the lease is given up."""
+    RELOAD = "reload"
+    """Like STOP, but it goes on under the latest settings. The answer says whether every method had loaded."""
 
     JOBS = "jobs"
     """The answer to ASK. With none, the turn ends."""

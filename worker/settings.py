@@ -34,16 +34,24 @@ class WorkerSettings:
     focus: int | None = None
     """Work only on the experiment with this id, and on those that outrank it."""
     until_empty: bool = False
+    paused: bool = False
+    """It holds no lease and no connection. This, `focus` and `plugins` may change while a worker is up."""
 
     def save(self) -> dict[str, str]:
         """Returns the variable by which the worker's processes find them."""
-        (self.scratch / "settings").write_bytes(pickle.dumps(self))
+        (partial := self.scratch / "new-settings").write_bytes(pickle.dumps(self))
+        partial.replace(self.scratch / "settings")
         return {SCRATCH_VARIABLE: str(self.scratch)}
 
     @classmethod
     @cache
     def from_environment(cls) -> Self:
         return pickle.loads(Path(os.environ[SCRATCH_VARIABLE], "settings").read_bytes())
+
+    def latest(self) -> Self:
+        with suppress(OSError):  # a worker that has lost its folder is about to be replaced
+            return pickle.loads((self.scratch / "settings").read_bytes())
+        return self
 
     @property
     def name(self) -> str:

@@ -55,6 +55,7 @@ class Slot:
         """Run the jobs that are next in line, for a while or until there are none. Returns how many."""
         # Each turn costs Celery's one main process some milliseconds, so a worker begins about one a second.
         turn_s = min(max(self._settings.slots, _SHORTEST_TURN_S), _LONGEST_TURN_S)
+        self._supervisor.plugins = list(self._settings.latest().plugins)
         count, turn_ends = 0, time.monotonic() + turn_s * random.uniform(0.75, 1.25)
         try:
             while jobs := self._ask(turn_over=time.monotonic() > turn_ends):

@@ -7,7 +7,9 @@ import sys
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Self
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
 
 import psutil
 
@@ -33,6 +35,7 @@ from models.tether import (
 from models.text import count_of
 from worker.dispatcher import leases
 from worker.helper_processes import stop_dispatcher
+from worker.messages import Message
 from worker.settings import WorkerSettings, checking_seconds, lease_seconds, working_folder
 
 _STEADY_S = 30
@@ -70,7 +73,10 @@ class LocalStack:
     ) -> None:
         self._database = database
         checking_seconds()  # a wrong value must fail here, and not in each job
-        self._wishes = (concurrency, working_folder(), lease_seconds(), tuple(plugins), focus, until_empty)
+        self.slots, self.plugin_changes = concurrency, 0
+        self._wishes = WorkerSettings(
+            Path(), concurrency, working_folder(), lease_seconds(), tuple(plugins), focus, until_empty
+        )
         self._broker = None if external_broker(broker) else EmbeddedBroker(database_key(database.url))
         self.broker_url = broker_url(database_key(database.url), broker)
         self._worker: TetheredProcess | None = None
@@ -89,11 +95,12 @@ class LocalStack:
         return self
 
     def __exit__(self, *_: object) -> None:
+        is_paused = self._wishes.paused
         with undisturbed():
             handed_back = self._stop_worker(gently=True)
             if self._broker:
                 self._broker.stop()
-        if self._settings and not handed_back:
+        if self._settings and not handed_back and not is_paused:
             with suppress(LastingFault, *OUTAGE):  # then the next sweep takes the jobs back
                 leases.end(self._database, LeaseRow.worker == self._settings.name)
 
@@ -101,6 +108,27 @@ class LocalStack:
     def is_drained(self) -> bool:
         """With `until_empty`: nothing is left that this worker could run."""
         return bool(self._settings and self._settings.drained_file.exists())
+
+    def pause(self) -> bool:
+        """It hands back its jobs, and lets go of the database. False if it had better be stopped."""
+        has_paused = self._change(paused=True)
+        self._wishes = replace(self._wishes, paused=has_paused)
+        return has_paused
+
+    def turn_to(self, database: Database, focus: int, plugins: Sequence[PluginFile]) -> None:
+        self._database = database
+        self.plugin_changes += tuple(plugins) != self._wishes.plugins
+        if not self._change(paused=False, focus=focus, plugins=tuple(plugins)):
+            self._stop_worker(gently=False)
+            self._start_worker()
+
+    def _change(self, **wishes: Any) -> bool:
+        assert self._settings
+        self._wishes, self._settings = replace(self._wishes, **wishes), replace(self._settings, **wishes)
+        with suppress(OSError):
+            self._settings.save()
+            return stop_dispatcher(self._settings, Message.RELOAD)
+        return False
 
     def tend(self) -> None:
         """Call this a few times a second."""
@@ -127,7 +155,7 @@ class LocalStack:
     def _start_worker(self) -> None:
         remove_abandoned_scratch()
         try:
-            self._settings = settings = WorkerSettings(scratch_folder(), *self._wishes)
+            self._settings = settings = replace(self._wishes, scratch=scratch_folder())
             variables = settings.save()
         except OSError as error:
             if self._settings:

@@ -19,6 +19,7 @@ from models.queue import BrokerDown, Queue
 from models.store.database import Database
 from worker.dispatcher.job_store import BEATS_A_LEASE, JobStore
 from worker.dispatcher.leases import LeaseLost
+from worker.dispatcher.refusals import Refusals
 from worker.dispatcher.slot_table import SlotTable
 from worker.logs import hide_passwords_in_logs, log_plainly
 from worker.messages import Message
@@ -36,8 +37,8 @@ T = TypeVar("T")
 
 
 class Dispatcher:
-    def __init__(self, database: Database, settings: WorkerSettings) -> None:
-        self._settings, self._table, self._store = settings, SlotTable(), JobStore(database, settings)
+    def __init__(self, settings: WorkerSettings) -> None:
+        self._settings, self._table = settings, SlotTable()
         self._queue = Queue(os.environ["CUTBENCH_BROKER"])
         self._database_thread = ThreadPoolExecutor(1)
         self._last_claim = self._last_store = self._last_beat = self._last_look = -math.inf
@@ -52,7 +53,7 @@ class Dispatcher:
         loop.add_signal_handler(signal.SIGTERM, self._stop)
         await asyncio.start_unix_server(self._table.attend, sock=listener, backlog=socket.SOMAXCONN)
         self._end_if_stuck()
-        duties = [asyncio.create_task(duty) for duty in (self._serve_slots(), self._wake_slots())]
+        duties = [asyncio.create_task(duty) for duty in (self._follow_settings(), self._wake_slots())]
         done, _ = await asyncio.wait(duties, return_when=asyncio.FIRST_COMPLETED)
         done.pop().result()
 
@@ -62,14 +63,33 @@ class Dispatcher:
         asyncio.get_running_loop().call_later(self._settings.lease_s / 2, self._end_if_stuck)
 
     def _stop(self) -> None:
-        self._table.stopping = True
+        self._table.stopping, self._table.reloading = True, False
         self._table.changed.set()
         asyncio.get_running_loop().call_later(_STOP_S, os._exit, 0)  # the database may be down
 
     async def _in_database(self, action: Callable[..., T], *arguments: Any) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._database_thread, action, *arguments)
 
+    async def _follow_settings(self) -> None:
+        table = self._table
+        while True:
+            await (self._pause() if self._settings.paused else self._serve_slots())
+            if table.stopped_by:
+                table.stopped_by.send(Message.STOP, not (table.reloading and table.refusals.given_up()))
+            if not table.reloading:
+                return
+            table.keep_only(())
+            table.stopping, table.stopped_by, table.refusals = False, None, Refusals()
+            self._settings, self._last_look = self._settings.latest(), -math.inf
+
+    async def _pause(self) -> None:
+        while not self._table.stopping:
+            self._table.changed.clear()
+            self._table.send_home()
+            await self._table.changed.wait()
+
     async def _serve_slots(self) -> None:
+        self._store = JobStore(database := Database(), self._settings)
         table = self._table
         await self._in_database(self._store.open)
         while not table.stopping:
@@ -89,8 +109,7 @@ class Dispatcher:
         with suppress(LeaseLost):
             await self._settle()
         await self._in_database(self._store.close)
-        if table.stopped_by:
-            table.stopped_by.send(Message.STOP)
+        await self._in_database(database.__exit__)
 
     def _duties(self) -> list[tuple[float, Callable[[], Any]]]:
         """Each with the time at which it is due."""
@@ -193,7 +212,7 @@ def main() -> None:
     settings, status = WorkerSettings.from_environment(), 0
     try:
         loop = asyncio.new_event_loop()
-        loop.run_until_complete(Dispatcher(Database(), settings).run(socket.socket(fileno=int(sys.argv[1]))))
+        loop.run_until_complete(Dispatcher(settings).run(socket.socket(fileno=int(sys.argv[1]))))
     except CutbenchError as error:
         status = settings.give_up(error)
     except Exception:

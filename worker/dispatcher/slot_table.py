@@ -39,7 +39,7 @@ class SlotTable:
         self.asking: list[SlotState] = []
         self.refusals, self.prefetch = Refusals(), Prefetch()
         self.changed = asyncio.Event()
-        self.stopping = False
+        self.stopping = self.reloading = False
         self.stopped_by: SlotState | None = None
         self.urgent = False
         """There is news besides results, such as jobs that are to go back to the queue."""
@@ -77,8 +77,8 @@ class SlotTable:
 
     def hear(self, slot: SlotState, kind: str, *rest: Any) -> None:
         slot.silent_beats = 0
-        if kind == Message.STOP:
-            self.stopping, self.stopped_by = True, slot
+        if kind in (Message.STOP, Message.RELOAD):
+            self.stopping, self.stopped_by, self.reloading = True, slot, kind == Message.RELOAD
         if kind in (Message.REPORT, Message.ASK):
             self._take_report(slot, rest[0])
         if kind == Message.ASK:
@@ -134,6 +134,12 @@ class SlotTable:
             return
         slot.held, slot.in_turn, slot.silent_beats = {job.id for job in jobs}, bool(jobs), 0
         slot.send(Message.JOBS, jobs)
+
+    def send_home(self) -> None:
+        """End the turns of those that ask for jobs."""
+        asking, self.asking = self.asking, []
+        for slot in asking:
+            self.hand_out(slot, [])
 
     def dismiss(self, slot: SlotState, cause: str) -> None:
         # Of a batch we cannot tell which job was running, so only a job held alone can be to blame.

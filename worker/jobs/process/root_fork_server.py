@@ -63,7 +63,7 @@ class _RootForkServer:
                 if not (pid := os.fork()):
                     line.close()
                     self._listener.close()
-                    fork_server.serve_method(listener, self._settings.plugins)
+                    fork_server.serve_method(listener, self._settings.latest().plugins)
             self._servers[key] = _Server(pid, address)
         return self._servers[key]
 

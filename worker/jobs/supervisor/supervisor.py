@@ -66,7 +66,7 @@ class Supervisor:
 
         `interactive` is for `solve`: output is shown, ours share one process, and an edited method keeps its own.
         """
-        self._plugins, self._folder, self._interactive = list(plugins), folder, interactive
+        self.plugins, self._folder, self._interactive = list(plugins), folder, interactive
         self._scratch, self._fork_server = scratch, fork_server
         self._processes: dict[Hashable, _Process] = {}
         """The one that was used last comes last."""
@@ -88,11 +88,11 @@ class Supervisor:
 
     def replace_plugins(self, plugins: Sequence[PluginFile]) -> None:
         """In the same processes, so modules that they import are not loaded again."""
-        if list(plugins) != self._plugins:
-            self._plugins = list(plugins)
+        if list(plugins) != self.plugins:
+            self.plugins = list(plugins)
             for process in self._processes.values():
                 process.prepared.clear()
-                process.child.send(Message.PLUG_IN, self._plugins, False)
+                process.child.send(Message.PLUG_IN, self.plugins, False)
 
     def prepare(self, variant: Variant, threads: int = 1, tick: Callable[[], None] = _nothing) -> Prepared:
         """Import and compile all that the variant needs, or raise MachineFault.
@@ -128,7 +128,7 @@ class Supervisor:
         # Libraries fix their thread pools as they load, and the fork servers' are for one thread.
         if not (self._fork_server and threads == 1 and child.fork(self._fork_server, variant, wait)):
             child.spawn(threads, self._folder, wait)
-            child.send(Message.PLUG_IN, self._plugins, bool(self._fork_server))
+            child.send(Message.PLUG_IN, self.plugins, bool(self._fork_server))
 
     def _prepare_in(self, process: _Process, variant: Variant, wait: Callable[[], None]) -> Prepared:
         (child := process.child).send(Message.PREPARE, variant)
