@@ -169,7 +169,9 @@ def run(
     require_broker(broker)
     with _load(experiment, files) as loaded, Database.open(db, create=True) as database:
         _warn(loaded.notes)
-        name = database.experiment_name(run_experiment(database, loaded, Watcher(), broker, workers, files, priority))
+        name = database.experiment_name(
+            run_experiment(database, loaded, Watcher(), broker, workers, files, priority, keep_worker=True)
+        )
     return results(name, db=db, current=True)
 
 

@@ -8,6 +8,7 @@ from functools import partial
 
 from cutbench.experiments.progress import Progress, has_unfinished, read_progress, why_stuck
 from cutbench.servers.broker import EmbeddedBroker
+from cutbench.servers.kept_stacks import kept_stack
 from cutbench.servers.local import LocalStack, crowding_warnings, usable_cores
 from models.broker_address import broker_url, external_broker
 from models.errors import CutbenchError
@@ -25,7 +26,7 @@ from producer.submit import Submission, reserve, submit
 _MESSAGES = 100  # one wakes a slot, which then goes on by itself; workers also look for work each second
 _SUBMIT_PATIENCE_S = 60  # someone is waiting, and the database may be read-only for good
 _READER_PATIENCE_S = 30
-_POLL_S = 0.1
+_SOONEST_S, _POLL_S = 0.005, 0.1
 _SHOW_S = 1.0
 
 
@@ -99,6 +100,8 @@ def run_experiment(
     workers: int | None = None,
     plugins: Sequence[PluginFile] = (),
     priority: int | None = None,
+    *,
+    keep_worker: bool = False,
 ) -> int:
     """`experiment` is a checked file, or the name of one in the database. Workers start while it is being stored.
 
@@ -110,13 +113,17 @@ def run_experiment(
         else partial(reserve, database, experiment)
     )
     experiment_id = persist(find, _SUBMIT_PATIENCE_S)
-    concurrency = workers or usable_cores()
+    concurrency = most = workers or usable_cores()
     if isinstance(experiment, Experiment):
         concurrency = min(concurrency, experiment.job_count)
     for warning in crowding_warnings(concurrency, experiment.threads if isinstance(experiment, Experiment) else 1):
         watcher.warn(warning)
     try:
-        with LocalStack(database, broker, concurrency, plugins, focus=experiment_id) as stack:
+        with (
+            kept_stack(database, broker, range(concurrency, most + 1), plugins, experiment_id)
+            if keep_worker
+            else LocalStack(database, broker, concurrency, plugins, focus=experiment_id)
+        ) as stack:
             if isinstance(experiment, Experiment):
                 submit_experiment(database, experiment, priority, watcher, stack.tend, experiment_id)
             with suppress(BrokerDown, *OUTAGE):
@@ -143,7 +150,7 @@ def work_until_done(
     database: Database, stack: LocalStack, experiment_id: int | None = None, watcher: Watcher = NOBODY
 ) -> None:
     """Until the experiment has no unfinished job or, with none named, the database has none."""
-    next_look, far_from_done = 0.0, False
+    next_look, far_from_done, started = 0.0, False, time.monotonic()
     while True:
         stack.tend()
         with suppress(*OUTAGE):  # the workers say so, and wait
@@ -162,4 +169,4 @@ def work_until_done(
                     raise _Stuck(f"no worker can run {cause}. The other jobs are finished")
                 # Counting a million jobs takes a while, and that time is taken from the workers.
                 next_look = began + max(_SHOW_S, 50 * (time.monotonic() - began))
-        time.sleep(_POLL_S)
+        time.sleep(min(_POLL_S, _SOONEST_S + (time.monotonic() - started) / 20))

@@ -156,3 +156,48 @@ def test_the_examples_of_the_api_run(shell):
     printed = shell(shell.write("notebook.py", first + second), program="python").stdout
     assert printed.startswith("optimal 16")
     assert re.search(r"BP +0.0+\none_a_bar +\d+", printed)
+
+
+LOOP = """
+import os, pathlib, shutil, sqlite3, psutil, cutbench
+
+def run(method, **keywords):
+    instances = [{"generate": {"count": 2, "item_types": 4}}]
+    frame = cutbench.run({"name": "loop", "instances": instances, "methods": [method]}, **keywords)
+    with sqlite3.connect(shutil.copy("cutbench.db", "plain copy.db")) as copy:
+        assert copy.execute("SELECT (SELECT count(*) FROM leases), count(*) FROM current_results").fetchone() == (0, 2)
+    celery = {child.pid for child in psutil.Process().children() if child.cmdline()[-1] == "worker"}
+    return set(frame["message"].dropna()), celery
+
+def saying(words):
+    def method(instance, context):
+        return cutbench.Outcome([[length] for length, demand in instance.items for _ in range(demand)], message=words)
+    return method
+
+(first, worker), (second, same) = run(saying("one")), run(saying("two"))
+assert (first, second, same) == ({"one"}, {"two"}, worker)
+for path in pathlib.Path().glob("cutbench.db*"):
+    path.unlink()
+assert run(saying("three")) == ({"three"}, worker)
+for words in ("four", "five!"):
+    pathlib.Path("helper.py").write_text(f"WORDS = {words!r}")
+    said, other = run({"name": "helped", "trial": len(words)}, plugins=["mine.py"])
+    assert (said, other != worker) == ({words}, True)
+    worker = other
+psutil.Process(*worker).kill()
+assert run({"name": "helped", "trial": 0}, plugins=["mine.py"])[0] == {"five!"}
+"""
+HELPED = """
+import cutbench, helper
+
+@cutbench.method
+def helped(instance, context, trial: int = 0):
+    bars = [[length] for length, demand in instance.items for _ in range(demand)]
+    return cutbench.Outcome(bars, message=helper.WORDS)
+"""
+
+
+def test_a_loop_over_run_keeps_its_worker_for_as_long_as_a_new_one_would_do_the_same(shell):
+    shell.write("mine.py", HELPED)
+    shell(shell.write("loop.py", LOOP), program=sys.executable)
+    shell.assert_nothing_left(within=5)
