@@ -116,7 +116,7 @@ def patterns(
     that has `time_limit`, and 0 skips it. `more` takes parameters of the method, and what `solve` takes for reading.
 
     >>> patterns([(150, 5), (130, 3), (100, 10)], stock=400, ranker="topsis")["pattern"][0]
-    '1×150 + 1×130 + 1×100'
+    '150 + 130 + 100'
     """
     from cutbench.plugins import load_registry
     from cutbench.solving.explanation import explain

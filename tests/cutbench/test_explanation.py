@@ -25,7 +25,9 @@ def upside_down(table, column: int = 0):
 
 def counts_of(instance, words):
     """With the cost of its bar."""
-    found = {int(length): int(count) for count, length in re.findall(r"(\d+)×(\d+)", words)}
+    found = {
+        int(length): int(count or 1) for count, length in re.findall(r"(?:(\d+)×)?(\d+)", words.partition(" on ")[0])
+    }
     bar = int(words.partition(" on ")[2] or instance.stock_length)
     return tuple(found.get(length, 0) for length in instance.lengths), next(
         s.cost for s in instance.stocks if s.length == bar
@@ -76,7 +78,7 @@ def test_keep_needed_equals_brute_force(ranker, demand):
 def test_the_worked_example():
     table = cutbench.patterns(EXAMPLE, method="MT")
     assert (len(table), list(table["kept"][:5])) == (17, [True] * 4 + [False])
-    assert list(table.iloc[0][:7]) == [1, "1×150 + 1×130 + 1×100", 20, 3, 3, 10, pytest.approx(0.9277, abs=1e-4)]
+    assert list(table.iloc[0][:7]) == [1, "150 + 130 + 100", 20, 3, 3, 10, pytest.approx(0.9277, abs=1e-4)]
     assert cutbench.patterns(EXAMPLE, method="MP")["score"][0] == pytest.approx(0.7512, abs=1e-4)
     assert cutbench.patterns([(1.5, 2)], stock=3.1, kerf=0.1)["pattern"][0] == "2×1.5"
     assert "reduced_cost" in cutbench.patterns(EXAMPLE, method="MG")

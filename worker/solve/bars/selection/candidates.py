@@ -27,7 +27,7 @@ def candidates_of(cut_list: CutList, ranking: Ranking, context: Context) -> Cand
     def describe(row: int) -> dict[str, Any]:
         counts = zip(instance.lengths, patterns[row].tolist(), strict=True)
         pieces = [{"length": cut_list.in_units(length - cut_list.kerf), "count": n} for length, n in counts if n]
-        words = " + ".join(f"{piece['count']}×{piece['length']}" for piece in pieces)
+        words = " + ".join(f"{each['count']}×" * (each["count"] > 1) + str(each["length"]) for each in pieces)
         if programme.stocks is None:
             return {"pattern": words, "pieces": pieces}
         bar = cut_list.in_units(instance.stocks[programme.stocks[row]].length - cut_list.usable(0))
