@@ -8,10 +8,10 @@ import os
 import pickle
 import re
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 from pydantic import ValidationError
 
@@ -50,6 +50,16 @@ class Methods(Protocol):
         """The text of its plug-ins' files, by name."""
 
 
+class Block(NamedTuple):
+    """The `[[methods]]` block of a variant."""
+
+    position: int
+    params: dict[str, Any]
+    """As written, with no default filled in."""
+    space: Any
+    """Only `tune` reads it."""
+
+
 def locate(experiment: str | Path) -> Path:
     """A file, or else the built-in experiment of that name."""
     path = Path(experiment)
@@ -71,7 +81,7 @@ class Experiment:
         self.problem = ""
         self._accepted: set[bool] = set()
         """Whether the stock was unusual, for the instances that every method has accepted."""
-        self._places: dict[Variant, int] = {}
+        self.blocks: dict[Variant, Block] = {}
         self.text, self.notes = file.source.text, file.source.notes
         self.spec = self._read_spec()
         self.name = self.spec.name or printable(path.stem)
@@ -125,6 +135,9 @@ class Experiment:
         subset.name, subset.variants, subset._only = name, dict(variants), fingerprints
         subset.instance_count = sum(1 for _ in subset.instances())
         return subset
+
+    def error_in(self, variant: Variant, keys: Sequence[str], message: str) -> InputError:
+        return self._file.error(("methods", self.blocks[variant].position, *keys), message)
 
     def sources(self) -> Iterator[tuple[str, str, str]]:
         """The code hash, name and text of each plug-in file that takes part."""
@@ -193,7 +206,8 @@ class Experiment:
                 block.threads or self.spec.threads,
                 self._grace_of(position, fixed, is_parameter=methods.has_parameter(block.name, "grace")),
             )
-            for variant in self._variants_of(position, block, fixed, methods, room=MAX_VARIANTS - len(found)):
+            space = None if methods.has_parameter(block.name, "space") else fixed.pop("space", None)
+            for variant, params in self._variants_of(position, block, fixed, methods, room=MAX_VARIANTS - len(found)):
                 if earlier := found.get((variant.method, variant.params)):
                     if earlier[1] != limits:
                         remedy = "to compare limits, use two experiments"
@@ -204,7 +218,7 @@ class Experiment:
                         ("methods", position, "label"), f"{variant.label!r} is taken; change the label"
                     )
                 labels.add(variant.label)
-                self._places[variant] = position
+                self.blocks[variant] = Block(position, params, space)
                 found[variant.method, variant.params] = (variant, limits)
         return dict(found.values())
 
@@ -217,7 +231,7 @@ class Experiment:
 
     def _variants_of(
         self, position: int, block: MethodsBlock, fixed: dict[str, Any], methods: Methods, room: int
-    ) -> Iterator[Variant]:
+    ) -> Iterator[tuple[Variant, dict[str, Any]]]:
         place = ("methods", position)
         if (size := math.prod(map(len, block.sweep.values()))) > room:
             message = (
@@ -229,7 +243,7 @@ class Experiment:
         for values in itertools.product(*block.sweep.values()):
             swept = dict(zip(block.sweep, values, strict=True))
             try:
-                variant = methods.variant(block.name, with_values(fixed, swept))
+                variant = methods.variant(block.name, params := with_values(fixed, swept))
             except ParameterError as error:
                 if error.key in Spec.model_fields and error.key != "name":
                     raise self._file.error(
@@ -237,7 +251,7 @@ class Experiment:
                     ) from None
                 raise self._file.error((*place, error.key), str(error)) from None
             label = block.label and " ".join([block.label, *(f"{key}={value}" for key, value in swept.items())])
-            yield replace(variant, label=printable(label or variant.label))
+            yield replace(variant, label=printable(label or variant.label)), params
 
     def _refuse_too_many(self) -> None:
         if self.job_count > MAX_JOBS:
@@ -281,7 +295,7 @@ class Experiment:
         if (is_unusual := bool(problem.unusual_stock(instance))) not in self._accepted:
             for variant in self.variants:
                 if refusal := self._methods.refusal(variant, instance):
-                    raise self._file.error(("methods", self._places[variant]), f"{name} {refusal}")
+                    raise self.error_in(variant, (), f"{name} {refusal}")
             self._accepted.add(is_unusual)
 
     def _read_files(self, position: int, block: InstancesBlock) -> None:

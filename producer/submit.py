@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import sqlalchemy as sa
 
 from models.errors import ExperimentGone, InputError
+from models.job import Limits, Variant
 from models.problem.contract import Instance
 from models.problem.problems import decode, problem_of
 from models.store.bounds import ambiguity_notes, attach_published
@@ -21,7 +22,7 @@ from models.text import count_of
 from producer.dropped_jobs import mark_dropped_jobs
 from producer.experiment import Experiment
 from producer.readers.instances import NamedInstance
-from producer.variants import Variants, identity
+from producer.variants import Variants, add_variant, identity
 
 _INSTANCES_A_BLOCK = 2_000
 _ITEM_TYPES_A_BLOCK = 200_000
@@ -62,7 +63,7 @@ def submit(
     experiment_id: int | None = None,
 ) -> Submission:
     """`stored` hears how many jobs are in so far. Workers may already be running those."""
-    writer = _Writer(database, experiment, experiment_id or reserve(database, experiment), priority)
+    writer = Writer(database, experiment, experiment_id or reserve(database, experiment), priority)
     with database.read() as connection:
         before = connection.scalars(sa.select(sa.func.count()).where(jobs_of(writer.id))).one()
     writer.follow_renames()
@@ -127,7 +128,7 @@ def describe_instance(named: NamedInstance, instance: Instance, experiment_id: i
     }
 
 
-class _Writer:
+class Writer:
     def __init__(self, database: Database, experiment: Experiment, experiment_id: int, priority: int | None) -> None:
         """Stores the experiment's file and its variants."""
         self._database, self._experiment, self.id = database, experiment, experiment_id
@@ -147,7 +148,7 @@ class _Writer:
                 mark_dropped_jobs(connection, experiment_id, experiment.spec, None)
             if priority is not None:
                 connection.execute(own.values(priority=priority))
-            self._variant_ids, self.notes = variants.become(experiment.variants), variants.notes
+            self.variant_ids, self.notes = variants.become(experiment.variants), variants.notes
             for code_hash, name, source in experiment.sources():
                 texts = {"name": database.storable(name), "text": database.storable(source)}
                 row = {"experiment_id": experiment_id, "code_hash": code_hash, **texts}
@@ -171,12 +172,27 @@ class _Writer:
     def jobs(self) -> Iterator[tuple[int, int, int]]:
         """`(instance_id, variant_id, repetition)`. Instances are stored as their jobs are asked for."""
         repetitions = range(self._experiment.spec.repetitions)
+        for instance_id in self.instances():
+            for repetition in repetitions:
+                for variant_id in self.variant_ids:
+                    yield instance_id, variant_id, repetition
+
+    def instances(self) -> Iterator[int]:
         for block in self._instance_blocks():
             for instance_id in self._store_instances(block):
                 self.instance_ids.append(instance_id)
-                for repetition in repetitions:
-                    for variant_id in self._variant_ids:
-                        yield instance_id, variant_id, repetition
+                yield instance_id
+
+    def add_variant(self, variant: Variant, limits: Limits) -> int:
+        """Beside those of the file. Returns its id."""
+        with self.change.writing() as connection:
+            return add_variant(connection, self.id, variant, limits)
+
+    def finish(self) -> int:
+        """Returns the number of its jobs."""
+        with self.change.writing() as connection:
+            connection.execute(sa.update(ExperimentRow).where(ExperimentRow.id == self.id).values(fully_submitted=True))
+            return self.change.count_jobs(connection)
 
     def _instance_blocks(self) -> Iterator[list[tuple[str, dict[str, Any]]]]:
         block: list[tuple[str, dict[str, Any]]] = []

@@ -21,6 +21,19 @@ def limits_of(row: sa.Row[Any]) -> Limits:
     return Limits(row.time_limit, row.memory_limit, row.threads, row.grace)
 
 
+def _values(experiment_id: int, variant: Variant, limits: Limits) -> dict[str, Any]:
+    return asdict(variant) | asdict(limits) | {"experiment_id": experiment_id, "superseded": False, "dropped": False}
+
+
+def add_variant(connection: sa.Connection, experiment_id: int, variant: Variant, limits: Limits) -> int:
+    """Unless it is there. The transaction holds the experiment's lock."""
+    same = sa.select(VariantRow.id).filter_by(
+        experiment_id=experiment_id, method=variant.method, params=variant.params, code_hash=variant.code_hash
+    )
+    new = sa.insert(VariantRow).values(_values(experiment_id, variant, limits))
+    return connection.scalar(same) or inserted_id(connection, new)
+
+
 class Variants:
     """Within one transaction, which holds the experiment's lock."""
 
@@ -41,7 +54,7 @@ class Variants:
         return [self._store(variant, limits, self.stored.get(identity(variant))) for variant, limits in wanted.items()]
 
     def _store(self, variant: Variant, limits: Limits, row: sa.Row[Any] | None) -> int:
-        values = asdict(variant) | asdict(limits) | {"experiment_id": self._id, "superseded": False, "dropped": False}
+        values = _values(self._id, variant, limits)
         if row is None:
             return inserted_id(self._connection, sa.insert(VariantRow).values(values))
         own_jobs = sa.update(JobRow).where(jobs_of(self._id), JobRow.variant_id == row.id)

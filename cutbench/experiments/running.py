@@ -53,13 +53,13 @@ class Watcher:
 NOBODY = Watcher()
 
 
-def wake_workers(database: Database, broker: str | None) -> None:
+def wake_workers(database: Database, broker: str | None, most: int = _MESSAGES) -> None:
     """Send the ids of the next jobs. The embedded broker lives only while there are workers to wake."""
     embedded = not external_broker(broker)
     if embedded and not EmbeddedBroker(database_key(database.url)).answers():
         return
     with database.read() as connection:
-        job_ids = backlog.first_job_ids(connection, _MESSAGES)
+        job_ids = backlog.first_job_ids(connection, most)
     try:
         with Queue(broker_url(database_key(database.url), broker)) as queue:
             queue.nudge(job_ids)
@@ -127,7 +127,7 @@ def run_experiment(
             if isinstance(experiment, Experiment):
                 submit_experiment(database, experiment, priority, watcher, stack.tend, experiment_id)
             with suppress(BrokerDown, *OUTAGE):
-                wake_workers(database, broker)
+                wake_workers(database, broker, _MESSAGES if external_broker(broker) else stack.slots)
             watcher.waiting()
             work_until_done(database, stack, experiment_id, watcher)
     except _Stuck:
