@@ -17,9 +17,10 @@ from cutbench.cli.import_commands import import_optima, import_results
 from cutbench.cli.instances_command import instances
 from cutbench.cli.keeping_commands import copy, delete, prune, rename
 from cutbench.cli.options import tell
-from cutbench.cli.run_commands import methods, new, run, submit, tune
+from cutbench.cli.run_commands import methods, new, run, submit
 from cutbench.cli.solve_command import solve
 from cutbench.cli.steer_commands import cancel, list_, retry, status, stop
+from cutbench.cli.tune_command import tune
 from models.errors import CutbenchError, InputError
 from models.text import without_passwords
 from models.version import VERSION

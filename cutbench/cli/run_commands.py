@@ -4,7 +4,7 @@ import json
 import shlex
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from producer.experiment import Experiment
 
 
-def _load(experiment: str, plugins: list[PluginFile]) -> "Experiment":
+def load_experiment(experiment: str, plugins: list[PluginFile]) -> "Experiment":
     from cutbench.plugins import load_registry
     from producer.experiment import Experiment
 
@@ -72,7 +72,7 @@ def run(
     from cutbench.experiments.steering import set_priority
 
     stop_on_signals()
-    loaded = None if _is_stored(experiment, db) else _load(experiment, plugins)
+    loaded = None if _is_stored(experiment, db) else load_experiment(experiment, plugins)
     require_broker(broker)
     database = open_database(db, create=True)
     if not loaded and priority is not None:
@@ -124,7 +124,7 @@ def submit(
     from models.broker_address import external_broker
 
     external_broker(broker)
-    loaded = _load(experiment, plugins)
+    loaded = load_experiment(experiment, plugins)
     if dry_run:
         factors = (
             (loaded.instance_count, "instance"),
@@ -182,42 +182,3 @@ def methods(name: str | None, format_name: str | None, plugins: list[PluginFile]
         click.echo(json.dumps(described, indent=2))
     else:
         print_catalogue(described, None if name else registry)
-
-
-@click.command()
-@click.argument("experiment")
-@click.option("--method", "method_name", metavar="NAME", help="The method to tune. [default: the first with weights]")
-@click.option("--trials", type=click.IntRange(1, 5000), default=40, metavar="N", help="Settings to try. [default: 40]")
-@click.option(
-    "--keep",
-    type=(options.Amount(1e-6, 1), options.Amount(1e-6, 1)),
-    metavar="LOW HIGH",
-    help="The range of shares to search. [default: a quarter of the method's share, up to that share]",
-)
-@click.option(
-    "--holdout",
-    type=options.Amount(0.05, 0.95),
-    default=0.4,
-    metavar="SHARE",
-    help="Of the instances, kept apart to judge by. [default: 0.4]",
-)
-@click.option(
-    "--keep-cost",
-    type=options.Amount(0, 1000),
-    default=1.0,
-    metavar="POINTS",
-    help="The points of GAP that keeping all patterns would be worth. [default: 1]",
-)
-@click.option("--workers", type=options.SLOTS, metavar="N", help=options.SLOTS_HELP)
-@options.plugins
-@options.db_and_broker
-def tune(
-    experiment: str, plugins: list[PluginFile], db: str | None, broker: str | None, workers: int | None, **search: Any
-) -> None:
-    """Search for weights and keep, and print a block to paste into an experiment."""
-    from cutbench.experiments.tuning import Search, Tuner
-    from cutbench.plugins import load_registry
-
-    stop_on_signals()
-    tuner = Tuner(_load(experiment, plugins), load_registry(plugins), Search(**search))
-    click.echo(tuner.run(open_database(db, create=True), broker, workers, plugins, tell))

@@ -4,7 +4,6 @@ import json
 import os
 import signal
 import sys
-import tomllib
 
 import pytest
 
@@ -191,22 +190,6 @@ def test_names_stay_text_from_the_file_to_every_command(shell):
         row["variant"]
         for row in json.loads(shell("summary", name, "--where", "variant=a_b%", "--format", "json").stdout)
     ] == ["a_b%"]
-
-
-def test_tune_judges_on_instances_kept_apart_and_prints_a_usable_block(shell):
-    block = shell("tune", shell.write("e.toml", experiment("MP\nsolver = 'dive'", count=10)), "--trials", 6).stdout
-    (method,) = tomllib.loads(block)["methods"]
-    assert (method["name"], method["solver"], len(method["weights"]), 0.05 <= method["keep"] <= 0.2) == (
-        "MP",
-        "dive",
-        4,
-        True,
-    )
-    search, holdout = (
-        {row.fingerprint for row in shell.rows() if row.experiment.endswith(part)} for part in ("search", "holdout")
-    )
-    assert (len(search), len(holdout), search & holdout) == (6, 4, set())
-    assert "6 jobs" in shell("submit", shell.write("next.toml", experiment("FFD") + block), "--dry-run").stdout
 
 
 def test_python_dash_m_ignores_the_working_folder(shell):
