@@ -51,7 +51,9 @@ def read_reported(
     cells = {
         (row.line, role): _bare(cell_at(row.cells, columns.get(role))) for row in rows for role in ("cost", "time")
     }
-    style = NumberStyle(source, [(cell, line) for (line, _), cell in cells.items()], point_is_usual=False)
+    style = NumberStyle(
+        source, [(cell, line) for (line, _), cell in cells.items()], point_is_usual=grid.delimiter == ","
+    )
     unit = next(
         (
             _SECONDS_IN[word]
