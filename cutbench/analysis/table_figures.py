@@ -11,6 +11,7 @@ import pandas as pd
 from cutbench.analysis.grouping import columns_of, grouped
 from cutbench.analysis.measures import SHIFT_S, charged, from_log_seconds, log_seconds
 from cutbench.analysis.reading.results import INSTANCE_COLUMNS, Results
+from cutbench.analysis.reading.variants import OF_A_VARIANT
 from cutbench.analysis.sample import Cell, Pairing
 from cutbench.analysis.summary import summarise_results
 from cutbench.analysis.summary_tables import records
@@ -26,7 +27,6 @@ _ROW_COLUMNS = {
     "size": ["item_types"],
 }
 _NEEDED = ("patterns_used", "cpu_s", "repetition")
-_OF_A_VARIANT = ("method", "variant", "params", "code_hash", "dropped")
 _MOST_CELLS = 500_000
 Row = dict[str, dict[str, Any]]
 """The figures of each method that has a result in the row."""
@@ -108,7 +108,7 @@ def _cell(own: dict[str, Any], quantity: Quantity) -> Cell:
 
 def figures_by(results: Results, by: str, pairing: Pairing = Pairing.OWN) -> Figures:
     keys, notes = _ROW_COLUMNS.get(by, columns_of([by])), list[str]()
-    if is_parameter := by not in _ROW_COLUMNS and keys[0] in results.variants and keys[0] not in _OF_A_VARIANT:
+    if is_parameter := by not in _ROW_COLUMNS and keys[0] in results.variants and keys[0] not in OF_A_VARIANT:
         results, notes = _in_families(results, keys[0])
     elif keys[0] not in INSTANCE_COLUMNS:
         raise InputError(f"cannot make rows by {by}; choose set, size, instance, a feature or a parameter")

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from cutbench.analysis.labels import short_names
 from cutbench.analysis.reading.results import Results
+from cutbench.analysis.reading.variants import OF_A_VARIANT
 from cutbench.analysis.sample import Cell, Pairing
 from cutbench.analysis.table_figures import Quantity, families, figures_by, quantities
 from cutbench.output.palette import PALETTE
@@ -30,7 +31,7 @@ _SUMS_OVER_JOBS = ("optimal", "plans")
 
 def swept_parameters(results: Results) -> list[str]:
     """Those in which alone some variants differ."""
-    variants = results.variants.drop(columns=["method", "variant", "params", "code_hash", "dropped"])
+    variants = results.variants.drop(columns=list(OF_A_VARIANT))
     varied = [
         key
         for key in variants

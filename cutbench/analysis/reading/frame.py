@@ -1,6 +1,5 @@
 """An experiment's results as a DataFrame that stays small at a million rows."""
 
-import json
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,16 +9,14 @@ import pandas as pd
 import sqlalchemy as sa
 
 from cutbench.analysis.histories import Histories
-from cutbench.analysis.labels import telling_names
 from cutbench.analysis.reading.fetching import as_numbers, as_objects, fetch_columns, in_nanoseconds
 from cutbench.analysis.reading.filters import Filter
 from cutbench.analysis.reading.reported import read_reported, with_reported
-from cutbench.analysis.reading.results import INSTANCE_COLUMNS, PHASES, Results, in_order_of_appearance
+from cutbench.analysis.reading.results import INSTANCE_COLUMNS, PHASES, Results
 from cutbench.analysis.reading.rows import METRIC_PREFIX, metric_names
+from cutbench.analysis.reading.variants import read_variants, variants_passing
 from cutbench.experiments.reported import reported_label
 from models.errors import InputError, suggest
-from models.job import Variant
-from models.parameters import flattened, read_params
 from models.problem.costs import NO_PLAN
 from models.problem.outcome import Status
 from models.store.changes import require_experiment
@@ -32,7 +29,6 @@ from models.store.tables import (
     JobRow,
     MetricRow,
     ResultRow,
-    VariantRow,
 )
 from models.store.views import COLUMN_TYPES, FEATURES, INSTANCE_TABLES, RESULT_TABLES, gap_pct, result_columns
 from models.text import count_of
@@ -51,9 +47,6 @@ _ALWAYS = ("job_id", "instance_id", "variant_id", "environment_id", "status", *_
 _GAPS = {"gap_pct": "cost_optimum", "bound_gap_pct": "cost_best_bound"}
 _DERIVED = (*_GAPS, "primal_integral_s", "cost_best_known", "core_wait_s")
 _ONLY_AT_THE_END = ("waste", "patterns_used", "cpu_s", "peak_mb", "message", "proof")
-_OF_VARIANT = ("method", "variant", "params", "code_hash", "dropped")
-# A plug-in's parameter had such a name before the view did, and keeps it.
-_LATER_COLUMNS = {"wait_s", "cutbench_version", "problem", "solvers_digest"}
 
 
 def load(
@@ -73,7 +66,7 @@ def load(
     wanted = list(dict.fromkeys([*_ALWAYS, "variant", "dropped", *columns, *(entry.column for entry in filters)]))
     with database.read() as connection:
         name = require_experiment(connection, experiment_id).name
-        variants, names = _variants(connection, experiment_id, for_reading=for_reading)
+        variants, names = read_variants(connection, experiment_id, for_reading=for_reading)
         counters, notes = metric_names(connection, experiment_id)
         metrics = [METRIC_PREFIX + metric for metric in counters]
         known = [*COLUMN_TYPES, *_DERIVED, *variants, *FEATURES, *metrics]
@@ -129,8 +122,7 @@ def _narrow(results: Results, filters: list[Filter]) -> None:
             plain = results.reported.keys() - {*results.variants["method"], *results.variants["variant"]}
             entry = replace(entry, also=tuple(reported_label(name) for name in entry.choices if name in plain))
         if entry.column == "variant":
-            by_name = pd.DataFrame.from_dict(dict(results.names), orient="index").apply(entry.passes)
-            chosen = by_name.index[by_name.any(axis=1) if entry.comparison in ("=", "~") else by_name.all(axis=1)]
+            chosen = variants_passing(results.variants, results.names, entry)
             passes = frame["variant_id"].isin(chosen)
             results.asked_for = list(chosen) if entry.comparison == "=" else results.asked_for
         else:
@@ -185,34 +177,6 @@ def _measured(frame: pd.DataFrame, histories: Histories) -> tuple[pd.DataFrame, 
 
 def _columns(table: Any) -> list[str]:
     return [column.name for column in table.__table__.columns]
-
-
-def _variants(
-    connection: sa.Connection, experiment_id: int, *, for_reading: bool
-) -> tuple[pd.DataFrame, dict[int, tuple[str, str]]]:
-    columns = (VariantRow.method, VariantRow.label, VariantRow.params, VariantRow.code_hash, VariantRow.dropped)
-    query = sa.select(VariantRow.id, *columns)
-    rows = connection.execute(query.where(VariantRow.experiment_id == experiment_id).order_by(VariantRow.id)).all()
-    table = pd.DataFrame(rows, columns=["id", *_OF_VARIANT]).set_index("id").astype({"dropped": bool})
-    labels = {row.label for row in rows}
-    telling = telling_names(
-        Variant(row.method, row.params, row.code_hash, row.label) for row in rows if not row.dropped
-    )
-    telling = {label: name for label, name in telling.items() if name not in labels}
-    names = {row.id: (row.label, row.label if row.dropped else telling.get(row.label, row.label)) for row in rows}
-    table["variant"] = [own[for_reading] for own in names.values()]
-    parameters = [flattened(own := read_params(row.method, row.params)) | own for row in rows]
-    for key in sorted(
-        {key for given in parameters for key in given} - {*COLUMN_TYPES.keys() - _LATER_COLUMNS, *_OF_VARIANT}
-    ):
-        values = [given.get(key) for given in parameters]
-        numeric = all(value is None or type(value) in (int, float) for value in values)
-        table[key] = np.array(values, float) if numeric else list(map(_as_text, values))
-    return in_order_of_appearance(table), names
-
-
-def _as_text(value: Any) -> str | None:
-    return value if value is None or isinstance(value, str) else json.dumps(value, separators=(",", ":"))
 
 
 def _fetch(connection: sa.Connection, experiment_id: int, columns: list[str], *, priced: bool) -> pd.DataFrame:
