@@ -68,9 +68,8 @@ class QueuedRuns:
         self.instance_ids = list(dict.fromkeys(writer.instances()))
         self._references: dict[int, float] = {}
         with database.read() as connection:
-            self._stored = set(
-                connection.execute(sa.select(JobRow.variant_id, JobRow.instance_id).where(jobs_of(writer.id))).tuples()
-            )
+            jobs = connection.execute(sa.select(JobRow.variant_id, JobRow.instance_id).where(jobs_of(writer.id)))
+            self._stored = {(variant_id, instance_id) for variant_id, instance_id in jobs}
 
     @property
     def jobs(self) -> int:
