@@ -28,12 +28,19 @@ def grouped(results: Results, by: Sequence[str]) -> Results:
             notes.append(f"{column} is put in {how} ranges with about as many instances each; {column}:N gives others.")
         if not how:
             continue
-        may = is_parameter or (column in INSTANCE_COLUMNS and column != "cost_optimum")
-        if not may or not pd.api.types.is_numeric_dtype(frame[column]):
-            raise InputError(f"cannot group by {key}; ranges are for the numbers of an instance, and for parameters")
+        require_ranges(key, is_parameter=is_parameter, is_numeric=pd.api.types.is_numeric_dtype(frame[column]))
         units = frame[column][~frame["variant_id" if is_parameter else "instance_id"].duplicated()]
         frame = frame.assign(**{column: _in_ranges(frame[column].to_numpy(float), units.dropna(), key, how)})
     return replace(results, frame=frame, notes=[*results.notes, *notes])
+
+
+def require_ranges(key: str, *, is_parameter: bool, is_numeric: bool = True) -> None:
+    """If it asks for any, they must be possible."""
+    column, _, how = map(str.strip, key.partition(":"))
+    if how and not (is_numeric and (is_parameter or (column in INSTANCE_COLUMNS and column != "cost_optimum"))):
+        raise InputError(f"cannot group by {key}; ranges are for the numbers of an instance, and for parameters")
+    if how:
+        _in_ranges(np.zeros(0), pd.Series(dtype=float), key, how)
 
 
 def _in_ranges(values: np.ndarray, units: pd.Series, key: str, how: str) -> pd.Categorical:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -51,19 +52,31 @@ def summarise(
     if at_s is not None and not at_s > 0:
         raise InputError(f"at={at_s} is no time; give seconds above 0")
     results = load(database, experiment_id, [*columns_of(by), "cpu_s"], where, at_s, for_reading=for_reading)
+    summary = summary_of(
+        results,
+        by,
+        baseline=baseline,
+        shift_s=shift_s,
+        pairing=pairing,
+        for_reading=for_reading,
+        virtual_best=virtual_best,
+    )
+    summary.notes[:0] = caveats.of_experiment(database, experiment_id)
+    return summary
+
+
+def summary_of(
+    results: Results, by: Sequence[str], *, for_reading: bool = True, virtual_best: bool = False, **choices: Any
+) -> Summary:
+    """`by` may have ranges."""
     conditions = caveats.of_conditions(results)
     if not for_reading:
         results = _with_dropped_jobs_counting(results)
     if virtual_best:
         results, by = with_virtual_best(results), by if {"method", "variant"} & set(by) else [*by, "variant"]
     results, by = grouped(results, by), columns_of(by)
-    summary = summarise_results(results, by, baseline=baseline, shift_s=shift_s, pairing=pairing)
-    summary.notes = [
-        *caveats.of_experiment(database, experiment_id),
-        *results.notes,
-        *summary.notes,
-        *conditions,
-    ]
+    summary = summarise_results(results, by, **choices)
+    summary.notes = [*results.notes, *summary.notes, *conditions]
     return summary
 
 

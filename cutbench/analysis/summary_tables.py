@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from cutbench.analysis.reading.rows import METRIC_PREFIX
+from cutbench.analysis.reading.results import METRIC_PREFIX
 from cutbench.analysis.sample import Cell
 from cutbench.analysis.summary import Summary
 from cutbench.output.table import Figure, Table, fixed, for_reading, seconds, significant
@@ -42,6 +42,16 @@ def _counting(key: str, style: Callable[[Any], Figure]) -> Column:
 
 def full_table(summary: Summary) -> Table:
     return Table.from_dicts(records(summary.table), list(summary.table))
+
+
+def usual_keys(*, for_reading: bool) -> list[str]:
+    return ["variant"] if for_reading else ["method", "variant"]
+
+
+def tables_in(summary: Summary, *, for_reading: bool) -> list[Table]:
+    if not for_reading:
+        return [full_table(summary)]
+    return reading_tables(summary) if len(summary.table) else []
 
 
 def reading_tables(summary: Summary) -> list[Table]:

@@ -8,17 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from cutbench.analysis import caveats, sample
 from cutbench.analysis.grouping import columns_of, grouped
 from cutbench.analysis.measures import SHIFT_S, charged, from_log_seconds, log_seconds
+from cutbench.analysis.reading.frame import load
 from cutbench.analysis.reading.results import INSTANCE_COLUMNS, Results
 from cutbench.analysis.reading.variants import OF_A_VARIANT
 from cutbench.analysis.sample import Cell, Pairing
 from cutbench.analysis.summary import summarise_results
 from cutbench.analysis.summary_tables import records
-from cutbench.analysis.virtual_best import VIRTUAL_BEST
+from cutbench.analysis.virtual_best import VIRTUAL_BEST, with_virtual_best
 from cutbench.output.table import Figure, fixed, seconds, significant
 from models.errors import InputError, suggest
 from models.parameters import flattened, read_params
+from models.store.database import Database
 from models.text import some_of
 
 _ROW_COLUMNS = {
@@ -70,6 +73,22 @@ MEASURES["bars"] = MEASURES["cost"]
 def columns_for(by: str) -> list[str]:
     """What `load` must fetch."""
     return [*_ROW_COLUMNS.get(by, columns_of([by])), *_NEEDED]
+
+
+def results_by(
+    database: Database,
+    experiment_id: int,
+    by: str,
+    where: Sequence[str],
+    at_s: float | None = None,
+    virtual_best: bool = False,
+    *,
+    for_reading: bool,
+) -> Results:
+    """The current ones, with all their caveats among their notes."""
+    results = sample.current(load(database, experiment_id, columns_for(by), where, at_s, for_reading=for_reading))
+    results.notes = [*caveats.of_experiment(database, experiment_id), *results.notes, *caveats.of_conditions(results)]
+    return with_virtual_best(results) if virtual_best else results
 
 
 def quantities(results: Results, measures: Sequence[str]) -> list[Quantity]:

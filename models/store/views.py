@@ -130,6 +130,7 @@ INSTANCE_TABLES = sa.outerjoin(InstanceRow, BoundsRow, _b.id == _i.bounds_id)
 
 results = sa.table("results", *map(sa.column, COLUMN_TYPES))
 traces = sa.table("traces", *map(sa.column, ("job_id", "seconds", "cost", "cost_bound")))
+instance_features = sa.table("instance_features", *map(sa.column, ("instance_id", *FEATURES)))
 metrics = sa.table("metrics", *map(sa.column, ("job_id", "name", "value")))
 
 

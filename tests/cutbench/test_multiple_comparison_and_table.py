@@ -142,7 +142,7 @@ def test_like_failures_stand_together(database):
     ):
         result.message = message
     groups = grouped_failures(database, store_results(database, experiment("FFD", count=4), results))
-    assert [(group["jobs"], group["its message"][:8]) for group in groups] == [(3, "KeyError"), (1, "no such ")]
+    assert [(group.jobs, group.message[:8]) for group in groups] == [(3, "KeyError"), (1, "no such ")]
 
 
 def test_a_wide_table_comes_in_parts_that_keep_every_column_and_each_rows_name():

@@ -12,8 +12,8 @@ from cutbench.analysis.histories import Histories
 from cutbench.analysis.reading.fetching import as_numbers, as_objects, fetch_columns, in_nanoseconds
 from cutbench.analysis.reading.filters import Filter
 from cutbench.analysis.reading.reported import read_reported, with_reported
-from cutbench.analysis.reading.results import INSTANCE_COLUMNS, PHASES, Results
-from cutbench.analysis.reading.rows import METRIC_PREFIX, metric_names
+from cutbench.analysis.reading.results import INSTANCE_COLUMNS, METRIC_PREFIX, PHASES, Results
+from cutbench.analysis.reading.rows import metric_names
 from cutbench.analysis.reading.variants import read_variants, variants_passing
 from cutbench.experiments.reported import reported_label
 from models.errors import InputError, suggest

@@ -13,6 +13,7 @@ from models.store.views import FEATURES
 
 REPORTED = "reported"
 """In place of a status, since nobody has checked its plan."""
+METRIC_PREFIX = "metric_"
 PHASES = ("enumerate_s", "rank_s", "solve_s")
 INSTANCE_COLUMNS = (
     *("instance", "instance_set", "item_types", "pieces", "stock_length", "stock_types"),

@@ -2,12 +2,14 @@
 
 import sqlite3
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
 import sqlalchemy as sa
 
+from cutbench.analysis.reading.results import METRIC_PREFIX
+from cutbench.analysis.reading.selection import Selection
 from cutbench.experiments.reported import reported_counts
 from cutbench.output.table import Table
 from models.errors import InputError
@@ -17,11 +19,10 @@ from models.store.changes import current_in
 from models.store.database import Database
 from models.store.failures import describe_failure
 from models.store.sqlite_file import driver
-from models.store.tables import ExperimentRow, InstanceRow, MetricRow, ResultRow
+from models.store.tables import InstanceRow, MetricRow, ResultRow
 from models.store.views import COLUMN_TYPES, results, traces
 from models.text import count_of, some_of
 
-METRIC_PREFIX = "metric_"
 Notify = Callable[..., None]
 _FILE_ORDER = (results.c.instance_id, results.c.variant_id, results.c.repetition, results.c.seed)
 _STREAM_ROWS = 5000
@@ -38,11 +39,13 @@ def metric_names(connection: sa.Connection, experiment_id: int) -> tuple[list[st
 
 
 @contextmanager
-def experiment_rows(database: Database, experiment: str, tell: Notify, *, current: bool = False) -> Iterator[Table]:
+def experiment_rows(
+    database: Database, experiment: str, tell: Notify, *, current: bool = False, where: Sequence[str] = ()
+) -> Iterator[Table]:
     """In the order of the file, whatever order they ran in, and with a column for each metric."""
     experiment_id = database.experiment_id(experiment)
     with database.read() as connection:
-        query = sa.select(results).where(*_chosen(connection, experiment, tell, current)).order_by(*_FILE_ORDER)
+        query = _chosen(connection, experiment_id, tell, current, where).add_columns(results).order_by(*_FILE_ORDER)
         names, notes = metric_names(connection, experiment_id)
         tell(*notes)
         for number, name in enumerate(names):
@@ -54,32 +57,37 @@ def experiment_rows(database: Database, experiment: str, tell: Notify, *, curren
 
 
 @contextmanager
-def trace_rows(database: Database, experiment: str, tell: Notify, *, current: bool = False) -> Iterator[Table]:
-    database.experiment_id(experiment)
+def trace_rows(
+    database: Database, experiment: str, tell: Notify, *, current: bool = False, where: Sequence[str] = ()
+) -> Iterator[Table]:
+    experiment_id = database.experiment_id(experiment)
     of_job = (results.c[name] for name in ("job_id", "instance", "variant", "repetition"))
-    query = sa.select(*of_job, traces.c.seconds, traces.c.cost, traces.c.cost_bound, results.c.status)
-    query = query.add_columns(results.c.superseded).join_from(results, traces, traces.c.job_id == results.c.job_id)
-    query = query.order_by(*_FILE_ORDER, traces.c.seconds).execution_options(yield_per=_STREAM_ROWS)
-    with (
-        database.read() as connection,
-        connection.execute(query.where(*_chosen(connection, experiment, tell, current))) as rows,
-    ):
-        yield Table(list(rows.keys()), rows, [int, str, str, int, float, float, float, str, int])
+    columns = (*of_job, traces.c.seconds, traces.c.cost, traces.c.cost_bound, results.c.status, results.c.superseded)
+    with database.read() as connection:
+        query = _chosen(connection, experiment_id, tell, current, where).join(
+            traces, traces.c.job_id == results.c.job_id
+        )
+        query = query.add_columns(*columns).order_by(*_FILE_ORDER, traces.c.seconds)
+        with connection.execute(query.execution_options(yield_per=_STREAM_ROWS)) as rows:
+            yield Table(list(rows.keys()), rows, [int, str, str, int, float, float, float, str, int])
 
 
-def _chosen(connection: sa.Connection, experiment: str, tell: Notify, current: bool) -> list[sa.ColumnElement[bool]]:
-    mine = results.c.experiment == experiment
-    named = sa.select(ExperimentRow.id).filter_by(name=experiment)
-    if reported := reported_counts(connection, connection.scalar(named) or 0):
+def _chosen(
+    connection: sa.Connection, experiment_id: int, tell: Notify, current: bool, where: Sequence[str]
+) -> sa.Select[Any]:
+    """With no column yet."""
+    selection = Selection(connection, experiment_id, where)
+    query = selection.on_views()
+    if reported := reported_counts(connection, experiment_id):
         tell(f"Left out: the reported results of {some_of(list(reported))}. The view reported_results has them.")
     if current:
-        return [mine, results.c.superseded == 0]
-    if count := connection.scalar(sa.select(sa.func.count()).where(mine, results.c.superseded == 1)):
+        return query.where(results.c.superseded == 0)
+    if count := connection.scalar(query.add_columns(sa.func.count()).where(results.c.superseded == 1)):
         tell(
-            f"{experiment!r} has {count_of(count, 'superseded result')}, which its file no longer describes. "
+            f"{selection.experiment!r} has {count_of(count, 'superseded result')}, which its file no longer describes. "
             "They are included, with superseded = 1; --current or current=True leaves them out."
         )
-    return [mine]
+    return query
 
 
 def current_instances(database: Database, experiment_id: int) -> dict[str, Any]:
