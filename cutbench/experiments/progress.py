@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sqlalchemy as sa
@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from models.errors import ExperimentGone
 from models.job import UNFINISHED, State
 from models.problem.outcome import FAILURES, Status
-from models.store.backlog import in_index_order
+from models.store.backlog import experiments_in_turn, in_index_order
 from models.store.changes import Activity
 from models.store.database import Database
 from models.store.tables import (
@@ -43,13 +43,19 @@ class Worker:
 
 @dataclass(frozen=True)
 class Progress:
+    id: int
     experiment: str
     priority: int
     fully_submitted: bool
     states: dict[str, int]
     statuses: dict[str, int]
     time_left_s: float | None
+    """With the jobs that are ahead of its own."""
     warnings: list[str] = field(default_factory=list)
+    ahead: list[str] = field(default_factory=list)
+    """The unfinished experiments that go first."""
+    ahead_s: float = 0.0
+    """With some, the part of the time left that is known."""
 
     @property
     def jobs(self) -> int:
@@ -62,6 +68,13 @@ class Progress:
     @property
     def failed(self) -> int:
         return sum(self.statuses[status] for status in FAILURES)
+
+    @property
+    def time_left(self) -> str:
+        """Jobs of which none has run yet cannot be timed."""
+        if self.time_left_s is None and self.ahead_s:
+            return f"over {describe_duration(self.ahead_s)}"
+        return describe_duration(self.time_left_s)
 
     def as_row(self) -> dict[str, Any]:
         head = {"experiment": self.experiment, "jobs": self.jobs, **self.states, **self.statuses}
@@ -92,10 +105,32 @@ def read_progress(database: Database, experiment_id: int | None = None) -> list[
     )
     with database.read() as connection:
         leases = _live_leases(database, connection)
-        experiments = connection.execute(sa.select(*columns).where(*chosen).order_by(ExperimentRow.id)).all()
-        if experiment_id is not None and not experiments:
+        query = sa.select(*columns).order_by(ExperimentRow.id)
+        found = {row.id: _progress(connection, row, leases) for row in connection.execute(query.where(*chosen)).all()}
+        if experiment_id is not None and not found:
             raise ExperimentGone
-        return [_progress(connection, experiment, leases) for experiment in experiments]
+        others = dict(found)
+        if experiment_id and found[experiment_id].unfinished:
+            queued = ExperimentRow.id.in_(experiments_in_turn(connection)) & (ExperimentRow.id != experiment_id)
+            others |= {
+                row.id: _progress(connection, row, leases) for row in connection.execute(query.where(queued)).all()
+            }
+    return [_behind_others(own, list(others.values())) for own in found.values()]
+
+
+def _behind_others(own: Progress, others: list[Progress]) -> Progress:
+    def goes_first(other: Progress) -> bool:
+        # A foreground run works on its own experiment, past older ones of the same priority.
+        is_passed = own.states[State.RUNNING] and not other.states[State.RUNNING]
+        return other.priority > own.priority or (other.priority == own.priority and other.id < own.id and not is_passed)
+
+    ahead = [other for other in others if other.states[State.QUEUED] and goes_first(other)]
+    if not ahead or not own.states[State.QUEUED]:
+        return own
+    times = [each.time_left_s for each in (own, *ahead)]
+    known_s = sum(filter(None, times))
+    names = [other.experiment for other in ahead]
+    return replace(own, time_left_s=None if None in times else known_s, ahead=names, ahead_s=known_s)
 
 
 def _progress(
@@ -127,7 +162,14 @@ def _progress(
     slots = sum(lease.slots for lease in leases)
     time_left = _time_left(connection, experiment.id, unfinished, slots) if unfinished else 0.0
     return Progress(
-        experiment.name, experiment.priority, experiment.fully_submitted, states, statuses, time_left, warnings
+        experiment.id,
+        experiment.name,
+        experiment.priority,
+        experiment.fully_submitted,
+        states,
+        statuses,
+        time_left,
+        warnings,
     )
 
 

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
-from cutbench.experiments.progress import Progress, Worker, describe_duration, read_progress
+from cutbench.experiments.progress import Progress, Worker, read_progress
 from cutbench.output.table import Figure, Table
 from models.job import State
 from models.store.database import Database
@@ -18,7 +18,7 @@ def progress_table(experiments: Sequence[Progress]) -> Table:
     rows = [
         [
             *(entry.experiment, entry.jobs, *(entry.states[state] for state in _STATES), entry.failed, entry.priority),
-            Figure(describe_duration(entry.time_left_s) if entry.unfinished else "–"),
+            Figure(entry.time_left if entry.unfinished else "–"),
         ]
         for entry in experiments
     ]
