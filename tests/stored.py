@@ -72,7 +72,8 @@ def store_results(database, text, table, name="exp"):
 
     store_experiment(database, text, name)
     lease_id = new_lease(database)
-    finish(database, lease_id, claim(database, lease_id, name=name), result_for)
+    while jobs := claim(database, lease_id, name=name):
+        finish(database, lease_id, jobs, result_for)
     leases.end(database)
     return database.experiment_id(name)
 

@@ -1,5 +1,6 @@
 """The figures that every experiment gets."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,7 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from cutbench.analysis.reading.results import PHASES
-from cutbench.reporting.against import charts_of_sweeps
+from cutbench.reporting.against import about_bands, charts_of_sweeps
 from cutbench.reporting.drawing import HOLLOW, Chart, band, line, log_scale
 from cutbench.reporting.scatter import charts_of_leaders
 from cutbench.reporting.set_figures import charts_by_set_and_size
@@ -17,7 +18,7 @@ from cutbench.reporting.study import Study
 from models.problem.outcome import Status
 from models.store.views import gap_pct
 
-_CURVE_POINTS = 300
+_CURVE_POINTS = 200
 _SHORTEST_S = 1e-6
 _BANDED = ("gap-over-time", "profile-time", "profile-bars", "solved-by-time", "proved-by-time")
 
@@ -27,7 +28,8 @@ def _time_by_phase(axes: Axes, study: Study) -> None:
     spent = table[list(PHASES)].assign(other_s=(table["total_s"] - table[list(PHASES)].sum(axis=1)).clip(lower=0))
     colours, places = [study.style(name)["color"] for name in study.plotted], np.arange(len(table))
     left, labels = np.zeros(len(table)), study.labels(26)
-    for phase, hatch in zip(spent, ("xxxx", "////", "", "...."), strict=True):
+    # Lines only: a hatch of dots takes 170 kB of SVG for each colour.
+    for phase, hatch in zip(spent, ("xxxx", "////", "", "||||"), strict=True):
         look: Any = {"hatch": hatch, "edgecolor": "white", "linewidth": 0}
         axes.barh(places, spent[phase], 0.65, left, color=colours, **look)
         axes.barh(0, 0, color="#777777", **look)[0].set(gid="legend", label=phase.removesuffix("_s"))
@@ -164,13 +166,13 @@ def _bars_by_patterns(axes: Axes, study: Study) -> None:
     axes.locator_params(axis="x", nbins=6)
 
 
-def charts_of(study: Study) -> list[Chart]:
-    banded = " A band runs from the best repetition to the worst." * bool(study.frame["repetition"].max() > 0)
+def charts_of(study: Study, by: Sequence[str] = ()) -> list[Chart]:
+    banded = about_bands(study.results)
     usual = [
         replace(chart, caption=chart.caption + banded * (chart.key in _BANDED), of_time=chart.key != "profile-bars")
         for chart in _FOR_ALL
     ]
-    return [*charts_by_set_and_size(study), *charts_of_sweeps(study), *usual, *charts_of_leaders(study)]
+    return [*charts_of_sweeps(study, by), *charts_by_set_and_size(study), *usual, *charts_of_leaders(study)]
 
 
 _FOR_ALL = (

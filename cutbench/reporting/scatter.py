@@ -35,10 +35,12 @@ def draw_scatter(axes: Axes, names: Sequence[str], sides: Sequence[pd.DataFrame]
     drawable = (lacks | ~np.isnan(values)).all(axis=0)
     places = np.where(lacks, edge, low + np.round((values - low) / span * _GRID) / _GRID * span)[:, drawable]
     points, counts = np.unique(places, axis=1, return_counts=True)
-    at_edge, sizes = (points == edge).any(axis=0), 12 * np.minimum(counts, 400) ** 0.5
-    x, y = shown(points)
-    axes.scatter(x[~at_edge], y[~at_edge], sizes[~at_edge], color=PALETTE[0], alpha=0.55, linewidths=0)
-    axes.scatter(x[at_edge], y[at_edge], 2 * sizes[at_edge], color=PALETTE[1], marker="x", linewidths=1)
+    at_edge, sizes = (points == edge).any(axis=0), 3.5 * np.minimum(counts, 400) ** 0.25
+    # One call for each size, so that a file holds each marker's outline once.
+    for size in np.unique(sizes):
+        dots, crosses = (shown(points[:, (sizes == size) & which]) for which in (~at_edge, at_edge))
+        axes.plot(*dots, "o", markersize=size, color=PALETTE[0], alpha=0.55, markeredgewidth=0)
+        axes.plot(*crosses, "x", markersize=1.4 * size, color=PALETTE[1], markeredgewidth=1)
     ends = shown(np.array([low - 0.04 * span, low + (1.17 if at_edge.any() else 1.04) * span]))
     axes.plot(ends, ends, color="#777777", linewidth=0.8, zorder=0)
     if at_edge.any():
