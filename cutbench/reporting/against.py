@@ -1,14 +1,17 @@
 """A measure against a swept parameter or a feature, with a line for each method."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from cutbench.analysis.grouping import columns_of
 from cutbench.analysis.labels import short_names
-from cutbench.analysis.reading.results import Results
+from cutbench.analysis.reading.results import INSTANCE_COLUMNS, Results
 from cutbench.analysis.reading.variants import OF_A_VARIANT
 from cutbench.analysis.sample import Cell, Pairing
 from cutbench.analysis.table_figures import Quantity, families, figures_by, quantities
@@ -18,7 +21,6 @@ from cutbench.reporting.drawing import HOLLOW, LEGEND_WIDTH, Chart, draw_line, l
 from cutbench.reporting.study import Study, style_at
 from models.errors import InputError
 
-CAPTION = f"{HOLLOW} A band runs from the best repetition to the worst."
 _MOST_PARAMETERS, _MOST_REPETITIONS, _MOST_NAMES = 4, 100, 40
 _WIDE_RANGE = 30
 _LABELS = {
@@ -27,6 +29,10 @@ _LABELS = {
     "sgm_s": "shifted geometric mean time (s)",
 }
 _SUMS_OVER_JOBS = ("optimal", "plans")
+
+
+def about_bands(results: Results) -> str:
+    return " A band runs from the best repetition to the worst." * bool(results.frame["repetition"].max() > 0)
 
 
 def swept_parameters(results: Results) -> list[str]:
@@ -40,30 +46,50 @@ def swept_parameters(results: Results) -> list[str]:
     return [key for key in varied if any(len(ids) > 1 for ids in families(results, key).values())]
 
 
-def charts_of_sweeps(study: Study) -> list[Chart]:
+def charts_of_sweeps(study: Study, asked_for: Sequence[str] = ()) -> list[Chart]:
+    """`asked_for` are keys of `--by`, whose columns the study has loaded."""
     measures = {"gap": ("GAP", "bound-gap" if study.to_bound else "gap"), "time": ("Time", "time")}
 
     def draw(axes: Axes, study: Study, by: str, measure: str) -> None:
-        values = study.results.variants[by].array.take(
-            study.results.variants.index.get_indexer(study.frame["variant_id"])
-        )
-        draw_against(axes, replace(study.results, frame=study.frame.assign(**{by: values})), by, measure, study.pairing)
+        variants, frame = study.results.variants, study.frame
+        if (column := columns_of([by])[0]) in variants:
+            frame = frame.assign(
+                **{column: variants[column].array.take(variants.index.get_indexer(frame["variant_id"]))}
+            )
+        else:
+            frame = frame[frame["variant"].isin(study.plotted)]
+        styles = {} if column in variants else {name: study.style(name) for name in study.plotted}
+        draw_against(axes, replace(study.results, frame=frame), by, measure, study.pairing, styles)
 
-    parameters = [key for key in swept_parameters(study.results) if len(families(study.results, key)) <= len(PALETTE)]
+    def can_be_drawn(by: str) -> bool:
+        column, variants = columns_of([by])[0], study.results.variants
+        if column in variants and column not in OF_A_VARIANT:
+            values, has_lines = variants[column], 0 < len(families(study.results, column)) <= len(PALETTE)
+        else:
+            values, has_lines = study.frame[column], column in INSTANCE_COLUMNS
+        return has_lines and values.notna().any() and (values.dtype.kind in "if" or values.nunique() <= _MOST_NAMES)
+
+    swept = [key for key in swept_parameters(study.results) if key not in columns_of(asked_for)]
     return [
         Chart(
             re.sub(r"[^\w.-]", "_", f"{key}-against-{by}"),
-            f"{title} against {by}",
-            CAPTION,
+            f"{title} against {columns_of([by])[0]}",
+            HOLLOW + about_bands(study.results),
             partial(draw, by=by, measure=measure),
         )
-        for by in parameters[:_MOST_PARAMETERS]
+        for by in [*filter(can_be_drawn, asked_for), *list(filter(can_be_drawn, swept))[:_MOST_PARAMETERS]]
         for key, (title, measure) in measures.items()
-        if study.results.variants[by].nunique() <= _MOST_NAMES or study.results.variants[by].dtype == float
     ]
 
 
-def draw_against(axes: Axes, results: Results, by: str, measure: str, pairing: Pairing) -> list[str]:
+def draw_against(
+    axes: Axes,
+    results: Results,
+    by: str,
+    measure: str,
+    pairing: Pairing,
+    styles: Mapping[str, dict[str, Any]] | None = None,
+) -> list[str]:
     """Returns notes."""
     (quantity,), figures = quantities(results, [measure]), figures_by(results, by, pairing)
     if len(figures.methods) > len(PALETTE):
@@ -87,7 +113,7 @@ def draw_against(axes: Axes, results: Results, by: str, measure: str, pairing: P
     for at, method in enumerate(figures.methods):
         values = np.array([own[at].value for own in cells], float)
         if (has := ~np.isnan(values)).any():
-            no_plan, style = np.array([own[at].no_plan for own in cells]), style_at(at)
+            no_plan, style = np.array([own[at].no_plan for own in cells]), (styles or {}).get(method) or style_at(at)
             label = short[method] + Cell(None, 0, int(no_plan.sum())).remark
             draw_line(
                 axes,
@@ -106,6 +132,8 @@ def draw_against(axes: Axes, results: Results, by: str, measure: str, pairing: P
         xlabel={"size": "item types"}.get(by, by.partition(":")[0]),
         ylabel=_LABELS.get(quantity.column, quantity.heading),
     )
+    if quantity.column.endswith("_s") and 0 < _WIDE_RANGE * axes.dataLim.y0 <= axes.dataLim.y1:
+        log_scale(axes, "y")
     if not is_numeric:
         names = short_names(texts := list(map(for_reading, keys)), 22)
         axes.set_xticks(places, [names[text] for text in texts], rotation=30, ha="right", rotation_mode="anchor")

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -19,12 +20,12 @@ from cutbench.analysis.sample import Cell, Pairing
 from cutbench.analysis.summary_tables import reading_tables, records
 from cutbench.experiments.progress import describe_jobs
 from cutbench.output.files import PICTURE_FORMATS, opened
-from cutbench.output.table import Figure, Table, seconds
-from cutbench.reporting import paper
+from cutbench.output.table import Figure, Table, fixed, seconds
+from cutbench.reporting import html, paper
 from cutbench.reporting.drawing import Chart
 from cutbench.reporting.figures import charts_of
-from cutbench.reporting.html import data_url, templates
-from cutbench.reporting.rank_diagram import CAPTION, rank_diagram
+from cutbench.reporting.html import Link, templates
+from cutbench.reporting.rank_diagram import CAPTION, RANK_DIAGRAMS, rank_diagram
 from cutbench.reporting.study import Study, describe_limits
 from cutbench.reporting.verdict import verdict
 from models.errors import InputError
@@ -34,16 +35,24 @@ from models.store.tables import InstanceRow
 from models.text import printable_lines, shorten
 from models.version import VERSION
 
-_MOST_INSTANCES = 2000
+_MOST_INSTANCE_CELLS = 20_000
 _MOST_FAILURES = 200
 _MOST_SUMMARY_ROWS = 500
 _MOST_SPEC = 100_000
 
 
 def write_report(
-    database: Database, experiment_id: int, path: Path, figures: Path | None, where: Sequence[str] = (), **choices: Any
+    database: Database,
+    experiment_id: int,
+    path: Path,
+    figures: Path | None,
+    where: Sequence[str] = (),
+    dashboard: str = "http://127.0.0.1:8050",
+    **choices: Any,
 ) -> list[str]:
     """Returns the verdict and the notes."""
+    if not re.fullmatch(r"https?://\S+", dashboard):
+        raise InputError(f"--dashboard {dashboard} is no address; write it like http://127.0.0.1:8050")
     study = Study(database, experiment_id, where, **choices)
     if figures:
         try:
@@ -53,13 +62,13 @@ def write_report(
 
     formats = PICTURE_FORMATS[: None if figures else 1]
 
-    def saved(key: str, images: list[bytes]) -> str:
+    def saved(key: str, title: str, images: list[bytes]) -> str:
         for suffix, image in zip(formats, images, strict=False) if figures else ():
             Path(figures or "", f"{key}.{suffix}").write_bytes(image)
-        return data_url(images[0])
+        return html.picture(images[0], title)
 
     def picture(chart: Chart) -> str:
-        return saved(chart.key, chart.render(study, formats))
+        return saved(chart.key, chart.title, chart.render(study, formats))
 
     sentences, empty = verdict(study), study.frame.empty
     values = {
@@ -67,6 +76,7 @@ def write_report(
         "study": study,
         "verdict": sentences,
         "where": where,
+        "dashboard": (dashboard := dashboard.rstrip("/")),
         "at_s": choices.get("at_s"),
         "paired": study.pairing is Pairing.COMMON,
         "picture": picture,
@@ -82,13 +92,15 @@ def write_report(
             "charts": charts_of(study),
             "by_set": _by_set(study),
             "multiple": study.multiple
-            and _multiple(study.multiple, lambda key, standings: saved(key, rank_diagram([standings], formats))),
+            and _multiple(
+                study.multiple, lambda key, title, standings: saved(key, title, rank_diagram([standings], formats))
+            ),
             "summary": reading_tables(study.overall),
             "by_size": reading_tables(study.by_size) if len(study.by_size.table) <= _MOST_SUMMARY_ROWS else (),
             "sections": list(paper.sections(study)),
-            "instances": _instances(database, study),
+            "instances": _instances(database, study, dashboard),
             "instance_count": study.frame["instance_id"].nunique(),
-            "failures": _failures(database, study),
+            "failures": _failures(database, study, dashboard),
             "failure_count": int(study.frame["status"].isin(FAILURES).sum()),
             "environments": _environments(study),
             "variants": _variants(study),
@@ -107,10 +119,10 @@ def _by_set(study: Study) -> tuple[list[Table], list[str]]:
     return [table], [BEST_RULE, *(note for note in notes if note not in study.notes)]
 
 
-def _multiple(multiple: MultipleComparison, draw: Callable[[str, Standings], str]) -> dict[str, Any]:
+def _multiple(multiple: MultipleComparison, draw: Callable[[str, str, Standings], str]) -> dict[str, Any]:
     diagrams = [
-        (each.measure, draw(key, each))
-        for key, each in zip(("ranks-cost", "ranks-time"), multiple.standings, strict=False)
+        (key, title := f"Critical differences in {each.measure}", draw(key, title, each))
+        for key, each in zip(RANK_DIAGRAMS, multiple.standings, strict=False)
     ]
     return {
         "verdict": multiple_verdict(multiple),
@@ -121,13 +133,15 @@ def _multiple(multiple: MultipleComparison, draw: Callable[[str, Standings], str
     }
 
 
-def _instances(database: Database, study: Study) -> Table:
+def _instances(database: Database, study: Study, dashboard: str) -> Table:
     """Where there are too many to list, those on which some method did worst."""
     frame = study.frame[study.frame["variant"].isin(study.plotted)]
-    worst = frame["bound_gap_pct"].fillna(float("inf")).groupby(frame["instance_id"]).max().nlargest(_MOST_INSTANCES)
+    worst = frame["bound_gap_pct"].fillna(float("inf")).groupby(frame["instance_id"]).max()
+    worst = worst.nlargest(_MOST_INSTANCE_CELLS // (4 + 3 * len(study.plotted)))
     frame = frame[frame["instance_id"].isin(worst.index)]
     cells = frame.groupby(["instance_id", "variant"], observed=True).agg(
         cost=("cost", "mean"),
+        gap=(study.gap_column, "mean"),
         plans=("cost", "count"),
         jobs=("cost", "size"),
         status=("status", "first"),
@@ -143,27 +157,38 @@ def _instances(database: Database, study: Study) -> Table:
         found = [by_cell.get((instance_id, variant)) for variant in study.plotted]
         rows.append(
             [
-                *named[instance_id],
+                Link(named[instance_id][0], f"{dashboard}/instances/{instance_id}"),
+                *named[instance_id][1:],
                 Figure("–" if math.isnan(optimum[instance_id]) else f"{optimum[instance_id]:.12g}"),
-                *map(_cost_cell, found),
+                *(_cell(cell, "gap", fixed) for cell in found),
+                *(_cell(cell, "cost", lambda cost: Figure(f"{cost:.12g}")) for cell in found),
                 *(seconds(cell and cell["seconds"]) for cell in found),
             ]
         )
     short = short_names(study.plotted, 30)
-    groups = ["", "", "", "", *(unit for unit in (study.measure, "seconds") for _ in study.plotted)]
-    columns = ["instance", "set", "types", "optimum", *[short[variant] for variant in study.plotted] * 2]
-    return Table(columns, rows, keys=4, groups=groups)
+    groups = [
+        "",
+        "",
+        "",
+        "",
+        *(unit for unit in (f"{study.gap_name} %", study.measure, "seconds") for _ in study.plotted),
+    ]
+    columns = ["instance", "set", "types", "optimum", *[short[variant] for variant in study.plotted] * 3]
+    return Table(columns, rows, keys=1, groups=groups)
 
 
-def _cost_cell(cell: dict[str, Any] | None) -> Figure:
+def _cell(cell: dict[str, Any] | None, key: str, style: Callable[[Any], Figure]) -> Figure:
     if not cell or not cell["plans"]:
         return Figure(cell["status"] if cell else "–")
-    return Cell(cell["cost"], cell["jobs"], cell["jobs"] - cell["plans"]).shown(lambda cost: Figure(f"{cost:.12g}"))
+    return Cell(cell[key], cell["jobs"], cell["jobs"] - cell["plans"]).shown(style)
 
 
-def _failures(database: Database, study: Study) -> Table:
+def _failures(database: Database, study: Study, dashboard: str) -> Table:
     failed = study.frame["job_id"][study.frame["status"].isin(FAILURES)].nlargest(_MOST_FAILURES)
-    return Table.from_dicts(describe_jobs(database, failed.tolist()))
+    rows = describe_jobs(database, failed.tolist(), ("instance_id", "status", "message"))
+    for row in rows:
+        row["instance"] = Link(row["instance"], f"{dashboard}/instances/{row.pop('instance_id')}")
+    return Table.from_dicts(rows)
 
 
 def _environments(study: Study) -> Table:

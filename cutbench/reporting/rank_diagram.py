@@ -10,6 +10,7 @@ from cutbench.analysis.labels import short_names
 from cutbench.output.charts import house_style, rendered
 from cutbench.output.palette import PALETTE
 
+RANK_DIAGRAMS = ("ranks-cost", "ranks-time")
 CAPTION = (
     "Left is better. A thick bar joins methods that the Holm-corrected tests cannot tell apart. "
     "CD is Nemenyi's critical difference."

@@ -56,8 +56,11 @@ class Study:
         pairing: Pairing = Pairing.OWN,
         at_s: float | None = None,
         columns: Sequence[str] = FOR_FIGURES,
+        keep_superseded: bool = False,
     ) -> None:
-        self.results = sample.current(load(database, experiment_id, columns, where, at_s, for_reading=True))
+        results = load(database, experiment_id, columns, where, at_s, for_reading=True)
+        self.loaded = results if keep_superseded else None
+        self.results = results = sample.current(results)
         self.pairing, self.measure = pairing, self.results.measure
         self.least = "fewest bars" if self.measure == "bars" else "least cost"
         (self.progress,) = read_progress(database, experiment_id)

@@ -16,23 +16,30 @@ from cutbench.reporting.study import Study
 from models.problem.outcome import WITH_PLAN, Status
 from models.text import count_of
 
+_MOST_REPORTED = 3
+
 
 def verdict(study: Study) -> list[str]:
     if study.frame.empty:
         return ["There are no results yet."]
     if study.frame["cost"].isna().all():
         return ["No method found a plan.", _accounting(study)]
-    first, *others = study.ranking
-    if not others:
-        return [_means(study, {first: study.sides[first]}), _accounting(study)]
+    # A reported method has often few of the instances, so it gets a sentence of its own and leaves the others' alone.
+    ours = [name for name in study.ranking if name not in study.reported] or study.ranking
+    (first, *others), corrected = ours, {}
     # The leader is picked from several, so its tests must stand a correction for all pairs.
-    corrected = {}
-    if len(study.sides) <= MOST_METHODS:
-        pairs = all_pairs(study.sides, partial(judge_costs, measure=study.measure))
+    if len(ours) <= MOST_METHODS:
+        pairs = all_pairs(
+            {name: side for name, side in study.sides.items() if name in ours},
+            partial(judge_costs, measure=study.measure),
+        )
         corrected = {frozenset(pair[:2]): pair.holm_p for pair in pairs}
-    sentences = [_contest(study, first, others, corrected)]
+    sentences = [_contest(study, first, others, corrected) if others else _means(study, {first: study.sides[first]})]
     if len(others) > 1 and (study.sides[first][study.gap_column] == 0).all():
         sentences.append(f"Of the others, {_contest(study, others[0], others[1:], corrected)}")
+    for name in [name for name in study.ranking if name not in ours][:_MOST_REPORTED]:
+        leader, rival = sorted((first, name), key=study.ranking.index)
+        sentences.append(f"Beside a reported method, {_contest(study, leader, [rival], {})}")
     return [*sentences, *_speed(study), _accounting(study)]
 
 
@@ -62,7 +69,7 @@ def _contest(study: Study, leader: str, others: list[str], corrected: dict[froze
     if test.p_value is None:
         return f"{leader} and {rival} tie on the {shared}. {means}"
     chance = show_p(test.p_value)
-    if len(study.sides) > 2:
+    if len(corrected) > 1 or (not corrected and len(study.sides) > 2):
         chance += f"; {show_p(pair.holm_p)} after {'Holm' if corrected else 'Bonferroni'}'s correction"
     return (
         f"{leader} {'does best' if is_clear(pair) else _doubt(rival, test, pair.differs)}. Of the {shared}, it beats "
