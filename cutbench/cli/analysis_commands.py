@@ -7,9 +7,9 @@ import click
 
 from cutbench.cli import options
 from cutbench.cli.options import open_database, tell
+from models.plugin_file import PluginFile
 
 if TYPE_CHECKING:
-    from cutbench.analysis.reading.results import Results
     from cutbench.analysis.sample import Pairing
     from models.store.database import Database
 
@@ -93,20 +93,18 @@ def summary(
     """GAP and timing for each method."""
     from cutbench.analysis.sample import Pairing
     from cutbench.analysis.summary import summarise
-    from cutbench.analysis.summary_tables import full_table, reading_tables
+    from cutbench.analysis.summary_tables import tables_in, usual_keys
     from cutbench.output.files import FOR_READING, choose_format, write_tables
 
     format_name, database = choose_format(format_name, output, "table"), open_database(db)
     for_reading = format_name in FOR_READING
-    columns = options.listed(by) or (["variant"] if for_reading else ["method", "variant"])
+    columns = options.listed(by) or usual_keys(for_reading=for_reading)
     pairing = Pairing.FOR_PROGRAMS if paired is None and not for_reading else _pairing(paired)
     found = summarise(
         database, database.experiment_id(name), columns, pairing=pairing, for_reading=for_reading, **choices
     )
-    if not for_reading:
-        write_tables(format_name, output, full_table(found))
-    elif len(found.table):
-        write_tables(format_name, output, *reading_tables(found))
+    if tables := tables_in(found, for_reading=for_reading):
+        write_tables(format_name, output, *tables)
     if found.table.empty:
         tell(f"{name!r} has no results{' that pass the filters' if choices.get('where') else ' yet'}.")
     tell(*([""] if found.notes and format_name == "table" else []), *found.notes)
@@ -148,11 +146,20 @@ def table(
     cutbench table study --by keep --methods-down
     """
     from cutbench.analysis.paper_table import BEST_RULE, paper_table
+    from cutbench.analysis.table_figures import results_by
     from cutbench.output.files import FOR_READING, choose_format, write_tables
 
     format_name = choose_format(format_name, output, "table")
     for_reading, chosen = format_name in FOR_READING, options.listed(measures) or ["gap", "time"]
-    results = _results_by(open_database(db), name, rows, where, at_s, virtual_best, for_reading=for_reading)
+    results = results_by(
+        database := open_database(db),
+        database.experiment_id(name),
+        rows,
+        where,
+        at_s,
+        virtual_best,
+        for_reading=for_reading,
+    )
     found, notes = paper_table(results, rows, chosen, _pairing(paired), raw=not for_reading, methods_down=methods_down)
     write_tables(format_name, output, found)
     tell(
@@ -161,28 +168,6 @@ def table(
         *results.notes,
         *notes,
     )
-
-
-def _results_by(
-    database: "Database",
-    name: str,
-    rows: str,
-    where: tuple[str, ...],
-    at_s: float | None,
-    virtual_best: bool,
-    *,
-    for_reading: bool,
-) -> "Results":
-    """The current ones, with all their caveats among their notes."""
-    from cutbench.analysis import caveats, sample
-    from cutbench.analysis.reading.frame import load
-    from cutbench.analysis.table_figures import columns_for
-    from cutbench.analysis.virtual_best import with_virtual_best
-
-    experiment_id = database.experiment_id(name)
-    results = sample.current(load(database, experiment_id, columns_for(rows), where, at_s, for_reading=for_reading))
-    results.notes = [*caveats.of_experiment(database, experiment_id), *results.notes, *caveats.of_conditions(results)]
-    return with_virtual_best(results) if virtual_best else results
 
 
 @click.command()
@@ -201,13 +186,14 @@ def plot(name: str, rows: str, measure: str, output: Path, paired: bool | None, 
     \b
     cutbench plot paper-keep --by keep --measure gap -o keep.pdf
     """
+    from cutbench.analysis.table_figures import results_by
     from cutbench.output.files import opened, picture_format
-    from cutbench.reporting.against import CAPTION, draw_against
-    from cutbench.reporting.drawing import drawn
+    from cutbench.reporting.against import about_bands, draw_against
+    from cutbench.reporting.drawing import HOLLOW, drawn
 
     format_name, results = (
         picture_format(output),
-        _results_by(open_database(db), name, rows, for_reading=True, **choices),
+        results_by(database := open_database(db), database.experiment_id(name), rows, for_reading=True, **choices),
     )
     notes = list(results.notes)
     (picture,) = drawn(
@@ -215,16 +201,23 @@ def plot(name: str, rows: str, measure: str, output: Path, paired: bool | None, 
     )
     with opened(output, binary=True) as out:
         out.write(picture)
-    tell(*notes, CAPTION, f"Wrote {output}.")
+    tell(*notes, HOLLOW + about_bands(results), f"Wrote {output}.")
 
 
 @click.command()
 @click.argument("name")
 @click.option("--traces", is_flag=True, help="Write each improvement of each job instead.")
 @click.option("--current", is_flag=True, help="Leave out superseded results.")
+@options.where
 @options.tables_and_db
 def export(
-    name: str, traces: bool, current: bool, format_name: str | None, output: Path | None, db: str | None
+    name: str,
+    traces: bool,
+    current: bool,
+    where: tuple[str, ...],
+    format_name: str | None,
+    output: Path | None,
+    db: str | None,
 ) -> None:
     """Write an experiment's results, with a column for each metric. The default format is CSV."""
     from cutbench.analysis.reading.rows import experiment_rows, trace_rows
@@ -232,7 +225,7 @@ def export(
     from cutbench.output.files import choose_format, write_tables
 
     format_name, database = choose_format(format_name, output, "csv"), open_database(db)
-    with (trace_rows if traces else experiment_rows)(database, name, tell, current=current) as table:
+    with (trace_rows if traces else experiment_rows)(database, name, tell, current=current, where=where) as table:
         write_tables(format_name, output, table)
     tell(*filter(None, [contradiction_warning(database, database.experiment_id(name))]))
 
@@ -263,6 +256,12 @@ def query(sql: str, format_name: str | None, output: Path | None, db: str | None
     metavar="FOLDER",
     help="Also save each figure there, as PDF, SVG and PNG.",
 )
+@click.option(
+    "--dashboard",
+    default="http://127.0.0.1:8050",
+    metavar="URL",
+    help="Where its instances lead. [default: http://127.0.0.1:8050]",
+)
 @options.where
 @_paired
 @options.at
@@ -290,11 +289,12 @@ def report(name: str, output: Path, figures: Path | None, paired: bool | None, d
     metavar="NAME",
     help="Another name that it answers to. May be repeated.",
 )
+@options.plugins
 @options.db
-def dashboard(host: str, port: int, allowed_hosts: tuple[str, ...], db: str | None) -> None:
+def dashboard(host: str, port: int, allowed_hosts: tuple[str, ...], plugins: list[PluginFile], db: str | None) -> None:
     """Serve a live, read-only view for the browser."""
-    from cutbench.web.app import serve
+    from cutbench.plugins import load_registry
+    from cutbench.web.app import create_app, serve
 
-    serve(
-        open_database(db), host, port, allowed_hosts, lambda url: tell(f"The dashboard is at {url}. Ctrl-C stops it.")
-    )
+    app = create_app(open_database(db), host, allowed_hosts, load_registry(plugins))
+    serve(app, host, port, lambda url: tell(f"The dashboard is at {url}. Ctrl-C stops it."))

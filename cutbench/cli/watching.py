@@ -9,7 +9,7 @@ from rich.progress import BarColumn, TextColumn
 from rich.progress import Progress as ProgressBars
 
 from cutbench.cli.options import tell
-from cutbench.experiments.progress import Progress, describe_duration
+from cutbench.experiments.progress import Progress
 from cutbench.experiments.running import Watcher
 from models.job import State
 from models.text import count_of
@@ -56,7 +56,7 @@ class TerminalWatcher(Watcher):
 
     def working(self, progress: Progress) -> None:
         done, total = progress.states[State.DONE], progress.states[State.DONE] + progress.unfinished
-        left = "waiting for the first result" if not done else f"time left: {describe_duration(progress.time_left_s)}"
+        left = "waiting for the first result" if not done else f"time left: {progress.time_left}"
         self._show(done, total, f"{done:,}/{total:,} done, {progress.failed:,} failed, {left}")
 
     def _show(self, done: int, total: int, words: str) -> None:

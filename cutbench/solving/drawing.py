@@ -5,13 +5,17 @@ from collections.abc import Callable
 from functools import singledispatch
 from typing import Any, NamedTuple
 
+from cutbench.output.table import Figure, Table
 from cutbench.solving.bars.sheet import sheet_svg
 from cutbench.solving.bars.solution import Solution
 from cutbench.solving.bars.solved import bound_in_bars
 from cutbench.solving.bars.terminal import draw
 from models.problem.bars.cut_list import CutList
+from models.problem.bars.wording import show_length
+from models.problem.costs import show_amount
 from models.problem.outcome import Status
 from models.problem.problems import problem_of
+from models.text import some_of
 
 _MOST_LAYOUTS = 100
 
@@ -41,3 +45,32 @@ def _of_bars(cut_list: CutList, name: str, status: Status, plan: Any, bound: int
         lambda: draw(solved.worksheet()),
         lambda: sheet_svg(solved.worksheet(), _MOST_LAYOUTS),
     )
+
+
+@singledispatch
+def items_of(cut_list: Any) -> tuple[str, Table]:
+    """Its stock in words, and its item types."""
+    return "", Table(["as stored"], [[cut_list.to_json()]])
+
+
+@items_of.register
+def _items_of_bars(cut_list: CutList) -> tuple[str, Table]:
+    def show(length: int) -> str:
+        return show_length(cut_list, length, with_unit=True)
+
+    stock = [
+        show(row.length)
+        + (f" × {row.count_:,}" if row.count_ else "")
+        + ("" if row.price is None else f" at {show_amount(row.price)}")
+        for row in cut_list.stock
+    ]
+    saw = {
+        "kerf": cut_list.kerf and show(cut_list.kerf),
+        "trim": cut_list.trim and show(cut_list.trim),
+        "pieces a bar at most": cut_list.max_pieces,
+        "set-up cost": cut_list.setup_cost and show_amount(cut_list.setup_cost),
+    }
+    words = "; ".join([f"Bars of {some_of(stock, 12)}", *(f"{name} {value}" for name, value in saw.items() if value)])
+    width = 2 + any(label for *_, label in cut_list.rows)
+    rows = [[Figure(show(length)), demand, label][:width] for length, demand, label in cut_list.rows]
+    return f"{words}.", Table(["length", "demand", "label"][:width], rows)
