@@ -5,7 +5,6 @@ The database is one that `million` left, or any other whose first experiment is 
 """
 
 import re
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -37,9 +36,7 @@ def seconds_for(address: str) -> float:
 
 def run_seconds(cutbench: list[str], database: str, experiment: Path) -> float:
     start = time.perf_counter()
-    subprocess.run(
-        [*cutbench, "run", experiment, "--db", database, "--concurrency", "1"], check=True, capture_output=True
-    )
+    subprocess.run([*cutbench, "run", experiment, "--db", database, "--workers", "1"], check=True, capture_output=True)
     seconds = time.perf_counter() - start
     subprocess.run([*cutbench, "delete", "beside", "--yes", "--db", database], check=True, capture_output=True)
     return seconds
@@ -60,8 +57,9 @@ def main(database: str) -> None:
     ):
         try:
             root = next(found[0] for line in server.stdout or () if (found := re.search(r"http://\S+/", line)))
-            for page in PAGES:
-                print(f"{statistics.median(seconds_for(root + page) for _ in range(3)):5.2f} s  {page}", flush=True)
+            seconds_for(root)
+            for page in PAGES:  # once each, since the server keeps its answers
+                print(f"{seconds_for(root + page):5.2f} s  {page}", flush=True)
             (experiment := Path(folder, "beside.toml")).write_text(JOBS)
             alone, stop = run_seconds(cutbench, database, experiment), threading.Event()
             (browser := threading.Thread(target=keep_refreshing, args=(root, stop))).start()

@@ -26,7 +26,7 @@ class Choices(NamedTuple):
 
 def sets_and_sizes(connection: sa.Connection, experiment_id: int) -> list[tuple[str, int]]:
     query = sa.select(InstanceRow.instance_set, InstanceRow.item_types).filter_by(experiment_id=experiment_id)
-    return list(map(tuple, connection.execute(query.distinct())))
+    return [(name, size) for name, size in connection.execute(query.distinct())]
 
 
 def choices_of(
