@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from models.problem.bars.cut_list import CutList
 from models.problem.bars.plan import Pattern, Plan, used_length
-from models.problem.bars.wording import show_length
+from models.problem.lengths import show_length
 
 
 class Run(NamedTuple):

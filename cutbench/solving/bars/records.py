@@ -4,14 +4,14 @@ from typing import Any
 
 from cutbench.output.table import Table, plain
 from cutbench.solving.bars.labelling import Layout, bars_by_row
-from cutbench.solving.bars.solved import Solved
+from cutbench.solving.bars.solved import SolvedBars
 from models.problem.costs import as_number
 
 _OF_A_GROUP = ("status", "bars", "lower_bound", "cost", "cost_bound", "waste", "message")
 _SAW_LIST = ("layout", "pattern", "repeat", "length", "count", "label", "offcut")
 
 
-def as_record(solution: Solved) -> dict[str, Any]:
+def as_record(solution: SolvedBars) -> dict[str, Any]:
     return {
         "status": solution.status.value,
         "bars": solution.bars,
@@ -40,7 +40,7 @@ def as_record(solution: Solved) -> dict[str, Any]:
     }
 
 
-def _trade_off(solution: Solved) -> list[dict[str, Any]]:
+def _trade_off(solution: SolvedBars) -> list[dict[str, Any]]:
     return [
         {key: getattr(option, key) for key in ("bars", "patterns_used", "cost", "waste")}
         | ({"material": option.material} if option.material else {})
@@ -50,16 +50,16 @@ def _trade_off(solution: Solved) -> list[dict[str, Any]]:
     ]
 
 
-def _numbered_layouts(solution: Solved) -> list[tuple[Solved, Layout, int]]:
+def _numbered_layouts(solution: SolvedBars) -> list[tuple[SolvedBars, Layout, int]]:
     """With a pattern number that runs through all the materials."""
-    numbered: list[tuple[Solved, Layout, int]] = []
+    numbered: list[tuple[SolvedBars, Layout, int]] = []
     for part in solution.parts:
         before = numbered[-1][2] if numbered else 0
         numbered += [(part, layout, before + layout.pattern) for layout in part.layouts]
     return numbered
 
 
-def _entries(solution: Solved) -> list[dict[str, Any]]:
+def _entries(solution: SolvedBars) -> list[dict[str, Any]]:
     return [
         {
             "repeat": layout.repeat,
@@ -80,7 +80,7 @@ def _entries(solution: Solved) -> list[dict[str, Any]]:
     ]
 
 
-def _stock_used(solution: Solved) -> list[dict[str, Any]]:
+def _stock_used(solution: SolvedBars) -> list[dict[str, Any]]:
     rows = [(solution.cut_list.stock[row], bars) for row, bars in sorted(bars_by_row(solution.layouts).items())]
     return [
         {
@@ -95,7 +95,7 @@ def _stock_used(solution: Solved) -> list[dict[str, Any]]:
     ]
 
 
-def as_saw_list(solution: Solved) -> Table:
+def as_saw_list(solution: SolvedBars) -> Table:
     """One row for each run of equal pieces in a layout. Stock and material are named where there are several."""
     if options := [option for part in solution.parts for option in part.tradeoff]:
         tables = [as_saw_list(option) for option in options]

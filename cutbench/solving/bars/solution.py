@@ -1,25 +1,23 @@
 """The answer to `solve`, and the forms that it can take."""
 
-from typing import Any
+from typing import IO, Any
 
 from cutbench.output.table import Table
 from cutbench.solving.bars.labelling import bars_by_row
 from cutbench.solving.bars.records import as_record, as_saw_list
-from cutbench.solving.bars.solved import Solved
+from cutbench.solving.bars.solved import SolvedBars
 from cutbench.solving.bars.worksheet import Worksheet
-from models.problem.bars.wording import show_length
 from models.problem.costs import show_money
+from models.problem.lengths import show_length
 
 _LAYOUTS_IN_A_NOTEBOOK = 30
 
 
-class Solution(Solved):
+class Solution(SolvedBars):
     """A plan with its figures. Jupyter draws it."""
 
     def _repr_svg_(self) -> str:
-        from cutbench.solving.bars.sheet import sheet_svg
-
-        return sheet_svg(self.worksheet(), _LAYOUTS_IN_A_NOTEBOOK)
+        return self.as_svg(_LAYOUTS_IN_A_NOTEBOOK)
 
     def as_dict(self) -> dict[str, Any]:
         """What `cutbench solve --format json` prints."""
@@ -27,6 +25,22 @@ class Solution(Solved):
 
     def as_table(self) -> Table:
         return as_saw_list(self)
+
+    def draw(self, out: IO[str] | None = None) -> None:
+        """As the terminal shows it."""
+        from cutbench.solving.bars.terminal import draw
+
+        draw(self.worksheet(), out)
+
+    def as_svg(self, most_layouts: int | None = None) -> str:
+        from cutbench.solving.bars.sheet import sheet_svg
+
+        return sheet_svg(self.worksheet(), most_layouts)
+
+    def as_pdf(self) -> bytes:
+        from cutbench.solving.bars.sheet import sheet_pdf
+
+        return sheet_pdf(self.worksheet())
 
     def worksheet(self) -> Worksheet:
         if options := [option for part in self.parts for option in part.tradeoff]:
@@ -39,7 +53,7 @@ class Solution(Solved):
         ]
         return Worksheet(self.name, self.headline(), self.facts(), self._stock_lists(), portions or [self.portion()])
 
-    def _name_of(self, option: Solved) -> str:
+    def _name_of(self, option: SolvedBars) -> str:
         return f"{option.material}: " * bool(self.groups) + option.extent()
 
     def _stock_lists(self) -> dict[str, list[str]]:

@@ -36,7 +36,7 @@ def _load(module: str, tell: Callable[[str], None]) -> None:
     words = "Loading the search that tidies plans. Only its first use compiles it; --keep-plan does without."
     (if_slow := threading.Timer(_SLOW_LOAD_S, tell, [words])).start()
     try:
-        warming_up(module)()
+        warming_up(module)["bars"]()
     finally:
         if_slow.cancel()
     _loaded.add(module)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from cutbench.solving.bars.labelling import Layout, describe_pieces
 from models.problem.bars.cut_list import CutList
-from models.problem.bars.wording import show_length
+from models.problem.lengths import show_length
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,9 @@
-"""Lengths, costs and shortages in the words and units of a cut list's author."""
+"""Shortages in the words and units of a cut list's author."""
 
 from models.problem.bars.counting import Shortage
 from models.problem.bars.cut_list import CutList
+from models.problem.lengths import show_length
 from models.text import count_of
-
-_INCH_FRACTIONS = (2, 4, 8, 16, 32, 64)
-
-
-def show_length(cut_list: CutList, length: int, *, with_unit: bool = False) -> str:
-    """A scaled length as a tape measure has it."""
-    scale, unit = cut_list.scale, f" {cut_list.unit}".rstrip() if with_unit else ""
-    whole, rest = divmod(length, scale)
-    if rest and cut_list.unit == "in":
-        for parts in _INCH_FRACTIONS:
-            if rest * parts % scale == 0:
-                return f"{whole or ''} {rest * parts // scale}/{parts}{unit}".strip()
-    return f"{length / scale:.12g}{unit}" if rest else f"{whole}{unit}"
 
 
 def show_shortage(cut_list: CutList, shortage: Shortage) -> str:
