@@ -8,22 +8,28 @@ from operator import attrgetter
 from typing import Any
 
 from models.problem.bars.problem import Bars
-from models.problem.contract import CutList, Instance, Problem
+from models.problem.contract import CutList, Instance, Plan, Problem
+from models.problem.panels.problem import Panels
 
 PROBLEMS: dict[str, Problem] = {}
 _BY_TYPE: dict[type, Problem] = {}
 
 
 def register(problem: Problem) -> Problem:
-    PROBLEMS[problem.name] = _BY_TYPE[problem.cut_list_type] = _BY_TYPE[problem.instance_type] = problem
+    PROBLEMS[problem.name] = problem
+    _BY_TYPE.update(dict.fromkeys((problem.cut_list_type, problem.instance_type, problem.plan_type), problem))
     return problem
 
 
-BARS = register(Bars())
+BARS, PANELS = register(Bars()), register(Panels())
 
 
 def problem_of(given: CutList | Instance) -> Problem:
     return _BY_TYPE[type(given)]
+
+
+def problem_of_answer(answer: Plan | Any, otherwise: Problem) -> Problem:
+    return _BY_TYPE.get(type(answer), otherwise)
 
 
 def decode(stored: str) -> CutList:

@@ -1,0 +1,1 @@
+"""Rectangles from panels, by guillotine cuts."""
