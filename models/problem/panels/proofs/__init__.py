@@ -1,0 +1,1 @@
+"""The checkers of certificates for panels. They use whole numbers only, and no solver."""
