@@ -27,6 +27,7 @@ SOLVE_LAYERS = {
     "bars.columns": {"lp", "bars.heuristics"},
     "bars.selection": {"mcda", "mip", "bars.patterns", "bars.heuristics", "bars.columns"},
     "bars.branch_and_price": {"lp", "bars.heuristics", "bars.columns"},
+    "panels": {"lp", "mcda", "mip"},
     "bars.setups": {"bars.branch_and_price"},
 }
 
@@ -87,6 +88,7 @@ def test_the_harness_knows_a_problem_only_by_its_contract():
     harness = ("worker.dispatcher", "worker.jobs", "worker.slot", "worker.messages", "models.store", "producer.submit")
     harness += ("cutbench.experiments", "cutbench.analysis", "cutbench.web", "cutbench.reporting")
     own = ("models.problem.bars", "worker.solve.bars", "cutbench.solving.bars")
+    own += ("models.problem.panels", "worker.solve.panels", "cutbench.solving.panels")
     found = {(module, name) for module in SOURCES if within(module, *harness) for name in imported_by(module)}
     # It advises on the misuse of our public classes.
     assert {module for module, name in found if within(name, *own)} == {"worker.jobs.process.errors_in_jobs"}

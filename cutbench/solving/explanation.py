@@ -16,6 +16,7 @@ from cutbench.solving.stored_job import StoredJob
 from models.errors import CutbenchError, InputError
 from models.problem.bars.cut_list import CutList
 from models.problem.costs import in_money
+from models.problem.panels.cut_list import PanelCutList
 from models.problem.problems import problem_of
 from models.text import count_of, some_of
 from worker.solve.api.context import Context
@@ -41,6 +42,13 @@ def _of_bars(cut_list: CutList, ranking: Ranking, context: Context) -> Candidate
     from worker.solve.bars.selection import candidates
 
     return candidates.candidates_of(cut_list, ranking, context)
+
+
+@candidates_of.register
+def _of_panels(cut_list: PanelCutList, ranking: Ranking, context: Context) -> Candidates:
+    from worker.solve.panels import selection
+
+    return selection.candidates_of(cut_list, ranking, context)
 
 
 @dataclass(frozen=True)
@@ -170,7 +178,7 @@ def explain(
         raise InputError(f"{configured.method.name} ranks no patterns; only MP, MT, MCDA and MG can be explained")
     try:
         with redirect_stdout(sys.stderr):
-            configured.method.prepare(configured.parameters)
+            configured.method.prepare(configured.parameters, problem_of(cut_list).name)
             candidates = candidates_of(cut_list, ranking, Context(method_s, seed))
     except Exception as error:
         if isinstance(error, CutbenchError) or not (configured.plugged_in or isinstance(error, ValueError)):

@@ -8,7 +8,7 @@ import numpy as np
 from models.problem.outcome import Outcome, Status
 from worker.solve.api.context import Context
 from worker.solve.api.decorators import Part, Ranker
-from worker.solve.mcda import keeping
+from worker.solve.mcda import keeping, pymcdm_rankers
 from worker.solve.mcda.decision_table import DecisionTable
 from worker.solve.mcda.ranking import Ranking
 
@@ -46,6 +46,16 @@ def rank(columns: Sequence[np.ndarray], waste: np.ndarray, ranking: Ranking, con
         context.report(Outcome(message="; ".join(map(str, table.notes))))
     np.round(scores, _SCORE_DECIMALS, out=scores)
     return Ranked(table, scores, waste, keeping.best_rows(scores, waste, keeping.how_many(ranking.keep, len(table))))
+
+
+def warm_up_ranker(parameters: object) -> list[str]:
+    """Load what these parameters need beyond our plain rankers, and name any library among that."""
+    if getattr(parameters, "preferences", None):
+        from worker.solve.mcda.gaussian import closeness_below
+
+        closeness_below(np.zeros(1), np.ones(1))
+    uses_pymcdm = isinstance(parameters, Ranking) and parameters.ranker.name.startswith(pymcdm_rankers.PREFIX)
+    return [pymcdm_rankers.library()] if uses_pymcdm else []
 
 
 def checked_values(part: Part, values: object, count: int) -> np.ndarray:

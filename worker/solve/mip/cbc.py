@@ -25,7 +25,7 @@ from models.errors import MachineFault
 from models.tether import describe_exit
 from worker.solve.api.context import Context
 from worker.solve.mip.answer import Answer, whole_repeats
-from worker.solve.mip.programme import Programme
+from worker.solve.mip.model import Model
 from worker.solve.mip.pulp_solvers import MAX_SECONDS
 
 # Preprocessing is off because it can call a feasible model infeasible.
@@ -62,7 +62,7 @@ def version() -> str:
 
 
 def solve(
-    programme: Programme, context: Context, found: Callable[[Answer], None], start: Mapping[int, int] | None = None
+    programme: Model, context: Context, found: Callable[[Answer], None], start: Mapping[int, int] | None = None
 ) -> Answer:
     """`found` hears of each better plan that a search ends with, short of the last."""
     # CBC is slow to stop, so with little grace it is told to stop early.
@@ -142,7 +142,7 @@ def _is_refuted_by_bounds(folder: Path, command: list[str], seconds: float) -> b
     return False
 
 
-def _read(folder: Path, programme: Programme, count: int, *, in_time: bool) -> tuple[Answer, bool]:
+def _read(folder: Path, programme: Model, count: int, *, in_time: bool) -> tuple[Answer, bool]:
     """Also whether it stopped at its limit on nodes."""
     values = (folder / "values.bin").read_bytes()
     # On a full disk CBC still exits with 0. The file has two counts, the objective, and two numbers a row and column.

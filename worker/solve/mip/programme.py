@@ -69,7 +69,7 @@ class Programme:
         """Variables are named so that PuLP, which sorts them by name, keeps the repeats first and in their order."""
         instance, patterns = self.instance, self.patterns
         problem = pulp.LpProblem("cutting_stock", pulp.LpMinimize)
-        repeats = _variables(problem, "x", [None] * len(patterns))
+        repeats = whole_variables(problem, "x", [None] * len(patterns))
         costs = dict.fromkeys(repeats, 1) if not instance.stock_list else self._add_stock(problem, repeats)
         sense = pulp.LpConstraintEQ if self.exact else pulp.LpConstraintGE
         made = []
@@ -85,7 +85,7 @@ class Programme:
     def _add_stock(self, problem: pulp.LpProblem, repeats: np.ndarray) -> dict[pulp.LpVariable, int]:
         """Branching on the bars of a stock type settles the cost far sooner than branching on its patterns."""
         stocks = self.instance.stocks
-        bars = _variables(problem, "z", [stock.count for stock in stocks])
+        bars = whole_variables(problem, "z", [stock.count for stock in stocks])
         for position, total in enumerate(bars):
             own = repeats if self.stocks is None else repeats[self.stocks == position]
             balance = pulp.LpAffineExpression({**dict.fromkeys(own, 1), total: -1})
@@ -100,12 +100,12 @@ class Programme:
             most = np.where(self.patterns > 0, demands // counts, demands.max()).min(axis=1)
         else:
             most = np.where(self.patterns > 0, -(-demands // counts), 0).max(axis=1)
-        set_up = _variables(problem, "y", [1] * len(repeats))
+        set_up = whole_variables(problem, "y", [1] * len(repeats))
         for times, used, limit in zip(repeats, set_up, most.tolist(), strict=True):
             problem.addConstraint(pulp.LpAffineExpression({times: 1, used: -limit}) <= 0)
         for kind in range(len(demands)):  # implied, but it makes the LP pay for a whole set-up
             problem.addConstraint(pulp.LpAffineExpression(dict.fromkeys(set_up[self.patterns[:, kind] > 0], 1)) >= 1)
-        in_surplus = _variables(problem, "zz", [] if self.exact else [1] * len(demands))
+        in_surplus = whole_variables(problem, "zz", [] if self.exact else [1] * len(demands))
         for pieces, demand, surplus in zip(made, demands.tolist(), in_surplus, strict=False):
             problem.addConstraint(pieces - self._most_surplus * surplus <= demand)
         return [*set_up, *in_surplus]
@@ -116,7 +116,7 @@ class Programme:
         return self.instance.pieces * int(self.patterns.max())
 
 
-def _variables(problem: pulp.LpProblem, letter: str, uppers: Iterable[int | None]) -> np.ndarray:
+def whole_variables(problem: pulp.LpProblem, letter: str, uppers: Iterable[int | None]) -> np.ndarray:
     made = [problem.add_variable(f"{letter}{at:07}", 0, upper, pulp.LpInteger) for at, upper in enumerate(uppers)]
     variables = np.empty(len(made), object)
     variables[:] = made

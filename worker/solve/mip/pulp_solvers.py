@@ -13,7 +13,7 @@ import pulp
 
 from worker.solve.api.context import Context
 from worker.solve.mip.answer import Answer, whole_repeats
-from worker.solve.mip.programme import Programme
+from worker.solve.mip.model import Model
 
 MAX_MODEL_PATTERNS = 500_000
 MAX_SECONDS = 1e8
@@ -26,7 +26,7 @@ def installed_solvers() -> list[str]:
         return pulp.listSolvers(onlyAvailable=True)
 
 
-def solve(programme: Programme, solver: str, context: Context, found: Callable[[Answer], None]) -> Answer:
+def solve(programme: Model, solver: str, context: Context, found: Callable[[Answer], None]) -> Answer:
     """PuLP also says "Optimal" at a time limit or a gap tolerance, so only HiGHS's own bound counts as an end."""
     problem, count = programme.build(), len(programme.patterns)
     seconds = min(context.time_left(), MAX_SECONDS)

@@ -7,11 +7,11 @@ from models.problem.outcome import Outcome, Status
 from worker.solve.api.context import Context
 from worker.solve.bars.patterns.enumeration import count_patterns, enumerate_with_stocks, pattern_limit
 from worker.solve.bars.selection.scoring import select
-from worker.solve.mcda import keeping, pymcdm_rankers
+from worker.solve.mcda import keeping
 from worker.solve.mcda.promethee import promethee
 from worker.solve.mcda.ranking import Preset, Ranking, RankingAll
 from worker.solve.mcda.ranking_cache import rankings
-from worker.solve.mcda.scores import too_many_for
+from worker.solve.mcda.scores import too_many_for, warm_up_ranker
 from worker.solve.mip import on_patterns
 from worker.solve.mip.on_patterns import model_limit, solve_on
 from worker.solve.mip.solver_choice import Enumerating, Solving
@@ -23,12 +23,7 @@ def warm_up(parameters: Solving) -> str:
     # One small solve, so that no job pays for what libraries import on first use.
     small = Instance(10, (6, 3), (3, 2))
     solve_with_best(small, Context(), Preset(keep=1.0, solver=parameters.solver).ranked_by(promethee))
-    if getattr(parameters, "preferences", None):
-        from worker.solve.mcda.gaussian import closeness_below
-
-        closeness_below(np.zeros(1), np.ones(1))
-    uses_pymcdm = isinstance(parameters, Ranking) and parameters.ranker.name.startswith(pymcdm_rankers.PREFIX)
-    return f"{solver}, {pymcdm_rankers.library()}" if uses_pymcdm else solver
+    return ", ".join([solver, *warm_up_ranker(parameters)])
 
 
 def solve_with_all(instance: Instance, context: Context, parameters: Enumerating) -> Outcome:
