@@ -1,7 +1,7 @@
 """The parts of a job besides its instance, and the states that it passes through."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
@@ -34,6 +34,11 @@ class Variant:
     code_hash: str
     """Of the plug-in code that takes part. Empty if there is none."""
     label: str
+    problem: str = "bars"
+    """What a job process is to prepare it for. It is not stored."""
+
+    def prepared_for(self, problem: str) -> "Variant":
+        return self if problem == self.problem else replace(self, problem=problem)
 
 
 def show_parameter(value: Any) -> str:

@@ -22,7 +22,8 @@ def limits_of(row: sa.Row[Any]) -> Limits:
 
 
 def _values(experiment_id: int, variant: Variant, limits: Limits) -> dict[str, Any]:
-    return asdict(variant) | asdict(limits) | {"experiment_id": experiment_id, "superseded": False, "dropped": False}
+    stored = {key: value for key, value in asdict(variant).items() if key != "problem"}
+    return stored | asdict(limits) | {"experiment_id": experiment_id, "superseded": False, "dropped": False}
 
 
 def add_variant(connection: sa.Connection, experiment_id: int, variant: Variant, limits: Limits) -> int:

@@ -153,9 +153,10 @@ class Slot:
             lost = f"its worker died or froze {job.losses} times while running it"
             words = lost if job.losses >= MAX_LOSSES else "its result could not be stored; see its earlier attempts"
             return Finished.of(job, failure(instance, Status.ERROR, words))
-        prepared = self._supervisor.prepare(job.variant, job.limits.threads, self._tick)
+        problem = problem_of(instance)
+        prepared = self._supervisor.prepare(job.variant.prepared_for(problem.name), job.limits.threads, self._tick)
         result = self._solve(job, cut_list, instance, prepared)
-        figures = problem_of(instance).figures(cut_list, instance, result.plan) if result.plan else None
+        figures = problem.figures(cut_list, instance, result.plan) if result.plan else None
         return Finished.of(job, result, figures, prepared.solver)
 
     def _solve(self, job: Job, cut_list: CutList, instance: Instance, prepared: Prepared) -> Result:

@@ -11,6 +11,7 @@ from typing import Any
 from models.job import Limits
 from models.problem.contract import CutList, Instance
 from models.problem.outcome import Outcome, Status
+from models.problem.problems import problem_of
 from models.problem.result import Result
 from worker.jobs.process.errors_in_jobs import describe_traceback, failed_by
 from worker.jobs.process.job_context import JobContext
@@ -32,7 +33,7 @@ def run_here(
         if kind == Message.FOUND:
             judge.hear(news)
 
-    configured.method.prepare(configured.parameters)
+    configured.method.prepare(configured.parameters, problem_of(instance).name)
     context = JobContext(instance, limits, seed, hear, SharedProgress(new_progress_file()), 1, configured.method)
     began = time.monotonic()
     try:

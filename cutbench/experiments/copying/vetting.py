@@ -78,9 +78,9 @@ class Arrival:
         from worker.solve.methods.bp import bp
 
         exact = Configured(bp, bp.parameters())
-        if problem_of(self.instance).name not in exact.method.problems:
+        if (problem := problem_of(self.instance).name) not in exact.method.problems:
             return Outcome()
-        exact.method.prepare(exact.parameters)
+        exact.method.prepare(exact.parameters, problem)
         return exact.method.run(self.instance, Context(self.scrutiny.seconds), exact.parameters)
 
     def converted(self, plan_text: str) -> tuple[str, float]:

@@ -35,12 +35,31 @@ for instance in instances[::6]:
 for instance in instances:
     configured.method.run(instance, Context(0.5 if instance.is_plain else 0.15), configured.parameters)
 count()
+assert not [name for name in sys.modules if name.endswith(("panels.knapsack", "panels.ruin_recreate"))]
 """
+COUNT_FOR_PANELS = (
+    COUNT_SIGNATURES.partition("configured.method.prepare")[0]
+    + """
+from tests.panel_oracles import OPTIONS, tiny_instance
+configured.method.prepare(configured.parameters, "panels")
+count()
+for options in OPTIONS[::3]:
+    configured.method.run(tiny_instance(random.Random(1), *options, pieces=15), Context(0.1), configured.parameters)
+count()
+"""
+)
 
 
-@pytest.mark.parametrize("name", [method.name for method in METHODS if method.warm_up and method.name not in "MP MT"])
-def test_nothing_is_compiled_or_loaded_after_warming_up(name):
-    done = subprocess.run([sys.executable, "-c", COUNT_SIGNATURES, name], cwd=ROOT, capture_output=True, text=True)
+@pytest.mark.parametrize(
+    "script, name",
+    [
+        *((COUNT_SIGNATURES, each.name) for each in METHODS if each.warm_up and each.name not in "MP MT LNS"),
+        *((COUNT_FOR_PANELS, name) for name in ("BP", "ME")),
+    ],
+    ids=lambda value: {COUNT_SIGNATURES: "bars", COUNT_FOR_PANELS: "panels"}.get(value, value),
+)
+def test_nothing_is_compiled_or_loaded_after_warming_up(script, name):
+    done = subprocess.run([sys.executable, "-c", script, name], cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     before, after = map(int, done.stdout.split())
     assert 0 < before == after

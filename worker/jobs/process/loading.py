@@ -22,7 +22,7 @@ from worker.solve.plugins.files import installed
 class Loaded:
     def __init__(self, plugins: Sequence[PluginFile], *, only_needed: bool = False) -> None:
         """With `only_needed`, for a process that serves one method: no other plug-in's code runs in it."""
-        self._solvers: dict[tuple[str, str], str] = {}
+        self._solvers: dict[tuple[str, ...], str] = {}
         self._only_needed = only_needed
         self.plug_in(plugins)
 
@@ -58,11 +58,11 @@ class Loaded:
         if configured.code_hash != variant.code_hash:
             raise MachineFault("its plug-in here differs from the one that was submitted")
         method = configured.method
-        key = (method.name, method.code_hash + (variant.params if method.model_argument else ""))
+        key = (method.name, variant.problem, method.code_hash + (variant.params if method.model_argument else ""))
         # Ours are run again after a fork, so that no job pays for touching their memory first.
         if key not in self._solvers or not method.code_hash:
             try:
-                self._solvers[key] = str(method.prepare(configured.parameters) or "")
+                self._solvers[key] = str(method.prepare(configured.parameters, variant.problem) or "")
             except (Exception, SystemExit) as error:
                 fault = machine_fault_behind(error)
                 cause = f"the method failed to load: {describe_error(error)}"

@@ -28,8 +28,8 @@ class _Server:
 class _RootForkServer:
     def __init__(self, listener: socket.socket, settings: WorkerSettings) -> None:
         self._listener, self._settings = listener, settings
-        self._servers: dict[tuple[str, str], _Server | None] = {}
-        """By method and code hash. None for code that does not survive a fork, which each process loads for itself."""
+        self._servers: dict[tuple[str, ...], _Server | None] = {}
+        """By method, code hash and problem. None for code that does not survive a fork, so each process loads it."""
         self._numbers = count()
 
     def run(self) -> None:
@@ -54,7 +54,7 @@ class _RootForkServer:
                     del self._servers[key]
 
     def _server_for(self, variant: Variant, line: socket.socket) -> _Server | None:
-        if (key := (variant.method, variant.code_hash)) not in self._servers:
+        if (key := (variant.method, variant.code_hash, variant.problem)) not in self._servers:
             address = self._settings.scratch / f"m{next(self._numbers)}"
             address.unlink(missing_ok=True)  # of an earlier root
             with socket.socket(socket.AF_UNIX) as listener:

@@ -100,7 +100,7 @@ class Supervisor:
         `tick` is called while we wait, and may raise to give up.
         """
         method, code_hash = variant.method, variant.code_hash
-        key = (code_hash and method, threads) if self._interactive else (method, code_hash, threads)
+        key = (code_hash and method, threads) if self._interactive else (method, code_hash, variant.problem, threads)
         if (process := self._processes.get(key)) and process.child.channel.is_ready():  # it speaks only by dying
             self._end(key)
         if process := self._processes.pop(key, None):

@@ -9,7 +9,7 @@ from operator import attrgetter
 from typing import Any, Literal, get_args
 
 from models.problem.outcome import Outcome
-from models.problem.problems import BARS
+from models.problem.problems import BARS, problem_of_answer
 from models.problem.result import MAX_METRICS
 from models.text import printable, shorten
 from worker.solve.api.answers import as_outcome, worked_out
@@ -80,7 +80,9 @@ class Context:
 
     def share(self, fraction: float) -> "Context":
         """For a step that may take this share of the time left. What it reports stays with it."""
-        return Context(fraction * self.time_left(), self.seed, self.threads, grace=self.grace)
+        shared = Context(fraction * self.time_left(), self.seed, self.threads, grace=self.grace)
+        shared._problem = self._problem
+        return shared
 
     def report(self, outcome: Any) -> None:
         """Offer whatever the method could return. The best plan and bound are kept, each with its time."""
@@ -99,7 +101,8 @@ class Context:
         self._consider(worked_out(outcome))
 
     def _consider(self, answer: Any) -> None:
-        best, news = self.progress.outcome, as_outcome(self._problem, answer)
+        problem = problem_of_answer(answer.plan if isinstance(answer, Outcome) else answer, self._problem)
+        best, news = self.progress.outcome, as_outcome(problem, answer)
         if news.plan and (not best.plan or news.plan.bars <= best.plan.bars):
             best.plan = news.plan
         if news.lower_bound is not None and news.lower_bound >= (best.lower_bound or 0):

@@ -3,7 +3,7 @@
 import inspect
 import math
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +19,8 @@ from worker.solve.api.context import Context
 
 Function = Callable[..., Any]
 Names = str | tuple[str, ...]
+Preparation = Function | Mapping[str, Function] | None
+"""One for all problems, or one for each by its name."""
 Paths = Iterable[str | os.PathLike[str]]
 
 
@@ -52,14 +54,14 @@ class Method(Part):
     parameters: type[Parameters]
     model_argument: str | None
     """The argument that takes all the parameters as one object. With none, each is an argument of its own."""
-    warm_up: Function | None
+    warm_up: Preparation
     problems: tuple[str, ...] = ("bars",)
 
-    def prepare(self, parameters: Parameters) -> str | None:
+    def prepare(self, parameters: Parameters, problem: str = "bars") -> str | None:
         """Import and compile, before the job's clock starts. May return the solver's name and version."""
-        if not self.warm_up:
+        if not (warm_up := self.warm_up.get(problem) if isinstance(self.warm_up, Mapping) else self.warm_up):
             return None
-        return self.warm_up(parameters) if self.model_argument else self.warm_up()
+        return warm_up(parameters) if self.model_argument else warm_up()
 
     def run(self, instance: Instance, context: Context, parameters: Parameters) -> Any:
         keywords = {self.model_argument: parameters} if self.model_argument else vars(parameters)
@@ -96,6 +98,7 @@ class Criterion(Part):
 
     sense: Literal["min", "max"]
     uses_demand: bool = True
+    problems: tuple[str, ...] = ("bars",)
 
 
 @overload
@@ -105,7 +108,7 @@ def method(
     *,
     name: str | None = None,
     depends_on: Paths = (),
-    prepare: Function | None = None,
+    prepare: Preparation = None,
     any_stock: bool = False,
     problem: Names = "bars",
 ) -> Callable[[Function], Method]: ...
@@ -115,7 +118,7 @@ def method(
     *,
     name: str | None = None,
     depends_on: Paths = (),
-    prepare: Function | None = None,
+    prepare: Preparation = None,
     any_stock: bool = False,
     problem: Names = "bars",
 ) -> Any:
@@ -126,9 +129,7 @@ def method(
 
     if function is not None and not callable(function):
         raise InputError(f"a method's name is a keyword: write @cutbench.method(name={function!r})")
-    for each in (problems := (problem,) if isinstance(problem, str) else tuple(problem)):
-        if each not in PROBLEMS:
-            raise InputError(f"there is no problem {each!r}; {suggest(str(each), PROBLEMS)}")
+    problems = _known_problems(problem)
 
     def decorate(function: Function) -> Method:
         parameters, model_argument = _parameters_from_signature(function)
@@ -166,6 +167,7 @@ def criterion(
     uses_demand: bool = True,
     depends_on: Paths = (),
     any_stock: bool = False,
+    problem: Names = "bars",
 ) -> Callable[[Function], Criterion]:
     """Make a criterion of `function(instance, patterns)`. Rankings are reused only where none `uses_demand`."""
     if sense not in ("min", "max"):
@@ -177,6 +179,7 @@ def criterion(
             function=function,
             sense=sense,
             uses_demand=uses_demand,
+            problems=_known_problems(problem),
             any_stock=any_stock,
             depends_on=_listed(depends_on),
         )
@@ -186,6 +189,13 @@ def criterion(
 
 # An experiment file gives these keys another meaning, so a parameter of that name could never be set.
 RESERVED_KEYS = ("name", "label", "sweep", "time_limit", "memory_limit", "threads")
+
+
+def _known_problems(given: Names) -> tuple[str, ...]:
+    for each in (problems := (given,) if isinstance(given, str) else tuple(given)):
+        if each not in PROBLEMS:
+            raise InputError(f"there is no problem {each!r}; {suggest(str(each), PROBLEMS)}")
+    return problems
 
 
 def _listed(paths: Paths) -> tuple[str | os.PathLike[str], ...]:

@@ -14,7 +14,7 @@ from models.job import ParameterError, Variant, show_parameter
 from models.parameters import store_params
 from models.plugin_file import PluginFile
 from models.problem.contract import Instance
-from models.problem.problems import problem_of
+from models.problem.problems import BARS, problem_of
 from models.validation import explain, most_telling
 from worker.solve.api.decorators import RESERVED_KEYS, Criterion, Method, Parameters, Part, Ranker
 from worker.solve.bars.patterns.criteria import CRITERIA, price, reduced_cost
@@ -24,6 +24,7 @@ from worker.solve.mcda.promethee import promethee
 from worker.solve.mcda.ranking import Preset, Ranking
 from worker.solve.mcda.topsis import topsis
 from worker.solve.methods import METHODS
+from worker.solve.methods.lns import lns
 from worker.solve.methods.mp import mp
 from worker.solve.methods.setups import setups
 from worker.solve.plugins import files
@@ -137,6 +138,8 @@ class Registry:
         problem, method = problem_of(instance), self.methods[variant.method]
         if problem.name not in method.problems:
             return f"is for {problem.name}, and {method.name} is for {method.problems[0]}; choose another method"
+        if (variant.code_hash or problem is not BARS) and (cause := self._part_for_another(variant, problem.name)):
+            return f"is for {problem.name}, and {cause}"
         if not variant.code_hash or not (has := problem.unusual_stock(instance)):
             return None
         if not (name := self.configure(variant.method, json.loads(variant.params)).for_one_length):
@@ -146,11 +149,23 @@ class Registry:
             "once it reads instance.stocks and instance.max_pieces, add any_stock=True to its decorator"
         )
 
+    def _part_for_another(self, variant: Variant, problem: str) -> str | None:
+        configured = self.configure(variant.method, json.loads(variant.params))
+        is_dive = not configured.method.code_hash and getattr(configured.parameters, "solver", None) == "dive"
+        if is_dive and problem != BARS.name:
+            return "the solver dive is for bars; use cbc or highs"
+        for part in configured.plugged_in:
+            if isinstance(part, Criterion) and problem not in part.problems:
+                return f'the criterion {part.name} is for {part.problems[0]}; give its decorator problem="{problem}"'
+        return None
+
     def _add(self, part: Part) -> None:
         named: dict[str, Any] = (
             self.methods if isinstance(part, Method) else self.rankers if isinstance(part, Ranker) else self.criteria
         )
-        if (ours := named.get(part.name)) is price or ours is setups:  # plug-ins had these names before we did
+        if (
+            (ours := named.get(part.name)) is price or ours is setups or ours is lns
+        ):  # plug-ins had these names before we did
             del named[part.name]
             self.parts.remove(ours)
         if named.setdefault(part.name, part).code_hash != part.code_hash:
