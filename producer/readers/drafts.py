@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
+from models.problem.panels.cut_list import Grain
 from producer.readers.files.source import Source
 from producer.readers.values.numbers import Measure, Value
 
@@ -14,6 +15,10 @@ class Row(NamedTuple):
     demand: Value = 1
     label: str = ""
     material: str = ""
+    width: Value = ""
+    """This and `grain` are for panels."""
+    grain: Grain | None = None
+    """None where the row does not say."""
 
 
 class StockCells(NamedTuple):
@@ -22,6 +27,7 @@ class StockCells(NamedTuple):
     price: Value | None = None
     count_: Value | None = None
     label: str = ""
+    width: Value = ""
 
 
 class Offered(NamedTuple):
@@ -35,6 +41,7 @@ class Offered(NamedTuple):
     label: str = ""
     material: str = ""
     in_rack: bool = False
+    width: Measure = Measure(0, None)
 
 
 @dataclass
@@ -46,11 +53,13 @@ class Draft:
     name: str | None = None
     stocks: list[StockCells] = field(default_factory=list)
     settings: dict[str, tuple[Value, int]] = field(default_factory=dict)
-    """The file's own kerf, trim, max_pieces and setup_cost, each with its line."""
+    """The file's own kerf, trim and so on, each with its line."""
     unit: str | None = None
     """Of lengths with none of their own, as a header such as `Length (mm)` gives it."""
 
     def values(self) -> list[tuple[Value, int]]:
-        cells = [(value, row.line) for row in self.rows for value in (row.length, row.demand)]
-        of_stock = [(value, stock.line) for stock in self.stocks for value in stock[1:4] if value is not None]
+        cells = [(value, row.line) for row in self.rows for value in (row.length, row.demand, row.width)]
+        of_stock = [
+            (value, stock.line) for stock in self.stocks for value in (*stock[1:4], stock.width) if value is not None
+        ]
         return [*of_stock, *self.settings.values(), *cells]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from models.errors import InputError
 from models.problem.bars.cut_list import CutList, StockRow
@@ -32,7 +32,7 @@ class Group:
     """The pieces of one material."""
 
     material: str
-    cut_list: CutList
+    cut_list: Any
     rack_rows: tuple[int, ...]
     """For each row of the cut list's stock, its position in the rack."""
 
@@ -43,10 +43,10 @@ def finish(
     """`given` is the user's stock, which takes the place of the file's own."""
     if not draft.rows:
         raise source.error(draft.line, "lists no pieces; add a row for each length")
-    offered, saw = list(given) or _own_stock(source, draft, style), _saw(source, draft, style)
-    _check_stock(source, offered)
-    lengths = _steadied(source, [(row.line, style.measure(row.length, row.line, "length")) for row in draft.rows])
-    bars = _steadied(offered[-1].source, [(each.line or 0, each.length) for each in offered])
+    offered, saw = list(given) or own_stock(source, draft, style), kerf_and_trim(source, draft, style)
+    check_stock(source, offered)
+    lengths = steadied(source, [(row.line, style.measure(row.length, row.line, "length")) for row in draft.rows])
+    bars = steadied(offered[-1].source, [(each.line or 0, each.length) for each in offered])
     unit, of_bare_cells = choose_units(source, draft, lengths, bars, saw)
     rack = [
         RackRow(StockRow(convert(bar, unit, unit), each.price, each.count_, each.label), each.material, each.in_rack)
@@ -55,17 +55,21 @@ def finish(
     by_material: dict[str, list[tuple[Row, Exact]]] = {}
     for row, measure in zip(draft.rows, lengths, strict=True):
         by_material.setdefault(row.material, []).append((row, convert(measure, of_bare_cells, unit)))
-    if len(by_material) > MAX_MATERIALS:
-        remedy = source.options.spell("group_by", "NAME")
-        raise source.error(
-            draft.line, f"has more than the limit of {MAX_MATERIALS:,} materials; choose the columns with {remedy}"
-        )
+    refuse_too_many_materials(source, draft, len(by_material))
     kerf, trim = (convert(saw.get(key, Measure(0, None)), unit, unit) for key in ("kerf", "trim"))
     builder = _Builder(source, draft, style, kerf, trim, unit or "")
     return [
         Group(material, builder.build(by_material[material], [rack[at].stock for at in positions]), tuple(positions))
         for material, positions in stock_for_each(source, list(by_material), offered).items()
     ], rack
+
+
+def refuse_too_many_materials(source: Source, draft: Draft, count: int) -> None:
+    if count > MAX_MATERIALS:
+        remedy = source.options.spell("group_by", "NAME")
+        raise source.error(
+            draft.line, f"has more than the limit of {MAX_MATERIALS:,} materials; choose the columns with {remedy}"
+        )
 
 
 def convert(measure: Measure, otherwise: str | None, unit: str | None) -> Exact:
@@ -75,7 +79,7 @@ def convert(measure: Measure, otherwise: str | None, unit: str | None) -> Exact:
     return measure.amount * Fraction(MILLIMETRES[given]) / MILLIMETRES[unit]
 
 
-def _steadied(source: Source, measures: list[tuple[int, Measure]]) -> list[Measure]:
+def steadied(source: Source, measures: list[tuple[int, Measure]]) -> list[Measure]:
     steady = [
         each if type(each.amount) is int else Measure(without_noise(each.amount), each.unit) for _, each in measures
     ]
@@ -85,18 +89,21 @@ def _steadied(source: Source, measures: list[tuple[int, Measure]]) -> list[Measu
     return steady
 
 
-def _own_stock(source: Source, draft: Draft, style: NumberStyle) -> list[Offered]:
+def own_stock(source: Source, draft: Draft, style: NumberStyle) -> list[Offered]:
     offered = []
-    for line, length, price, count, label in draft.stocks:
+    for line, length, price, count, label, width in draft.stocks:
         amount, unit = style.measure(length, line, "stock")
         cost = None if price is None else Fraction(style.money(price, line, "cost"))
         bars = None if count is None else style.count(count, line, "count")
         offered.append(Offered(source, line, Measure(amount, unit or draft.unit), cost, bars, label, in_rack=True))
+        if width != "":
+            amount, unit = style.measure(width, line, "panel's width")
+            offered[-1] = offered[-1]._replace(width=Measure(amount, unit or draft.unit))
     source.left_out([each.line or 0 for each in offered if each.count_ == 0], "the count is 0")
     return [each for each in offered if each.count_ != 0]
 
 
-def _check_stock(source: Source, offered: list[Offered]) -> None:
+def check_stock(source: Source, offered: list[Offered]) -> None:
     if not offered:
         empty = source.options.stock_file and f"{source.options.stock_file} lists no bars"
         raise source.error(
@@ -112,7 +119,7 @@ def _check_stock(source: Source, offered: list[Offered]) -> None:
                 raise each.source.error(each.line, f"the {what} is {show(amount)}; make it positive")
 
 
-def _saw(source: Source, draft: Draft, style: NumberStyle) -> dict[str, Measure]:
+def kerf_and_trim(source: Source, draft: Draft, style: NumberStyle) -> dict[str, Measure]:
     """The user's kerf and trim, or else the file's."""
     saw = {}
     for key in ("kerf", "trim"):

@@ -1,11 +1,13 @@
 """Reading a file of instances, in whichever layout its content shows."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from models.problem.contract import CutList
+from models.problem.panels.cut_list import Grain
 from models.text import MAX_NAME, printable, shorten, some_of
 from producer.readers.drafts import Draft, Row
 from producer.readers.files.grid import first_words
@@ -13,9 +15,13 @@ from producer.readers.files.source import STANDARD_INPUT, Source, open_source
 from producer.readers.finishing import Group, RackRow, finish
 from producer.readers.formats.benchmark_text import read_layout
 from producer.readers.formats.cut_table import read_table
-from producer.readers.formats.json_instances import looks_like_json, read_json
+from producer.readers.formats.json_instances import looks_like_json, names_panels, read_json
+from producer.readers.formats.panel_benchmarks import read_panel_layout
+from producer.readers.formats.panel_table import read_panel_table
 from producer.readers.formats.stock_input import stock_from_options
-from producer.readers.read_options import ReadOptions
+from producer.readers.panel_finishing import finish_panels
+from producer.readers.read_options import FOR_PANELS, ReadOptions
+from producer.readers.tables.panel_columns import BANDING_NOTE
 from producer.readers.values.numbers import NumberStyle, exact_value
 
 
@@ -37,6 +43,8 @@ class Order:
     groups: list[Group]
     rack: list[RackRow]
     altered: bool = False
+    remarks: tuple[str, ...] = ()
+    """Notes that belong on the plan itself. Each goes on from "The list"."""
 
     def instances(self, instance_set: str) -> list[NamedInstance]:
         names = [f"{self.name}/{group.material}" for group in self.groups] if len(self.groups) > 1 else [self.name]
@@ -62,17 +70,46 @@ def read_orders(path: Path, options: ReadOptions | None = None) -> tuple[list[Or
     raise _unrecognised(source)
 
 
+def _read_panels(source: Source, stem: str) -> list[Order] | None:
+    """A table is for panels only if the options name one."""
+    found: tuple[list[Draft], NumberStyle] | None = None
+    if looks_like_json(source):
+        found = read_json(source, of_panels=True) if source.options.panel or names_panels(source) else None
+    elif not (found := read_panel_layout(source)) and source.options.panel and not (found := read_panel_table(source)):
+        raise _unrecognised(source)
+    if not found:
+        return None
+    (drafts, style), given = found, stock_from_options(source, of_panels=True)
+    stem = drafts[0].name or stem if re.search("_(items|bins)$", stem) else stem
+    return _orders(source, stem, drafts, lambda draft: (finish_panels(source, draft, style, given), []))
+
+
 def _read_bars(source: Source, stem: str) -> list[Order] | None:
+    _refuse_options_for_panels(source)
     found = read_json(source) if looks_like_json(source) else read_table(source) or read_layout(source)
     if found is None:
         return None
     (drafts, style), given = found, stock_from_options(source)
+    return _orders(source, stem, drafts, lambda draft: finish(source, draft, style, given))
+
+
+def _refuse_options_for_panels(source: Source) -> None:
+    if idle := source.options.first_given(FOR_PANELS):
+        raise source.error(
+            None, f"{idle} is for panels; add {source.options.spell('panel', '2800x2070')}, or leave it out"
+        )
+
+
+def _orders(
+    source: Source, stem: str, drafts: list[Draft], finished: Callable[[Draft], tuple[list[Group], list[RackRow]]]
+) -> list[Order]:
     names = [stem] if len(drafts) == 1 else [draft.name or f"{stem}_{n}" for n, draft in enumerate(drafts, 1)]
     orders = [
         Order(
             shorten(printable(name), MAX_NAME),
-            *finish(source, draft, style, given),
+            *finished(draft),
             altered=source.options.alter_an_instance and bool(draft.stocks),
+            remarks=tuple(remark for remark in (BANDING_NOTE,) if f"{source.name}: {remark}" in source.notes),
         )
         for name, draft in zip(names, drafts, strict=True)
     ]
@@ -82,21 +119,34 @@ def _read_bars(source: Source, stem: str) -> list[Order] | None:
     return orders
 
 
-READERS: list[Callable[[Source, str], list[Order] | None]] = [_read_bars]
+READERS: list[Callable[[Source, str], list[Order] | None]] = [_read_panels, _read_bars]
 """One for each problem. Each gives None for a file that is not its own."""
 
 
 def from_rows(rows: Iterable[Sequence[Any]], options: ReadOptions, name: str) -> tuple[Order, list[str]]:
-    """`(length, demand)` or `(length, demand, label)` from a program. A float counts as it prints."""
+    """From a program: `(length, demand)` and perhaps a label. A float counts as it prints.
+
+    For panels they are `(length, width, demand)`, then perhaps a label, and then whether the part may rotate.
+    """
     source, draft = Source(name, options), Draft(1, [])
+    sizes: tuple[int, ...] = (2, 3)
+    expected = "(length, demand) or (length, demand, label)"
+    if options.panel:
+        sizes, expected = (3, 4, 5), "(length, width, demand), and perhaps a label and whether it may rotate"
     for number, row in enumerate(rows, 1):
-        if isinstance(row, str) or not hasattr(row, "__len__") or len(row) not in (2, 3):
-            raise source.error(
-                number, f"expected (length, demand) or (length, demand, label), found {shorten(repr(row))}"
-            )
-        length, demand, *label = row
-        draft.rows.append(Row(number, exact_value(length), exact_value(demand), str(*label)))
+        is_row = not isinstance(row, str) and hasattr(row, "__len__") and len(row) in sizes
+        if not is_row or any(isinstance(each, bool) for each in list(row)[3:4]):
+            raise source.error(number, f"expected {expected}, found {shorten(repr(row))}")
+        length, *rest = row
+        width = exact_value(rest.pop(0)) if options.panel else ""
+        grain: Grain | None = None if len(rest) < 3 else "" if rest[2] else "length"
+        draft.rows.append(Row(number, exact_value(length), exact_value(rest[0]), str(*rest[1:2]), "", width, grain))
     style = NumberStyle(source, draft.values(), point_is_usual=True)
+    if options.panel:
+        return Order(
+            name, finish_panels(source, draft, style, stock_from_options(source, of_panels=True)), []
+        ), source.notes
+    _refuse_options_for_panels(source)
     return Order(name, *finish(source, draft, style, stock_from_options(source))), source.notes
 
 

@@ -1,6 +1,7 @@
 """What a user can say about a file, as flags of `solve` or as keys of an `[[instances]]` block."""
 
 import os
+from collections.abc import Iterable
 from numbers import Integral, Number
 from typing import Any, Literal, Self
 
@@ -10,7 +11,10 @@ from models.errors import InputError
 from models.problem.bars.cut_list import Length
 from models.problem.bars.instance import MAX_PIECES, Instance
 from models.problem.bars.stock import Stock
+from models.problem.panels.instance import FirstCut, Panel, PanelInstance
 from models.validation import Checked, explain, most_telling
+
+FOR_BARS, FOR_PANELS = ("stock", "max_pieces", "setup_cost"), ("stages", "first_cut", "rotate", "width_column")
 
 
 class ReadOptions(Checked):
@@ -30,6 +34,11 @@ class ReadOptions(Checked):
     label_column: int | str | None = None
     group_by: int | str | list[int | str] | None = None
     ignore_column: int | str | list[int | str] | None = None
+    panel: str | list[str] | None = None
+    stages: Literal[2, 3] | None = None
+    first_cut: FirstCut | None = None
+    rotate: bool | None = None
+    width_column: int | str | None = None
     _of_stock_file: bool = PrivateAttr(default=False)
     _as_flags: bool = PrivateAttr(default=False)
 
@@ -58,7 +67,11 @@ class ReadOptions(Checked):
 
     @property
     def alter_an_instance(self) -> bool:
-        return any((self.stock, self.stock_file, self.kerf, self.trim, self.max_pieces, self.setup_cost))
+        of_panels = self.panel or self.stages or self.first_cut or self.rotate
+        return any((self.stock, self.stock_file, self.kerf, self.trim, self.max_pieces, self.setup_cost, of_panels))
+
+    def first_given(self, keys: Iterable[str]) -> str | None:
+        return next((self.spell(key) for key in keys if getattr(self, key) not in (None, False, [])), None)
 
     def listed(self, key: str) -> list[Any]:
         given = getattr(self, key)
@@ -77,15 +90,27 @@ def _exact(value: Any) -> Any:
         return list(map(_exact, value))
     if isinstance(value, Stock):
         return f"{value.length}{f'x{value.count}' if value.count else ''}@{value.cost}"
+    if isinstance(value, Panel):
+        return f"{value.length}x{value.width}{f'x{value.count}' if value.count else ''}@{value.cost}"
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    if isinstance(value, Integral) and not isinstance(value, bool):
-        return int(value)
+    if isinstance(value, Integral):
+        return value if isinstance(value, bool) else int(value)
     return str(value) if isinstance(value, Number) else value
 
 
-def options_of(instance: Instance) -> dict[str, Any]:
-    """What reads its items back as this instance."""
+def rows_of(instance: Instance | PanelInstance) -> list[Any]:
+    if isinstance(instance, Instance):
+        return instance.items
+    return [(length, width, demand, "", rotate) for length, width, demand, rotate in instance.items]
+
+
+def options_of(instance: Instance | PanelInstance) -> dict[str, Any]:
+    """What reads its `rows_of` back as this instance."""
+    if isinstance(instance, PanelInstance):
+        panels = _exact(instance.panels)
+        panels = [panels[0].removesuffix("@1")] if len(panels) == 1 else panels
+        return {"panel": panels, "stages": instance.stages, "first_cut": instance.first_cut}
     stock = _exact(instance.stock_list) or instance.stock_length
     if len(instance.stock_list) == 1 and instance.stock_list[0].cost == 1:
         stock = f"{instance.stock_length}x{instance.stock_list[0].count}"

@@ -20,7 +20,7 @@ def read_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:
     quantity = choose_quantity(table, "for one piece a row")
     materials = MaterialColumns(table)
     materials.refuse_materials_in_words(of_pieces=True)
-    _refuse_additions(table)
+    refuse_additions(table)
     label = table.label() if label is None else label
     row_filter, style = RowFilter(table, length, quantity, label), style_of(table, length, quantity)
     table.tell()
@@ -35,7 +35,7 @@ def read_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:
     return [Draft(max(table.grid.header_line, 1), rows, unit=length.unit)], style
 
 
-def _refuse_additions(table: ColumnPicker) -> None:
+def refuse_additions(table: ColumnPicker) -> None:
     for column in table.free("addition"):
         if any(table.numbers(column)):
             raise table.refusal(

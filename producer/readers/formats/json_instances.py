@@ -18,6 +18,9 @@ from producer.readers.values.numbers import NumberStyle, Value, unit_named
 _KEYS = ("name", "stock_length", "stock", "stocks", "items", "kerf", "trim", "unit", "max_pieces", "setup_cost")
 _STOCK_KEYS = ("length", "cost", "price", "count", "quantity", "label")
 _ITEM_KEYS = ("length", "demand", "quantity", "label", "material")
+_KEYS_FOR_PANELS = ("name", "panels", "items", "kerf", "trim", "unit", "stages", "first_cut")
+_PART_KEYS = (*_ITEM_KEYS, "width", "rotate")
+_PART_EXAMPLE = '{"length": 720, "width": 560, "demand": 4, "rotate": false}'
 _EXAMPLE = '{"stock_length": 400, "items": [[150, 5], [130, 3]]}'
 
 
@@ -25,8 +28,12 @@ def looks_like_json(source: Source) -> bool:
     return bool(re.match(r'\s*(\{|\[\s*([\[{\]"\d]|$))', source.text))
 
 
-def read_json(source: Source) -> tuple[list[Draft], NumberStyle]:
-    document = _Document(source)
+def names_panels(source: Source) -> bool:
+    return bool(re.search(r'(?i)"panels"\s*:\s*\[\s*\{[^}]*"width"', source.text))
+
+
+def read_json(source: Source, *, of_panels: bool = False) -> tuple[list[Draft], NumberStyle]:
+    document = (_PanelDocument if of_panels else _Document)(source)
     entries = document.root if isinstance(document.root, list) else [document.root]
     drafts = [document.draft(entry) for entry in entries]
     if not drafts:
@@ -41,6 +48,10 @@ def _exact(text: str) -> Value:
 
 class _Document:
     """Parsed JSON that remembers the line on which each array and object begins."""
+
+    _keys: tuple[str, ...] = _KEYS
+    _settings: tuple[str, ...] = ("kerf", "trim", "max_pieces", "setup_cost")
+    _stock_keys: tuple[str, ...] = _STOCK_KEYS
 
     def __init__(self, source: Source) -> None:
         self._source = source
@@ -86,10 +97,10 @@ class _Document:
     def draft(self, entry: Any) -> Draft:
         line = self._line(entry)
         if isinstance(entry, dict):
-            self._refuse_misspelt(entry, _KEYS, line)
+            self._refuse_misspelt(entry, self._keys, line)
         if not isinstance(entry, dict) or not isinstance(entry.get("items"), list):
             raise self._source.error(line, f"expected an instance with a list of items, like {_EXAMPLE}")
-        given = {key: entry.get(key) for key in ("kerf", "trim", "max_pieces", "setup_cost")}
+        given = {key: entry.get(key) for key in self._settings}
         unit = unit_named(str(entry.get("unit")))
         if entry.get("unit") and not unit:
             raise self._source.error(
@@ -114,9 +125,9 @@ class _Document:
             raise self._source.error(line, 'write each stock type like {"length": 2350, "cost": 0, "count": 2}')
         if not isinstance(stock, dict):
             return StockCells(line, _value(stock))
-        if unknown := [key for key in stock if key not in _STOCK_KEYS]:
+        if unknown := [key for key in stock if key not in self._stock_keys]:
             raise self._source.error(
-                line, f"unknown key {shorten(unknown[0])!r}; {suggest(unknown[0][:30], _STOCK_KEYS)}"
+                line, f"unknown key {shorten(unknown[0])!r}; {suggest(unknown[0][:30], self._stock_keys)}"
             )
         price, count = stock.get("cost", stock.get("price")), stock.get("count", stock.get("quantity"))
         price, count = (None if each is None else _value(each) for each in (price, count))
@@ -142,6 +153,29 @@ class _Document:
             near = [name for name in absent if name in ("kerf", "trim") and name in key]
             if key not in known and (near := near or get_close_matches(key[:30], absent, n=1, cutoff=0.75)):
                 raise self._source.error(line, f"unknown key {shorten(key)!r}; did you mean {near[0]!r}?")
+
+
+class _PanelDocument(_Document):
+    _keys, _settings, _stock_keys = _KEYS_FOR_PANELS, ("kerf", "trim", "stages", "first_cut"), (*_STOCK_KEYS, "width")
+
+    def _stocks(self, entry: dict[str, Any], line: int) -> list[StockCells]:
+        listed = entry.get("panels", [])
+        if not isinstance(listed, list) or not all(isinstance(each, dict) and each.get("width") for each in listed):
+            raise self._source.error(line, 'write the panels like [{"length": 2800, "width": 2070, "cost": 41.5}]')
+        return [self._stock(each, self._line(each))._replace(width=_value(each["width"])) for each in listed]
+
+    def _row(self, item: Any, line: int) -> Row:
+        if isinstance(item, list) and len(item) in (3, 4):
+            item = dict(zip(("length", "width", "demand", "label"), item, strict=False))
+        if not isinstance(item, dict) or not isinstance(rotate := item.get("rotate"), bool | None):
+            raise self._source.error(line, f"write each item like {_PART_EXAMPLE}")
+        if misspelt := [key for key in item if key not in _PART_KEYS and re.search("rota|grain|turn", key)]:
+            raise self._source.error(line, f"unknown key {shorten(misspelt[0])!r}; write it like {_PART_EXAMPLE}")
+        self._refuse_misspelt(item, _PART_KEYS, line)
+        row = super()._row({key: item[key] for key in _ITEM_KEYS if key in item}, line)
+        return row._replace(
+            width=_value(item.get("width")), grain=None if rotate is None else "" if rotate else "length"
+        )
 
 
 def _value(value: Any) -> Value:

@@ -1,4 +1,4 @@
-"""The stock that a user names: as `LENGTH[xCOUNT][@COST]`, or in a table."""
+"""The stock that a user names: as `LENGTH[xCOUNT][@COST]` or `LENGTHxWIDTH[xCOUNT][@COST]`, or in a table."""
 
 import re
 from fractions import Fraction
@@ -14,6 +14,7 @@ from producer.readers.tables.columns import LENGTHS, ColumnPicker, find_table
 from producer.readers.tables.headers import means
 from producer.readers.tables.length_column import choose_length
 from producer.readers.tables.materials import MaterialColumns
+from producer.readers.tables.panel_columns import choose_size
 from producer.readers.tables.quantity_column import choose_quantity
 from producer.readers.tables.row_filters import RowFilter
 from producer.readers.values.numbers import MILLIMETRES, Measure, without_currency
@@ -22,12 +23,13 @@ from producer.readers.values.typed_values import read_amount, read_option
 _SPEC = re.compile(r"(?s)([^@]*?)(?: ?[x×X] ?([^@x×X]*))?(?:@(.*))?")
 
 
-def stock_from_options(source: Source) -> list[Offered]:
+def stock_from_options(source: Source, *, of_panels: bool = False) -> list[Offered]:
     """Notes on a stock file join those of `source`."""
-    offered = [_from_spec(source, spec) for spec in source.options.listed("stock")]
+    key, read = ("panel", _panel_from_spec) if of_panels else ("stock", _from_spec)
+    offered = [read(source, spec) for spec in source.options.listed(key)]
     if source.options.stock_file:
         rack = open_source(Path(source.options.stock_file), source.options.for_stock_file())
-        offered += read_stock_table(rack)
+        offered += read_stock_table(rack, of_panels=of_panels)
         source.notes += rack.notes
     return offered
 
@@ -49,20 +51,43 @@ def _from_spec(source: Source, spec: Length) -> Offered:
     )
 
 
-def read_stock_table(source: Source) -> list[Offered]:
+def _panel_from_spec(source: Source, spec: Length) -> Offered:
+    sizes, at, price = str(spec).strip()[:200].partition("@")
+    parts = re.split(r" ?[x×X] ?", sizes.strip())
+    if len(parts) not in (2, 3) or not all(parts) or not re.fullmatch(r"(0*[1-9][0-9]{0,8})?", "".join(parts[2:])):
+        raise source.error(
+            None,
+            f"cannot read {source.options.spell('panel', shorten(str(spec)))}; write LENGTHxWIDTH[xCOUNT][@COST], "
+            "like 2800x2070, 96x48in or 1200x600x2@0",
+        )
+    length, width = (read_option(source, "panel", side, "2800x2070") for side in parts[:2])
+    cost = Fraction(read_amount(source, "panel", str(without_currency(price.strip())), spec)) if at else None
+    length, width = Measure(length.amount, length.unit or width.unit), Measure(width.amount, width.unit or length.unit)
+    return Offered(source, None, length, cost, int(parts[2]) if parts[2:] else None, width=width)
+
+
+def read_stock_table(source: Source, *, of_panels: bool = False) -> list[Offered]:
     if not (table := find_table(source, (*LENGTHS, "stock length"))):
         raise source.error(1, "is no table of stock, since no header says length; add the header length,count,cost")
-    length = choose_length(table, "stock length")
+    size = choose_size(table, "stock length") if of_panels else None
+    length = size.length if size else choose_length(table, "stock length")
     price, per_unit = _choose_price(table)
+    if size and price is not None and (per_unit or re.search(r"2|²|sq", table.grid.header[price].lower())):
+        raise table.refusal(f"{table.name(price)} is not for a whole panel; give the price of one")
     count = choose_quantity(table, "for no limit")
     materials = MaterialColumns(table)
-    materials.refuse_materials_in_words(of_pieces=False)
+    if not size:
+        materials.refuse_materials_in_words(of_pieces=False)
     label = table.label()
-    row_filter, style = RowFilter(table, length, count, label), style_of(table, length, count, price)
+    row_filter, style = (
+        RowFilter(table, length, count, label),
+        style_of(table, length, count, price, size.width.column if size and size.width else None),
+    )
     table.tell()
     offered, empty, endless = [], [], []
     for line, cells in row_filter.rows(style):
-        amount, unit = style.measure(length.value(cells, line, style), line, "length")
+        along, across = size.values(cells, line, style) if size else (length.value(cells, line, style), 0)
+        (amount, unit), width = style.measure(along, line, "length"), style.measure(across, line, "width")
         measure, cell = Measure(amount, unit or length.unit), cell_at(cells, count)
         bars = None if cell == "" or means("endless", cell) else style.count(cell, line, "count")
         cost = None if price is None else Fraction(style.money(cell_at(cells, price), line, "price"))
@@ -74,10 +99,17 @@ def read_stock_table(source: Source) -> list[Offered]:
         empty += [line] if bars == 0 else []
         if bars != 0:
             names = text_of(cell_at(cells, label)), materials.of(cells, line, may_be_empty=True)
-            offered.append(Offered(source, line, measure, cost, bars, *names, in_rack=True))
+            offered.append(
+                Offered(
+                    source, line, measure, cost, bars, *names, True, Measure(width.amount, width.unit or length.unit)
+                )
+            )
     source.left_out(empty, "the count is 0")
     if endless:
-        source.note(f"{name_lines(endless)}: no count, so as many bars as needed", routine=count is not None)
+        source.note(
+            f"{name_lines(endless)}: no count, so as many {'panels' if size else 'bars'} as needed",
+            routine=count is not None,
+        )
     return offered
 
 

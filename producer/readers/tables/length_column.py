@@ -44,9 +44,9 @@ class LengthColumn:
         return length
 
 
-def choose_length(table: ColumnPicker, *also: str) -> LengthColumn:
+def choose_length(table: ColumnPicker, *also: str, column: int | None = None) -> LengthColumn:
     """`also` are further kinds of header that count as a length."""
-    column = table.chosen("length")
+    column = table.chosen("length") if column is None else column
     column = table.use(_find(table, also), "the length") if column is None else column
     found, grid = LengthColumn(column, table.headers[column].unit), table.grid
     if grid.lines and (below_header := unit_named(words_of(cell_at(grid.lines[0][1], column)))):

@@ -177,6 +177,45 @@ WORDS: dict[str, dict[str, str]] = {
         "it": "angolo",
         "ru": "вес, масса, угол, примечание",
     },
+    # Headers that only panels heed
+    "height": {
+        "en": "height, h",
+        "pt": "altura",
+        "de": "*höhe",
+        "es": "alto",
+        "fr": "hauteur",
+        "it": "altezza",
+        "ru": "высота",
+    },
+    "grain": {
+        "en": "grain, grained, texture",
+        "pt": "veio, veios",
+        "de": "*maserung, maser*, faser*, furnierrichtung",
+        "es": "veta",
+        "fr": "fil",
+        "it": "venatura, vena",
+        "ru": "текстура, волокна, структура",
+    },
+    "rotation": {
+        "en": "rotate, rotation, rotatable, turn",
+        "pt": "girar, rotação, rotacionar",
+        "de": "drehbar, drehen, drehung",
+        "es": "rotar, giro",
+        "fr": "pivoter",
+        "it": "ruota, rotazione",
+        "ru": "поворот, вращение, вращать",
+    },
+    "locked": {"en": "no, not, don t, lock, locked, fixed, disable, disabled, prevent", "de": "nicht", "pt": "não"},
+    "regardless": {"en": "no, ignore, ignored, free", "de": "ohne, ignorieren", "pt": "sem, ignorar"},
+    "banding": {
+        "en": "edge*, band, bands, banding, lipping",
+        "pt": "fita, borda, bordas",
+        "de": "*kante, kante*, umleimer",
+        "es": "canto, cantos, tapacanto",
+        "fr": "chant, chants",
+        "it": "bordo, bordi, bordatura",
+        "ru": "кромка, кромки",
+    },
     # Words that qualify a header
     "cutting": {
         "en": "cut, cutting, raw, rough, blank, saw, developed",
@@ -235,6 +274,19 @@ WORDS: dict[str, dict[str, str]] = {
         "fr": "non, faux",
         "ru": "нет, ложь",
     },
+    "along the length": {
+        "en": "l, lengthwise, lengthways, long, along, with",
+        "de": "längs",
+        "pt": "longitudinal",
+        "ru": "вдоль",
+    },
+    "along the width": {
+        "en": "w, widthwise, short, across, cross, crosswise",
+        "de": "quer, q",
+        "pt": "transversal",
+        "ru": "поперек",
+    },
+    "either way": {"en": "none, any, either, free, n a", "de": "keine, ohne, egal", "pt": "sem", "fr": "sans, aucun"},
     "not wanted": {  # as a status
         "en": "done, cut, complete, completed, cancelled, canceled, deleted, void, hold, on hold, obsolete, "
         "superseded, "
