@@ -29,18 +29,25 @@ def list_sets(format_name: str | None, output: Path | None) -> None:
     from cutbench.output.files import choose_format, write_tables
     from cutbench.output.table import Table
     from producer.public.cache import folder_of
-    from producer.public.sets import CREDIT, SETS, members_of
+    from producer.public.sets import ALL_SETS, CREDIT, PANEL_CREDIT, PANEL_SETS, members_of
 
     rows = [
-        [name, len(members_of(name)), "yes" if folder_of(name).is_dir() else "no", each.credit, each.terms]
-        for name, each in SETS.items()
+        [
+            name,
+            len(members_of(name)),
+            "yes" if folder_of(name).is_dir() else "no",
+            each.credit,
+            each.terms,
+            "panels" if name in PANEL_SETS else "bars",
+        ]
+        for name, each in ALL_SETS.items()
     ]
     write_tables(
         choose_format(format_name, output, "table"),
         output,
-        Table(["set", "instances", "here", "credit", "terms"], rows),
+        Table(["set", "instances", "here", "credit", "terms", "problem"], rows),
     )
-    tell(CREDIT, "The terms rule out commercial use.")
+    tell(CREDIT, "Their terms rule out commercial use.", PANEL_CREDIT)
 
 
 @instances.command()
@@ -53,18 +60,26 @@ def list_sets(format_name: str | None, output: Path | None) -> None:
 )
 @click.option("--db", "--broker", hidden=True, expose_value=False)
 def get(names: tuple[str, ...], source: str | None) -> None:
-    """Fetch sets into the cache, check their content, and print their folders. `all` stands for every set."""
+    """Fetch sets into the cache, check their content, and print their folders.
+
+    `all` stands for every set of bars, and `panels` for every set of panels.
+    """
     from cutbench.servers.signals import stop_on_signals
     from models.text import without_passwords
     from producer.public.cache import folder_of, is_whole
     from producer.public.download import download
-    from producer.public.sets import SETS, SOURCE, members_of
+    from producer.public.sets import ALL_SETS, PANEL_SETS, SETS, members_of
 
     stop_on_signals()
-    chosen = list(dict.fromkeys(each for name in names for each in (SETS if name == "all" else [name])))
-    if missing := [name for name in chosen if not is_whole(name)]:
-        tell(f"Fetching {', '.join(missing)} from {without_passwords(source or SOURCE)}")
-        download(missing, source or SOURCE)
+    chosen = list(
+        dict.fromkeys(each for name in names for each in {"all": SETS, "panels": PANEL_SETS}.get(name, [name]))
+    )
+    missing = [name for name in chosen if not is_whole(name)]
+    for repository in dict.fromkeys(ALL_SETS[name].repository for name in missing):
+        together = [name for name in missing if ALL_SETS[name].repository == repository]
+        tell(f"Fetching {', '.join(together)} from {without_passwords(source or repository.source)}")
+        download(together, source)
     for name in chosen:
-        tell(f"{name}: {count_of(len(members_of(name)), 'instance')} by {SETS[name].credit}, {SETS[name].terms}")
+        credit, terms = ALL_SETS[name].credit, ALL_SETS[name].terms
+        tell(f"{name}: {count_of(len(members_of(name)), 'instance')} by {credit}, {terms}")
         click.echo(printable(str(folder_of(name))))

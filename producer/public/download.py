@@ -9,16 +9,22 @@ from pathlib import Path
 
 from models.errors import CutbenchError
 from models.text import shorten, without_passwords
-from producer.public.cache import folder_of, read_member
-from producer.public.sets import COMMIT, FOLDER, SETS, SOURCE, members_of
+from producer.public.cache import file_name, folder_of, read_member
+from producer.public.panel_files import split_into_files
+from producer.public.sets import ALL_SETS, PANEL_SETS, members_of
 
 _PATIENCE_S = 1800
 
 
-def download(names: Sequence[str], source: str = SOURCE) -> None:
-    """Another source may lack the pinned commit, and then its HEAD is taken. Either way the content must match."""
+def download(names: Sequence[str], source: str | None = None) -> None:
+    """The sets share a repository. Another source may lack its pinned commit, and then its HEAD is taken.
+
+    Either way the content must match.
+    """
     if not shutil.which("git"):
         raise CutbenchError("fetching needs git; install it")
+    repository = ALL_SETS[names[0]].repository
+    source = source or repository.source
     address = Path(source).resolve().as_uri() if Path(source).exists() else source
     with tempfile.TemporaryDirectory(prefix="cutbench-sets-") as temporary:
         clone, shallow = Path(temporary), ("fetch", "--depth=1", "--filter=blob:none", "origin")
@@ -26,17 +32,17 @@ def download(names: Sequence[str], source: str = SOURCE) -> None:
         _git(clone, "clone", "--no-checkout", "--origin=origin", *shallow[1:3], "--", address, ".")
         _git(clone, "config", "core.sparseCheckout", "true")
         (clone / ".git/info").mkdir(exist_ok=True)
-        wanted = [f"/{FOLDER}/{folder}/\n" for name in names for folder in SETS[name].folders]
+        wanted = [f"/{repository.folder}/{folder}/\n" for name in names for folder in ALL_SETS[name].folders]
         (clone / ".git/info/sparse-checkout").write_text("".join(wanted))
         try:
-            _git(clone, *shallow, COMMIT)
+            _git(clone, *shallow, repository.commit)
         except CutbenchError:
-            if source == SOURCE:
+            if source == repository.source:
                 raise
             _git(clone, *shallow, "HEAD")
         _git(clone, "checkout", "FETCH_HEAD")
         for name in names:
-            _put_in_cache(name, clone / FOLDER, source)
+            _put_in_cache(name, clone / repository.folder, source)
 
 
 def _git(clone: Path, *arguments: str) -> None:
@@ -67,9 +73,11 @@ def _git(clone: Path, *arguments: str) -> None:
 
 def _put_in_cache(name: str, data: Path, source: str) -> None:
     """The whole set or nothing."""
-    files = {
-        path.name.removesuffix(".txt"): path for folder in SETS[name].folders for path in (data / folder).glob("*")
-    }
+    paths = [path for folder in ALL_SETS[name].folders for path in sorted((data / folder).glob("*"))]
+    if name in PANEL_SETS:
+        files = split_into_files(paths, members_of(name), data.parent / f".{name}")
+    else:
+        files = {path.name.removesuffix(".txt"): path for path in paths}
     target = folder_of(name)
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=f".{name}-", dir=target.parent) as staging:
@@ -80,7 +88,7 @@ def _put_in_cache(name: str, data: Path, source: str) -> None:
                 raise CutbenchError(
                     f"{source} {fault}, so {name} was not stored; use a source that has the set unchanged"
                 )
-            shutil.copyfile(path, fresh / f"{member.name}.txt")
+            shutil.copyfile(path, fresh / file_name(name, member))
         if target.exists():
             target.rename(Path(staging, "replaced"))
         fresh.rename(target)
