@@ -18,12 +18,12 @@ from pydantic import ValidationError
 from models.errors import InputError, suggest
 from models.job import MAX_GRACE, Limits, ParameterError, Variant
 from models.parameters import flattened, with_values
-from models.problem.bars.cut_list import CutList
 from models.problem.contract import Instance
 from models.problem.problems import problem_of
 from models.text import printable
 from models.validation import explain, most_telling
-from producer.generator import Recipe, generate, with_drawn_stock
+from producer.generated import Generated, generated
+from producer.generator import Recipe
 from producer.public.cache import published_rows, read_public_set
 from producer.readers.files.source import open_source
 from producer.readers.instances import NamedInstance, from_rows, read_instances
@@ -93,11 +93,11 @@ class Experiment:
         self.published: list[dict[str, Any]] = []
         """The optima of its public sets, as the table `published` has them."""
         self._only: set[str] | None = None
-        self._blanks: dict[int, CutList] = {}
+        self._generated: dict[int, Generated] = {}
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115
         for position, block in enumerate(self.spec.instances):
             if block.generate:
-                self._blanks[position] = self._blank(position, block, block.generate)
+                self._generated[position] = self._checked_recipe(position, block, block.generate)
             else:
                 self._read_files(position, block)
         self.notes[:] = _condensed(self.notes)
@@ -161,21 +161,8 @@ class Experiment:
         ]
         for number, (position, block, recipe) in enumerate(recipes, 1):
             instance_set = block.set or ("generated" if number == 1 else f"generated{number}")
-            blank, altered = self._blanks[position], block.alter_an_instance or recipe.draws_stock
-            rest = (
-                blank.kerf,
-                blank.trim,
-                blank.scale,
-                blank.unit,
-                blank.stock_rows,
-                blank.max_pieces,
-                blank.setup_cost,
-            )
-            for name, items in generate(recipe):
-                rows = tuple([(length * blank.scale, demand, "") for length, demand in items])
-                cut_list = CutList(blank.stock_length, rows, *rest)
-                if recipe.draws_stock:
-                    cut_list = with_drawn_stock(recipe, name, cut_list)
+            altered = block.alter_an_instance or recipe.draws_stock
+            for name, cut_list in self._generated[position]:
                 yield NamedInstance(name, instance_set, cut_list, from_file=False, altered=altered)
 
     def _read_spec(self) -> Spec:
@@ -259,27 +246,14 @@ class Experiment:
             message = f"this makes {self.job_count:,} jobs, past the limit of {MAX_JOBS:,}; cut it down or split it"
             raise self._file.error((key,), message)
 
-    def _blank(self, position: int, block: InstancesBlock, recipe: Recipe) -> CutList:
-        """A cut list with a generated block's stock and saw, shown to hold the longest piece."""
-        options = self._located(block)
-        options = (
-            options if block.stock or block.stock_file else options.model_copy(update={"stock": recipe.stock_length})
-        )
+    def _checked_recipe(self, position: int, block: InstancesBlock, recipe: Recipe) -> Generated:
         try:
-            order, notes = from_rows([(recipe.length_range[-1], 1)], options, "generate")
-            if (blank := order.groups[0].cut_list).unit:
-                raise InputError("stock, kerf and trim must be plain numbers, in the unit of stock_length")
-            largest = [
-                (length * blank.scale, recipe.demands[1], "")
-                for length in recipe.length_range[-max(recipe.item_types) :]
-            ]
-            extreme = replace(blank, rows=tuple(largest))
-            instance = (with_drawn_stock(recipe, "", extreme) if recipe.draws_stock else extreme).to_instance()
+            found = generated(recipe, self._located(block))
         except InputError as error:
             raise self._file.error(("instances", position), re.sub(r"^generate(:1)?: ", "", str(error))) from None
-        self.notes += notes
-        self._require_suitable(position, "each generated instance", instance)
-        return blank
+        self.notes += found.notes
+        self._require_suitable(position, "each generated instance", found.extreme)
+        return found
 
     def _located(self, block: InstancesBlock) -> InstancesBlock:
         stock_file = block.stock_file and str(self._folder / os.path.expanduser(printable(block.stock_file)))  # noqa: PTH111
@@ -299,6 +273,7 @@ class Experiment:
             self._accepted.add(is_unusual)
 
     def _read_files(self, position: int, block: InstancesBlock) -> None:
+        own_set = block.set if block.files or block.items else None  # a public one names its instances' set itself
         for instances, notes in self._read_block(position, self._located(block)):
             self.notes += notes
             for named in instances:
@@ -306,7 +281,7 @@ class Experiment:
                 key = (named.cut_list.fingerprint(instance), named.name)
                 if key not in self.file_instances:
                     self.file_instances.add(key)
-                    pickle.dump(replace(named, instance_set=block.set or named.instance_set), self._spool)
+                    pickle.dump(replace(named, instance_set=own_set or named.instance_set), self._spool)
 
     def _read_block(self, position: int, block: InstancesBlock) -> Iterator[tuple[list[NamedInstance], list[str]]]:
         for pattern in block.files or ():
@@ -318,7 +293,7 @@ class Experiment:
                 yield from read_public_set(block.set, block)
             except InputError as error:
                 raise self._file.error(("instances", position, "set"), str(error)) from None
-            self.published += published_rows(block.set)
+            self.published += published_rows(block.set, block)
         if block.items:
             try:
                 order, notes = from_rows(block.items, block, block.name or f"items{position + 1}")

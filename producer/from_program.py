@@ -10,9 +10,10 @@ import tomli_w
 
 from models.errors import InputError
 from models.problem.bars.instance import Instance
+from models.problem.panels.instance import PanelInstance
 from models.text import shorten
 from producer.readers.files.source import Source
-from producer.readers.read_options import ReadOptions, options_of
+from producer.readers.read_options import ReadOptions, options_of, rows_of
 from producer.toml_file import Place, TomlFile
 
 
@@ -23,7 +24,9 @@ class DictFile(TomlFile):
         if isinstance(spec.get("methods"), list | tuple):
             spec["methods"] = [each if isinstance(each, Mapping) else {"name": each} for each in spec["methods"]]
         if isinstance(spec.get("instances"), list | tuple):
-            spec["instances"] = [_block_of(each) if isinstance(each, Instance) else each for each in spec["instances"]]
+            spec["instances"] = [
+                _block_of(each) if isinstance(each, Instance | PanelInstance) else each for each in spec["instances"]
+            ]
         super().__init__(Source("the experiment", ReadOptions(), tomli_w.dumps(self._plain(spec, ()))))
         # Or the results of two different dicts would land in one experiment.
         self.default_name = f"experiment-{blake2b(self.source.text.encode(), digest_size=3).hexdigest()}"
@@ -51,5 +54,5 @@ class DictFile(TomlFile):
         )
 
 
-def _block_of(instance: Instance) -> dict[str, Any]:
-    return {"items": instance.items, **options_of(instance)}
+def _block_of(instance: Instance | PanelInstance) -> dict[str, Any]:
+    return {"items": rows_of(instance), **options_of(instance)}

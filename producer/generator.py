@@ -34,6 +34,8 @@ class Recipe(Checked):
     """Of those too. The first is endless."""
     stock_costs: Annotated[list[Annotated[float, Field(ge=0, le=1000)]], _TWO] | None = None
     """For each unit of length."""
+    widths: Annotated[list[float], _TWO] | None = None
+    """For panels, as shares of the first one's width. By default they are as `lengths`."""
 
     @field_validator("item_types", mode="before")
     @classmethod
@@ -45,10 +47,10 @@ class Recipe(Checked):
     def _once_each(cls, sizes: list[int]) -> list[int]:
         return list(dict.fromkeys(sizes))
 
-    @field_validator("lengths", "stock_lengths")
+    @field_validator("lengths", "stock_lengths", "widths")
     @classmethod
-    def _are_shares(cls, shares: list[float]) -> list[float]:
-        if not 0 < shares[0] <= shares[1] <= 1:
+    def _are_shares(cls, shares: list[float] | None) -> list[float] | None:
+        if shares and not 0 < shares[0] <= shares[1] <= 1:
             raise ValueError(f"{shares} must be two rising shares of the bar, above 0 and up to 1, such as [0.1, 0.4]")
         return shares
 
@@ -78,8 +80,7 @@ class Recipe(Checked):
 
     @property
     def length_range(self) -> range:
-        shortest, longest = (Fraction(str(share)) * self.stock_length for share in self.lengths)
-        return range(math.ceil(shortest), math.floor(longest) + 1)
+        return range_of(self.lengths, self.stock_length)
 
     @property
     def stock_range(self) -> range:
@@ -95,6 +96,11 @@ class Recipe(Checked):
         return self.count * len(self.item_types)
 
 
+def range_of(shares: Sequence[float], whole: int | Fraction) -> range:
+    shortest, longest = (Fraction(str(share)) * whole for share in shares)
+    return range(math.ceil(shortest), math.floor(longest) + 1)
+
+
 def generate(recipe: Recipe) -> Iterator[tuple[str, list[tuple[int, int]]]]:
     """Each name with its `(length, demand)` pairs. An instance does not depend on `count` or on the other sizes."""
     lengths, (fewest, most) = recipe.length_range, recipe.demands
@@ -102,12 +108,12 @@ def generate(recipe: Recipe) -> Iterator[tuple[str, list[tuple[int, int]]]]:
         unpack = struct.Struct(f"<{2 * types}Q").unpack
         for number in range(recipe.count):
             draws = unpack(shake_128(f"{recipe.seed} {types} {number}".encode()).digest(16 * types))
-            picks = zip(_distinct(len(lengths), draws[:types]), draws[types:], strict=True)
+            picks = zip(distinct(len(lengths), draws[:types]), draws[types:], strict=True)
             items = [(lengths[pick], fewest + draw % (most - fewest + 1)) for pick, draw in picks]
             yield f"i{types:02}_s{recipe.seed}_{number:03}", items
 
 
-def _distinct(among: int, draws: Sequence[int]) -> list[int]:
+def distinct(among: int, draws: Sequence[int]) -> list[int]:
     """Floyd's sampling: distinct numbers from exactly one draw each. Largest first."""
     chosen: set[int] = set()
     for top, draw in enumerate(draws, among - len(draws)):
@@ -120,7 +126,7 @@ def with_drawn_stock(recipe: Recipe, name: str, cut_list: CutList) -> CutList:
     """The draws are apart from those of the pieces, which stay as they are on one length."""
     types, shorter = recipe.stock_types, recipe.stock_range
     draws = struct.unpack(f"<{3 * types}Q", shake_128(f"stock {name}".encode()).digest(24 * types))
-    lengths = [recipe.stock_length, *(shorter[pick] for pick in _distinct(len(shorter), draws[1:types]))]
+    lengths = [recipe.stock_length, *(shorter[pick] for pick in distinct(len(shorter), draws[1:types]))]
     rows = []
     for at, length in enumerate(lengths):
         count = price = None

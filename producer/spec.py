@@ -22,6 +22,7 @@ _ALSO_FOR_GENERATE = {
     "stock_sheet",
     "max_pieces",
     "setup_cost",
+    *("panel", "stages", "first_cut", "rotate"),
 }
 
 Name = Annotated[
