@@ -1,4 +1,4 @@
-"""Run and compare one-dimensional cutting stock methods at scale. The names in `__all__` are the public API."""
+"""Run and compare cutting stock methods at scale. The names in `__all__` are the public API."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cutbench.api import instances, patterns, results, run, solve, submit, summary, traces
     from cutbench.solving.bars.solution import Solution
+    from cutbench.solving.panels.solution import PanelSolution
     from models.errors import CutbenchError, InputError
     from models.problem.bars.instance import Instance
     from models.problem.bars.plan import Plan
     from models.problem.bars.stock import Stock
     from models.problem.outcome import Outcome, Status
+    from models.problem.panels.instance import Panel, PanelInstance
+    from models.problem.panels.plan import PanelPlan
     from producer.submit import Submission
     from worker.solve.api.context import Context
     from worker.solve.api.decorators import Parameters, criterion, method, ranker
@@ -23,6 +26,10 @@ __all__ = [
     "InputError",
     "Instance",
     "Outcome",
+    "Panel",
+    "PanelInstance",
+    "PanelPlan",
+    "PanelSolution",
     "Parameters",
     "Plan",
     "Solution",
@@ -51,6 +58,9 @@ _HOMES = {
     "models.problem.outcome": ("Outcome", "Status"),
     "models.problem.bars.plan": ("Plan",),
     "models.problem.bars.stock": ("Stock",),
+    "cutbench.solving.panels.solution": ("PanelSolution",),
+    "models.problem.panels.instance": ("Panel", "PanelInstance"),
+    "models.problem.panels.plan": ("PanelPlan",),
     "producer.submit": ("Submission",),
     "worker.solve.api.context": ("Context",),
     "worker.solve.mcda.decision_table": ("DecisionTable",),

@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cutbench.solving.bars.solution import Solution
+from cutbench.solving.panels.solution import PanelSolution
 from models.errors import InputError
 from models.job import DEFAULT_TIME_LIMIT, MAX_GRACE, MAX_TIME_LIMIT, Limits
 from models.plugin_file import PluginFile, PluginFunction
 from models.problem.bars.cut_list import Length
 from models.problem.bars.instance import Instance
 from models.problem.bars.stock import Stock
+from models.problem.panels.instance import PanelInstance
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +30,7 @@ Plugin = PathLike | Callable[..., Any]
 
 
 def solve(
-    instance: PathLike | Instance | Mapping[Any, int] | Iterable[Sequence[Any]],
+    instance: PathLike | Instance | PanelInstance | Mapping[Any, int] | Iterable[Sequence[Any]],
     *,
     stock: Length | Stock | Sequence[Length | Stock] | None = None,
     kerf: Length | None = None,
@@ -46,12 +48,13 @@ def solve(
     min_offcut: Length | None = None,
     tradeoff: bool = False,
     **reading: Any,
-) -> Solution:
+) -> Solution | PanelSolution:
     """Solve a file, an `Instance`, `{length: demand}`, or `(length, demand)` pairs with an optional label.
 
     `method` is a name, or a function of `(instance, context)`. With `debug` it runs in this process, with no limits.
     `name` picks an instance from a file that holds several. `tradeoff` fills the solution's member of that name.
     `reading` takes the other flags, such as `stock_file`, `max_pieces`, `unit` and `sheet`.
+    With `panel="2800x2070"`, rows are `(length, width, demand)`, then perhaps a label and whether the part may rotate.
 
     >>> solve([(150, 5), (130, 3), (100, 10)], stock=400).bars
     6
@@ -83,12 +86,14 @@ def solve(
 def _read_order(instance: Any, name: str | None, stock: Any = None, **reading: Any) -> tuple["Order", "ReadOptions"]:
     from cutbench.solving.solver import read_one
     from producer.readers.instances import from_rows
-    from producer.readers.read_options import ReadOptions, options_of
+    from producer.readers.read_options import ReadOptions, options_of, rows_of
 
     if isinstance(instance, Instance):
         own = options_of(instance)
         stock, instance = stock or (None if reading.get("stock_file") else own["stock"]), instance.items
         reading = {key: own[key] for key in ("max_pieces", "setup_cost")} | reading
+    if isinstance(instance, PanelInstance):
+        instance, reading = rows_of(instance), options_of(instance) | reading
     options = ReadOptions.checked(stock=stock, **reading)
     if isinstance(instance, str | os.PathLike):
         order, notes = read_one(Path(instance), options, name)
@@ -100,7 +105,7 @@ def _read_order(instance: Any, name: str | None, stock: Any = None, **reading: A
 
 
 def patterns(
-    instance: PathLike | Instance | Mapping[Any, int] | Iterable[Sequence[Any]],
+    instance: PathLike | Instance | PanelInstance | Mapping[Any, int] | Iterable[Sequence[Any]],
     *,
     method: str = "MCDA",
     params: Mapping[str, Any] | None = None,
@@ -140,7 +145,7 @@ def patterns(
     return found.as_frame()
 
 
-def instances(name: str, *, db: PathLike | None = None) -> dict[str, Instance]:
+def instances(name: str, *, db: PathLike | None = None) -> dict[str, Any]:
     """The instances that an experiment's file has, by name, as its methods see them.
 
     Where a name stands twice, it becomes `set/name`, and where that does too, `set/name#instance_id`.

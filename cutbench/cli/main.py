@@ -51,7 +51,7 @@ class _Sections(click.Group):
 )
 @click.version_option(VERSION, message="cutbench %(version)s")
 def cli() -> None:
-    """Run and compare one-dimensional cutting stock methods. Start with: cutbench run demo"""
+    """Run and compare cutting stock methods, for bars and panels. Start with: cutbench run demo"""
 
 
 def _may_hold_password(url: str) -> bool:

@@ -5,7 +5,7 @@ import tomllib
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, cast
 
 import click
 from click.core import ParameterSource
@@ -20,6 +20,7 @@ from models.problem.outcome import Status
 
 if TYPE_CHECKING:
     from cutbench.solving.bars.solution import Solution
+    from cutbench.solving.panels.solution import PanelSolution
     from cutbench.solving.solver import Request
     from cutbench.solving.stored_job import StoredJob
 
@@ -55,6 +56,15 @@ def _parameters(given: tuple[str, ...]) -> dict[str, Any]:
     metavar="LENGTH[xCOUNT][@COST]",
     help="A bar, such as 6000, 6m@41.50 or 2350x2@0. May be repeated.",
 )
+@click.option(
+    "--panel",
+    multiple=True,
+    metavar="LENGTHxWIDTH[xCOUNT][@COST]",
+    help="Cut panels, such as 2800x2070, in place of bars. May be repeated.",
+)
+@click.option("--stages", type=click.IntRange(2, 3), metavar="2|3", help="Of cuts, on a panel. [default: 2]")
+@click.option("--first-cut", type=click.Choice(["length", "width", "any"]), help="Which way strips run. [default: any]")
+@click.option("--rotate", is_flag=True, default=None, help="Let parts turn, unless their row says otherwise.")
 @click.option("--stock-file", type=click.Path(dir_okay=False), help="A table of lengths, and perhaps counts and costs.")
 @click.option("--max-pieces", type=click.IntRange(1, 10**12), metavar="N", help="On one bar.")
 @click.option("--setup-cost", metavar="C", help="Added to the cost for each distinct pattern.")
@@ -65,7 +75,7 @@ def _parameters(given: tuple[str, ...]) -> dict[str, Any]:
     help="Write the stock as it will be after cutting, as CSV.",
 )
 @click.option("--kerf", metavar="K", help="The length lost between two pieces.")
-@click.option("--trim", metavar="T", help="The length lost at each end of a bar.")
+@click.option("--trim", metavar="T", help="The length lost at each end of a bar, or each edge of a panel.")
 @click.option("--method", default="BP", metavar="M", help="See `cutbench methods`. [default: BP]")
 @click.option(
     "--param", "params", multiple=True, metavar="KEY=VALUE", help="A parameter of the method. May be repeated."
@@ -90,6 +100,7 @@ def _parameters(given: tuple[str, ...]) -> dict[str, Any]:
 @click.option("--encoding", metavar="NAME", help="Such as cp1252, where the guess is wrong.")
 @click.option("--sheet", metavar="NAME", help="Of a workbook.")
 @click.option("--length-column", metavar="NAME|N", help="A header, or a position counted from 1.")
+@click.option("--width-column", metavar="NAME|N", help="The same, for panels.")
 @click.option("--quantity-column", metavar="NAME|N", help="The same, or `none` for one piece a row.")
 @click.option("--label-column", metavar="NAME|N", help="The same, or `none`.")
 @click.option(
@@ -132,6 +143,7 @@ def solve(
     cutbench solve order.csv --stock 6000 --kerf 3
     cutbench solve order.xlsx --stock 6m --kerf 3mm -o plan.pdf
     cutbench solve order.csv --stock 6000@41.50 --stock-file rack.csv --min-offcut 300 --write-rack new.csv
+    cutbench solve kitchen.csv --panel 2800x2070 --kerf 4 --trim 10 -o plan.pdf
     cutbench solve --job 17 --plugin mine.py --debug
     """
     from cutbench.output.files import choose_format, opened
@@ -154,6 +166,8 @@ def solve(
         assert file
         order, notes = read_one(file, how, instance)
         tell(*notes)
+        if write_rack and not order.rack:
+            raise InputError(f"{order.name} is for panels, and --write-rack is for bars; leave it out")
         _refuse_overwriting([file, *map(Path, how.listed("stock_file"))], output, write_rack)
         request = replace(request, min_offcut=read_min_offcut(order, how, min_offcut))
     # Opened first, so that a mistyped folder does not cost the whole solve.
@@ -174,7 +188,7 @@ def solve(
         if rack and not solution.bars:
             raise CutbenchError(f"{write_rack} was not written, since there is no whole plan")
         if rack:
-            write_csv(rack_after(order, solution), rack)
+            write_csv(rack_after(order, cast("Solution", solution)), rack)
             tell(
                 f"Wrote {write_rack}."
                 + " It has no new remnants; --min-offcut says which to keep." * (min_offcut is None)
@@ -220,17 +234,14 @@ def _refuse_overwriting(inputs: list[Path], output: Path | None, rack: Path | No
         raise InputError(f"the rack is written as CSV; name it like {rack.with_suffix('.csv')}")
 
 
-def _write(solution: "Solution", format_name: str, out: IO[Any]) -> None:
+def _write(solution: "Solution | PanelSolution", format_name: str, out: IO[Any]) -> None:
     from cutbench.output.text_formats import write_csv
-    from cutbench.solving.bars.terminal import draw
 
     if format_name == "json":
         out.write(json.dumps(solution.as_dict()) + "\n")
     elif format_name == "table":
-        draw(solution.worksheet(), out)
+        solution.draw(out)
     elif format_name == "csv":
         write_csv(solution.as_table(), out)
     else:
-        from cutbench.solving.bars.sheet import sheet_pdf, sheet_svg
-
-        out.write((sheet_pdf if format_name == "pdf" else sheet_svg)(solution.worksheet()))
+        out.write(solution.as_pdf() if format_name == "pdf" else solution.as_svg())

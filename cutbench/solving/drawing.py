@@ -6,18 +6,18 @@ from functools import singledispatch
 from typing import Any, NamedTuple
 
 from cutbench.output.table import Figure, Table
-from cutbench.solving.bars.sheet import sheet_svg
 from cutbench.solving.bars.solution import Solution
-from cutbench.solving.bars.solved import bound_in_bars
-from cutbench.solving.bars.terminal import draw
+from cutbench.solving.panels.solution import PanelSolution
+from cutbench.solving.solved import bound_in_bars
 from models.problem.bars.cut_list import CutList
-from models.problem.bars.wording import show_length
 from models.problem.costs import show_amount
+from models.problem.lengths import show_length
 from models.problem.outcome import Status
+from models.problem.panels.cut_list import PanelCutList
 from models.problem.problems import problem_of
 from models.text import some_of
 
-_MOST_LAYOUTS = 100
+_MOST_LAYOUTS, _MOST_PANELS = 100, 12
 
 
 class Drawing(NamedTuple):
@@ -39,11 +39,22 @@ def drawing_of(cut_list: Any, name: str, status: Status, plan: Any, bound: int, 
 @drawing_of.register
 def _of_bars(cut_list: CutList, name: str, status: Status, plan: Any, bound: int, message: str | None) -> Drawing:
     solved = Solution(name, "", cut_list, status, plan, bound_in_bars(cut_list, bound), 0, message, whole_bound=bound)
+    return _drawing(solved, _MOST_LAYOUTS)
+
+
+@drawing_of.register
+def _of_panels(
+    cut_list: PanelCutList, name: str, status: Status, plan: Any, bound: int, message: str | None
+) -> Drawing:
+    in_panels = bound_in_bars(cut_list, bound)
+    return _drawing(
+        PanelSolution(name, "", cut_list, status, plan, in_panels, 0, message, whole_bound=bound), _MOST_PANELS
+    )
+
+
+def _drawing(solved: Solution | PanelSolution, most_layouts: int) -> Drawing:
     return Drawing(
-        solved.headline(),
-        lambda: solved.as_dict()["plan"],
-        lambda: draw(solved.worksheet()),
-        lambda: sheet_svg(solved.worksheet(), _MOST_LAYOUTS),
+        solved.headline(), lambda: solved.as_dict()["plan"], solved.draw, lambda: solved.as_svg(most_layouts)
     )
 
 
@@ -74,3 +85,25 @@ def _items_of_bars(cut_list: CutList) -> tuple[str, Table]:
     width = 2 + any(label for *_, label in cut_list.rows)
     rows = [[Figure(show(length)), demand, label][:width] for length, demand, label in cut_list.rows]
     return f"{words}.", Table(["length", "demand", "label"][:width], rows)
+
+
+@items_of.register
+def _items_of_panels(cut_list: PanelCutList) -> tuple[str, Table]:
+    def show(length: int) -> str:
+        return show_length(cut_list, length, with_unit=True)
+
+    stock = [
+        f"{show_length(cut_list, row.length)} × {show(row.width)}"
+        + (f" ({row.count_:,} in stock)" if row.count_ else "")
+        + ("" if row.price is None else f" at {show_amount(row.price)}")
+        for row in cut_list.stock
+    ]
+    saw = [f"{name} {show(size)}" for name, size in (("kerf", cut_list.kerf), ("trim", cut_list.trim)) if size]
+    first_cut = "either way" if cut_list.first_cut == "any" else f"along the {cut_list.first_cut}"
+    words = "; ".join([f"Panels of {some_of(stock, 12)}", f"{cut_list.stages} stages, the first {first_cut}", *saw])
+    columns = ["length", "width", "demand", "grain", "label"][: 4 + any(row.label for row in cut_list.rows)]
+    rows = [
+        [Figure(show(length)), Figure(show(width)), demand, grain or "may rotate", label][: len(columns)]
+        for length, width, demand, label, grain in cut_list.rows
+    ]
+    return f"{words}.", Table(columns, rows)

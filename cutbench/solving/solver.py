@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any, Self, cast
 
 from cutbench.solving.bars.solution import Solution
-from cutbench.solving.bars.solved import bound_in_bars
 from cutbench.solving.bars.tidying import compile_tidying, tidied
+from cutbench.solving.panels.solution import PanelSolution
+from cutbench.solving.solved import bound_in_bars
 from models.errors import InputError, MachineFault, suggest
 from models.job import Limits, Variant
 from models.plugin_file import PluginFile
@@ -19,6 +20,9 @@ from models.problem.bars.instance import Instance
 from models.problem.bars.plan import Plan, find_flaw
 from models.problem.costs import Exact
 from models.problem.outcome import Status
+from models.problem.panels.instance import PanelInstance
+from models.problem.panels.plan import PanelPlan
+from models.problem.problems import PANELS
 from models.problem.result import Result
 from producer.readers.files.source import Source
 from producer.readers.finishing import Group, convert
@@ -67,6 +71,8 @@ def read_one(path: Path, options: ReadOptions, name: str | None) -> tuple[Order,
 def read_min_offcut(order: Order, options: ReadOptions, given: Length | None) -> Exact | None:
     if given is None:
         return None
+    if not isinstance(order.groups[0].cut_list, CutList):
+        raise InputError(f"{order.name} is for panels, and {options.spell('min_offcut')} is for bars; leave it out")
     source, unit = Source(order.name, options), order.groups[0].cut_list.unit or None
     measure = read_option(source, "min_offcut", given, "300 or 30cm")
     if measure.amount < 0 or (measure.unit and not unit):
@@ -89,6 +95,21 @@ def _trade_off(instance: Instance, plan: Plan, seconds: float) -> tuple[list[Pla
     return [each for each in plans if not find_flaw(instance, each)] or [plan], in_time
 
 
+def _with_large_offcut(instance: PanelInstance, plan: PanelPlan, seconds: float) -> PanelPlan:
+    from worker.solve.kernels import compiling
+    from worker.solve.panels import offcut
+
+    with compiling():
+        offcut.warm_up()
+    tidy = offcut.with_large_offcut(instance, plan, seconds)
+    return plan if PANELS.find_flaw(instance, tidy) else tidy
+
+
+def _records_of(result: Result) -> dict[str, Any]:
+    own = {"output": result.output, "traceback": result.traceback, "whole_bound": result.lower_bound}
+    return own | {"improvements": tuple(result.trace), "metrics": result.metrics or {}}
+
+
 class Solver:
     """Holds the process in which methods run, so that only its first solve waits for that."""
 
@@ -107,7 +128,7 @@ class Solver:
             self.registry, self._plugins = Registry(plugins), list(plugins)
             self._supervisor.replace_plugins(plugins)
 
-    def solve(self, order: Order, request: Request) -> Solution:
+    def solve(self, order: Order, request: Request) -> Solution | PanelSolution:
         """Each material has the whole time limit."""
         variant = self.registry.variant(request.method, request.params)
         instances = [group.cut_list.to_instance() for group in order.groups]
@@ -115,6 +136,12 @@ class Solver:
             if refusal := self.registry.refusal(variant, instance):
                 raise InputError(f"{order.name} {refusal}")
         groups = zip(order.groups, instances, strict=True)
+        if isinstance(instances[0], PanelInstance):
+            if request.tradeoff:
+                raise InputError(f"{order.name} is for panels, and the trade-off is for bars; leave it out")
+            variant = variant.prepared_for(PANELS.name)
+            solved = PanelSolution.of_all([self._solve_panels(order.name, *each, variant, request) for each in groups])
+            return replace(solved, remarks=order.remarks)
         return Solution.of_all([self._solve(order.name, *each, variant, request) for each in groups])
 
     def _solve(self, name: str, group: Group, instance: Instance, variant: Variant, request: Request) -> Solution:
@@ -142,11 +169,7 @@ class Solver:
         solution = Solution(
             *(name, variant.label, cut_list, status, plan, bound_in_bars(cut_list, result.lower_bound), seconds),
             message=message,
-            improvements=tuple(result.trace),
-            metrics=result.metrics or {},
-            output=result.output,
-            traceback=result.traceback,
-            whole_bound=result.lower_bound,
+            **_records_of(result),
             material=group.material,
             min_offcut=min_offcut,
         )
@@ -156,7 +179,23 @@ class Solver:
         others = [replace(solution, plan=each, status=own) for each, own in zip(options, statuses, strict=True)]
         return replace(solution, tradeoff=tuple(others))
 
-    def _run(self, variant: Variant, cut_list: CutList, instance: Instance, request: Request) -> Result:
+    def _solve_panels(
+        self, name: str, group: Group, instance: PanelInstance, variant: Variant, request: Request
+    ) -> PanelSolution:
+        result, began = self._run(variant, group.cut_list, instance, request), time.monotonic()
+        plan, seconds = cast(PanelPlan | None, result.plan), result.total_s or 0.0
+        if plan and request.tidy:
+            plan = _with_large_offcut(instance, plan, min(_TIDY_S, max(0.2, request.limits.time_limit - seconds)))
+            seconds += time.monotonic() - began
+        status = Status.OPTIMAL if plan and plan.cost(instance) == result.lower_bound else result.status
+        bound = bound_in_bars(group.cut_list, result.lower_bound)
+        return PanelSolution(
+            *(name, variant.label, group.cut_list, status, plan, bound, seconds, result.message),
+            material=group.material,
+            **_records_of(result),
+        )
+
+    def _run(self, variant: Variant, cut_list: Any, instance: Any, request: Request) -> Result:
         if shortage := too_little_stock(instance, cut_list):
             return shortage
         if request.debug:

@@ -3,7 +3,7 @@
 import json
 import shlex
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -37,7 +37,7 @@ class StoredJob:
     """Its row of the view `results`, if it is finished."""
 
     def as_order(self) -> Order:
-        return Order(self.instance, [Group("", cast(Any, self.cut_list), ())], [])
+        return Order(self.instance, [Group("", self.cut_list, ())], [])
 
     def describe(self) -> str:
         words = f"Job {self.id} is {self.variant.label} on {self.instance}, with the seed {self.seed}"

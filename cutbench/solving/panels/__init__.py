@@ -1,0 +1,1 @@
+"""A plan for panels, for people to read and to saw by."""
