@@ -161,7 +161,7 @@ def _bars_by_patterns(axes: Axes, study: Study) -> None:
         line(
             axes, [row["bars"]], [row["patterns_used"]], study, variant, [row["no_plan"]], linestyle="", markersize=size
         )
-    axes.set(xlabel="mean bars", ylabel="mean patterns")
+    axes.set(xlabel=f"mean {study.results.problem}", ylabel="mean patterns")
     axes.ticklabel_format(useOffset=False)
     axes.locator_params(axis="x", nbins=6)
 
@@ -169,7 +169,12 @@ def _bars_by_patterns(axes: Axes, study: Study) -> None:
 def charts_of(study: Study, by: Sequence[str] = ()) -> list[Chart]:
     banded = about_bands(study.results)
     usual = [
-        replace(chart, caption=chart.caption + banded * (chart.key in _BANDED), of_time=chart.key != "profile-bars")
+        replace(
+            chart,
+            caption=chart.caption + banded * (chart.key in _BANDED),
+            of_time=chart.key != "profile-bars",
+            title=chart.title.replace("Bars", study.results.problem.capitalize()),
+        )
         for chart in _FOR_ALL
     ]
     return [*charts_of_sweeps(study, by), *charts_by_set_and_size(study), *usual, *charts_of_leaders(study)]

@@ -40,7 +40,7 @@ class Section:
 
 
 def sections(study: Study) -> Iterator[Section]:
-    """Published values stand beside ours only in an experiment whose name begins with `paper`."""
+    """Published values stand beside ours only in an experiment on bars whose name begins with `paper`."""
     frame = study.frame.join(study.results.variants.drop(columns=list(study.frame), errors="ignore"), on="variant_id")
     frame = frame[frame["method"].isin(("ME", *_PRESETS))]
     if frame["patterns_total"].isna().all() or frame["item_types"].nunique() > MOST_SIZES:
@@ -56,8 +56,9 @@ def sections(study: Study) -> Iterator[Section]:
         found.append(_usage(exact))
     if main_study:
         found += [_model_size(frame), *([_main_figures(study, frame)] if len(study.sets) == 1 else [])]
+    is_the_papers = study.results.experiment.startswith("paper") and study.results.problem == "bars"
     for section in found:
-        yield section if study.results.experiment.startswith("paper") else _without_published(section)
+        yield section if is_the_papers else _without_published(section)
 
 
 def _without_published(section: Section) -> Section:
@@ -152,7 +153,9 @@ def _main_figures(study: Study, frame: pd.DataFrame) -> Section:
             "MP and MT keep the same number.",
             mean_of("patterns_kept", "mean variables"),
         ),
-        Chart("paper-figure-4", "Figure 4: bars", HOLLOW, mean_of("bars", "mean bars")),
+        Chart(
+            "paper-figure-4", f"Figure 4: {(stock := study.results.problem)}", HOLLOW, mean_of("bars", f"mean {stock}")
+        ),
         Chart("paper-figure-5", "Figure 5: GAP", "Against the proved optimum.", gap_by_size),
         Chart(
             "paper-figure-6",

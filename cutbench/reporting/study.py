@@ -62,7 +62,7 @@ class Study:
         self.loaded = results if keep_superseded else None
         self.results = results = sample.current(results)
         self.pairing, self.measure = pairing, self.results.measure
-        self.least = "fewest bars" if self.measure == "bars" else "least cost"
+        self.least = "least cost" if self.measure == "cost" else f"fewest {self.measure}"
         (self.progress,) = read_progress(database, experiment_id)
         self.frame = frame = self.results.frame
         self.overall = summarise_results(self.results, ["variant"], pairing=pairing)

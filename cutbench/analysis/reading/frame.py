@@ -25,6 +25,7 @@ from models.store.tables import (
     DROPPED,
     BoundsRow,
     EnvironmentRow,
+    ExperimentRow,
     InstanceRow,
     JobRow,
     MetricRow,
@@ -66,6 +67,7 @@ def load(
     wanted = list(dict.fromkeys([*_ALWAYS, "variant", "dropped", *columns, *(entry.column for entry in filters)]))
     with database.read() as connection:
         name = require_experiment(connection, experiment_id).name
+        problem = connection.execute(sa.select(ExperimentRow.problem).filter_by(id=experiment_id)).scalar_one()
         variants, names = read_variants(connection, experiment_id, for_reading=for_reading)
         counters, notes = metric_names(connection, experiment_id)
         metrics = [METRIC_PREFIX + metric for metric in counters]
@@ -100,9 +102,19 @@ def load(
             frame[column] = variants[column].array.take(positions)
     frame["job_dropped"] = frame["job_id"].isin(dropped)
     frame["superseded"] = (frame["dropped"] | frame["job_dropped"]).astype(np.int8)
-    measure = "cost" if priced else "bars"
+    measure = "cost" if priced else problem
     results = Results(
-        name, frame, variants, environments.set_index("id"), histories, measure, metrics, notes, (), names
+        name,
+        frame,
+        variants,
+        environments.set_index("id"),
+        histories,
+        measure,
+        metrics,
+        notes,
+        (),
+        names,
+        problem=problem,
     )
     if len(reported) and at_s is None:
         results = with_reported(results, reported)

@@ -52,7 +52,7 @@ def with_reported(results: Results, reported: pd.DataFrame) -> Results:
         status=pd.Categorical([REPORTED] * len(rows), dtype=frame["status"].dtype),
         job_id=-1 - np.arange(len(rows)),
         superseded=rows["job_dropped"].astype(np.int8),
-        **({"bars": cost} if "bars" in frame and results.measure == "bars" else {}),
+        **({"bars": cost} if "bars" in frame and results.measure != "cost" else {}),
     )
     parts = {reported_label(method): rows[rows["of_method"] == method].drop(columns="of_method") for method in methods}
     joined = replace(results, frame=frame, notes=[*results.notes, *notes]).with_variants(parts)

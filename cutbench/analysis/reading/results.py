@@ -35,7 +35,7 @@ class Results:
     """By id."""
     histories: Histories
     measure: str = "bars"
-    """What the cost is called: `bars`, or `cost` where some instance counts something else."""
+    """What the cost is called: `bars` or `panels`, or `cost` where some instance counts something else."""
     metrics: list[str] = field(default_factory=list)
     """The frame's columns that hold methods' own counters."""
     notes: list[str] = field(default_factory=list)
@@ -45,6 +45,8 @@ class Results:
     """For each variant, its stored label and what people see."""
     reported: Mapping[str, int] = field(default_factory=dict)
     """The variants whose numbers come from other papers, by their names without the mark."""
+    problem: str = "bars"
+    """Its name is also the word for its stock."""
 
     @property
     def is_reported(self) -> np.ndarray:
