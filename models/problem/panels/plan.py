@@ -4,14 +4,17 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from operator import index
 from typing import NamedTuple, Self
 
 from models.problem.panels.cuts import Piece, Uncuttable, find_cuts, show_piece
 from models.problem.panels.instance import MAX_PIECES, MAX_PIECES_PER_PANEL, Item, PanelInstance
+from models.problem.panels.matching import match
 
 UNCHOSEN = -1
 """As a layout's panel, it leaves the choice to `on_cheapest_panels`."""
+_LARGEST = 2**63
 
 
 class Layout(NamedTuple):
@@ -33,6 +36,8 @@ class PanelPlan:
         repeats = Counter[tuple[int, tuple[Piece, ...]]]()
         for repeat, panel, pieces in layouts:
             placed = sorted([(index(x), index(y), index(length), index(width)) for x, y, length, width in pieces])
+            if max(map(abs, (repeat, panel, *chain.from_iterable(placed)))) >= _LARGEST:
+                raise ValueError("a number is far too large")
             if placed and repeat:
                 repeats[index(panel), tuple(placed)] += index(repeat)
         return cls(tuple([Layout(repeats[key], *key) for key in sorted(repeats)]))
@@ -58,22 +63,20 @@ class PanelPlan:
         return sum([repeat * instance.panels[panel].cost for repeat, panel, _ in self.layouts])
 
     def on_cheapest_panels(self, instance: PanelInstance) -> Self:
-        """The layout that reaches furthest chooses first. One that nothing holds gets the largest, and so its flaw."""
+        """A layout for which no panel is left gets the largest, so that the check says what is wrong."""
         panels, chosen = instance.panels, [each for each in self.layouts if each.panel != UNCHOSEN]
-        if len(chosen) == len(self.layouts):
+        if not (waiting := [each for each in self.layouts if each.panel == UNCHOSEN]):
             return self
+        reaches, repeats = [_reach(each.pieces) for each in waiting], [each.repeat for each in waiting]
+        holds = [[at for at, (a, b) in enumerate(reaches) if a <= each.length and b <= each.width] for each in panels]
         left = [
             (panel.count or MAX_PIECES) - sum(each.repeat for each in chosen if each.panel == at)
             for at, panel in enumerate(panels)
         ]
         cheapest = sorted(range(len(panels)), key=lambda at: (panels[at].cost, panels[at].area))
-        waiting = [(_reach(each.pieces), each) for each in self.layouts if each.panel == UNCHOSEN]
-        for (length, width), (repeat, _, pieces) in sorted(waiting, key=lambda each: -each[0][0] * each[0][1]):
-            for at in cheapest:
-                if length <= panels[at].length and width <= panels[at].width and (times := min(repeat, left[at])) > 0:
-                    chosen.append(Layout(times, at, pieces))
-                    repeat, left[at] = repeat - times, left[at] - times
-            chosen.append(Layout(repeat, 0, pieces))
+        for (_, _, pieces), repeat, taken in zip(waiting, repeats, match(repeats, holds, left, cheapest), strict=True):
+            chosen += [Layout(times, at, pieces) for at, times in taken.items()]
+            chosen.append(Layout(repeat - taken.total(), 0, pieces))
         return self.from_layouts(chosen)
 
 

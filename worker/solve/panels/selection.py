@@ -108,6 +108,7 @@ def _outcome(order: Order, programme: StripProgramme, answer: Answer, context: C
     """Our own bound where it is enough; the solver's finished search only where the optimum lies above it."""
     if answer.repeats is None:
         if answer.finished:
+            is_whole &= order.instance.pieces <= _MOST_COST_BY_SEARCH
             cause = "too little stock; the pieces do not fit it" if is_whole else "the kept strips allow no plan"
             return Outcome(None, NO_PLAN if is_whole else None, status=Status.INFEASIBLE, message=cause)
         if context.time_left() < 1:

@@ -70,5 +70,6 @@ class StripChecker:
 
 
 def require_whole(numbers: Sequence[int], count: int, what: str) -> None:
-    if len(numbers) != count or any(type(number) is not int or number < 0 for number in numbers):
+    is_listed = isinstance(numbers, list | tuple) and len(numbers) == count
+    if not is_listed or any(type(number) is not int or number < 0 for number in numbers):
         raise ValueError(f"it needs a whole number from 0 up as the {what}, {count} in all")

@@ -1,9 +1,11 @@
 import random
 from collections import Counter
+from itertools import product
 
 import pytest
 
 from models.errors import InputError
+from models.problem.contract import Malformed
 from models.problem.panels.cut_list import PanelCutList, PanelRow, PartRow
 from models.problem.panels.instance import Panel, PanelInstance
 from models.problem.panels.plan import PanelPlan, find_flaw, with_items
@@ -92,6 +94,30 @@ def test_bare_layouts_get_the_cheapest_panels_that_hold_them():
     instance = PanelInstance.of([Panel(10, 10, 9), Panel(6, 6, 2, 1), Panel(8, 8, 5)], [(5, 5, 2), (9, 9, 1)])
     plan = PANELS.read_plan([[(0, 0, 5, 5)], [(0, 0, 9, 9)], [(0, 0, 5, 5)]]).on_cheapest_panels(instance)
     assert (find_flaw(instance, plan), plan.cost(instance)) == (None, 16)
+
+
+def test_the_choice_of_panels_is_as_cheap_as_any():
+    rng, verdicts = random.Random(3), Counter()
+    for _ in range(400):
+        panels = [Panel(rng.randint(3, 9), rng.randint(3, 9), rng.randint(0, 9), rng.randint(1, 2)) for _ in range(4)]
+        sizes = [(rng.randint(1, each.length), rng.randint(1, each.width)) for each in rng.choices(panels, k=4)]
+        instance = PanelInstance.of(panels, [(*size, 1) for size in sizes])
+        named = [
+            PanelPlan.from_layouts((1, at, [(0, 0, *size)]) for at, size in zip(chosen, sizes, strict=True))
+            for chosen in product(
+                *([at for at, p in enumerate(instance.panels) if a <= p.length and b <= p.width] for a, b in sizes)
+            )
+        ]
+        least = min((plan.cost(instance) for plan in named if not find_flaw(instance, plan)), default=None)
+        plan = PanelPlan.from_panels([[(0, 0, *size)] for size in sizes]).on_cheapest_panels(instance)
+        assert (None if find_flaw(instance, plan) else plan.cost(instance)) == least
+        verdicts[least is None] += 1
+    assert min(verdicts.values()) > 10
+
+
+def test_an_absurd_number_is_no_plan():
+    with pytest.raises(Malformed, match="far too large"):
+        PANELS.read_plan([[(10**5000, 0, 6, 6)]])
 
 
 def test_the_stored_forms_and_the_fingerprint_are_fixed():
