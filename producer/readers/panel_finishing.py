@@ -69,7 +69,9 @@ def finish_panels(source: Source, draft: Draft, style: NumberStyle, given: Seque
 
 def _choice(source: Source, draft: Draft, key: str) -> Any:
     value, line = draft.settings.get(key, (_CHOICES[key][0], 0))
-    if (choice := getattr(source.options, key) or {str(each): each for each in _CHOICES[key]}.get(str(value))) is None:
+    if (
+        choice := getattr(source.options, key) or {str(each): each for each in _CHOICES[key]}.get(str(value).lower())
+    ) is None:
         raise source.error(line, f"{key} is {shorten(str(value))!r}; write {' or '.join(map(str, _CHOICES[key]))}")
     return choice
 

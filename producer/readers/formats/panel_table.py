@@ -16,6 +16,8 @@ def read_panel_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:
     """None if the file has no header that names a size."""
     if not (table := find_table(source)):
         return None
+    if not table.grid.lines:
+        raise table.refusal("lists no pieces; add a row for each size")
     label, _ = table.chosen("label"), table.chosen("quantity")
     note_banding(table)
     grain, size = GrainColumns(table), choose_size(table)

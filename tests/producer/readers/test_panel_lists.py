@@ -105,6 +105,7 @@ def test_json_needs_no_flag_and_yields_to_one(read):
     [
         ("Length,Qty\n720,4\n", {}, "list.csv:1: no header says width, which panels need; set --width-column NAME"),
         ("Length,Width,Qty\n720,560,4\n720,,4\n", {}, "list.csv:3: the width is missing"),
+        ("Length,Width,Qty\n", {}, "list.csv:1: lists no pieces"),
         ("Length,Width,Qty\n720,0,4\n", {}, "list.csv:2: the width is 0"),
         (
             "Length,Width,Qty\n720,2500,4\n",

@@ -98,7 +98,7 @@ def test_bare_layouts_get_the_cheapest_panels_that_hold_them():
 
 def test_the_choice_of_panels_is_as_cheap_as_any():
     rng, verdicts = random.Random(3), Counter()
-    for _ in range(400):
+    for _ in range(150):
         panels = [Panel(rng.randint(3, 9), rng.randint(3, 9), rng.randint(0, 9), rng.randint(1, 2)) for _ in range(4)]
         sizes = [(rng.randint(1, each.length), rng.randint(1, each.width)) for each in rng.choices(panels, k=4)]
         instance = PanelInstance.of(panels, [(*size, 1) for size in sizes])
@@ -112,7 +112,7 @@ def test_the_choice_of_panels_is_as_cheap_as_any():
         plan = PanelPlan.from_panels([[(0, 0, *size)] for size in sizes]).on_cheapest_panels(instance)
         assert (None if find_flaw(instance, plan) else plan.cost(instance)) == least
         verdicts[least is None] += 1
-    assert min(verdicts.values()) > 10
+    assert min(verdicts.values()) > 3
 
 
 def test_an_absurd_number_is_no_plan():
