@@ -63,12 +63,15 @@ def shown_value(cell: object, number_format: str = "") -> Value:
     if isinstance(cell, bool) or not isinstance(cell, int | float) or not math.isfinite(cell):
         return exact_value(cell)
     exact = Fraction(repr(cell))
-    return with_unit(exact, unit) if (unit := _unit_in(number_format)) else exact
+    unit, divisor = _unit_in(number_format)
+    return with_unit(exact / divisor, unit) if unit else exact
 
 
 @lru_cache(256)
-def _unit_in(number_format: str) -> str | None:
-    """Of `0.0" m"`, `0\\ \\m\\m` or `# ?/?\\"`."""
+def _unit_in(number_format: str) -> tuple[str | None, int]:
+    """Of `0.0" m"`, `General\\ \\m\\m` or `# ?/?\\"`. Also what it divides by: 1,000 for each comma after the digits."""
     first = re.match(r'(?:"[^"]*"|\\.|[^;])*', number_format[:200])
-    tail = re.split(r'[0#?](?=(?:[^"]*"[^"]*")*[^"]*$)', first[0].replace('\\"', "″") if first else "")[-1]
-    return unit_named(re.sub(r'_.|[\\" ]', "", tail)) if tail != number_format else None
+    digits = r'(?i)(?:[0#?]|general)(?=(?:[^"]*"[^"]*")*[^"]*$)'
+    tail = re.split(digits, first[0].replace('\\"', "″") if first else "")[-1]
+    unit = unit_named(re.sub(r'_.|[\\" ]', "", tail.lstrip(","))) if tail != number_format else None
+    return unit, 1000 ** (len(tail) - len(tail.lstrip(",")))

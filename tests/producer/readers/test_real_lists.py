@@ -1,0 +1,45 @@
+"""Lists in the shapes that real ones have, and others of the same kinds."""
+
+from pathlib import Path
+
+import pytest
+
+from producer.readers.files.sheets import shown_value
+from producer.readers.instances import read_instances
+from producer.readers.read_options import ReadOptions
+
+LISTS = Path(__file__).with_name("lists")
+
+
+@pytest.fixture
+def read(tmp_path):
+    """A file of `lists`, or a text. Gives each material's `(length, demand)` pairs."""
+
+    def reader(given, stock=6000, **options):
+        path = tmp_path / "list.csv" if "\n" in given else LISTS / given
+        if "\n" in given:
+            path.write_text(given)
+        instances, notes = read_instances(path, ReadOptions.checked(stock=stock, **options).as_flags())
+        reader.notes, reader.lists = "\n".join(notes), [named.cut_list for named in instances]
+        return [[(each.in_units(length), demand) for length, demand, _ in each.rows] for each in reader.lists]
+
+    return reader
+
+
+@pytest.mark.parametrize(
+    "number_format, shown",
+    [
+        ('General" cm"', "2400 cm"),
+        ("GENERAL\\ \\m\\m", "2400 mm"),
+        ('0.000," m"', "12/5 m"),
+        ('#,##0" mm"', "2400 mm"),
+        ("General", 2400),
+    ],
+)
+def test_a_number_is_read_as_its_format_shows_it(number_format, shown):
+    assert shown_value(2400, number_format) == shown
+
+
+def test_a_unit_may_follow_general(read):
+    read("general-format.xlsx", "6000mm")
+    assert read.lists[0].to_instance().material_bound == 4
