@@ -160,12 +160,22 @@ def _header(source: Source, top: list[Line], recognise: Recognise) -> Grid | Non
     heads = [(line, cells, *found) for line, cells in top if (found := recognise(cells))]
     if not heads:
         return None
+    # A comment may describe the columns. It is the header only if no line below it could be.
+    last = max((line for line, cells, _, known in heads if known > 1 and not _is_comment(cells)), default=0)
+    is_above_the_rows = not any(
+        any(map(is_number, cells)) for line, cells in top if line < last and not _is_comment(cells)
+    )
+    heads = [head for head in heads if not (is_above_the_rows and head[0] < last and _is_comment(head[1]))]
     # A title such as "Cut lengths" can pass for a header. The real one names more columns.
     line, cells, _, known = max(heads, key=lambda head: head[3])
     for earlier, _, column, _ in heads:
         if any(earlier < at < line and is_number(cell_at(row, column)) for at, row in top):
             raise source.error(line, f"a second table begins here, unlike that on line {earlier}; merge them")
     return Grid(line, list(map(text_of, cells)), known)
+
+
+def _is_comment(cells: list[Value]) -> bool:
+    return str(cells[0]).startswith(("# ", "//"))
 
 
 def _above_first_number(top: list[Line], column: int) -> Grid | None:

@@ -43,3 +43,16 @@ def test_a_number_is_read_as_its_format_shows_it(number_format, shown):
 def test_a_unit_may_follow_general(read):
     read("general-format.xlsx", "6000mm")
     assert read.lists[0].to_instance().material_bound == 4
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        "comment-above.csv",
+        "// label;length;qty;material\nlength;qty\n1750;2\n940;3\n",
+        "# length,quantity\n1750,2\n940,3\n",
+        "Cut lengths\n# of pieces,Length\n2,1750\n3,940\n",
+    ],
+)
+def test_a_comment_is_the_header_only_if_nothing_else_is(read, given):
+    assert read(given) == [[(1750, 2), (940, 3)]]
