@@ -52,6 +52,9 @@ def choose_length(table: ColumnPicker, *also: str, column: int | None = None) ->
     if grid.lines and (below_header := unit_named(words_of(cell_at(grid.lines[0][1], column)))):
         found.unit = below_header
         table.drop_first_line()
+    elif grid.lines and all(not words_of(cell) or unit_named(words_of(cell)) for cell in grid.lines[0][1]):
+        table.source.left_out([grid.lines[0][0]], "a row of units", routine=True)
+        table.drop_first_line()
     if found.unit == "?":
         if any(is_number(cell) and not re.search("[a-z'\"’′”″]", str(cell)) for cell in table.cells(column)):
             raise table.refusal(

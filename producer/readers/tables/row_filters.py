@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from models.text import shorten
 from producer.readers.files.grid import cell_at, text_of
-from producer.readers.tables.columns import ColumnPicker
+from producer.readers.tables.columns import ColumnPicker, rough_number
 from producer.readers.tables.headers import begins_with_total, means, says_total, without, words_of
 from producer.readers.tables.length_column import LengthColumn
 from producer.readers.values.numbers import Line, NumberStyle, Value, is_count, is_number
@@ -84,6 +84,8 @@ class RowFilter:
         table = self._table
         if line in table.grid.sheet.hidden_lines:
             return "hidden"
+        if self._has_no_piece(cells):
+            return "no length and no quantity"
         for column, of_empty in self._switches.items():
             cell = cell_at(cells, column)
             if (truth := of_empty if cell == "" else _truth(cell)) is None:
@@ -98,6 +100,15 @@ class RowFilter:
         if (line, self._length.column) in table.grid.sheet.struck:
             raise table.source.error(line, "this length is struck through; remove or hide the row, or clear its format")
         return ""
+
+    def _has_no_piece(self, cells: list[Value]) -> bool:
+        """As a form's unused rows are. One with words in it may be a part whose size was forgotten, or a heading."""
+        if self._quantity is None:
+            return False
+        own = (*self._length.cells(cells), cell_at(cells, self._quantity))
+        return all(cell == "" or rough_number(cell) == 0 for cell in own) and all(
+            cell == "" or is_number(cell) for cell in cells
+        )
 
     def _is_total(self, row: Line, style: NumberStyle, sums: set[int]) -> bool:
         """A totals row is checked, since one that disagrees means that rows are missing."""

@@ -56,3 +56,12 @@ def test_a_unit_may_follow_general(read):
 )
 def test_a_comment_is_the_header_only_if_nothing_else_is(read, given):
     assert read(given) == [[(1750, 2), (940, 3)]]
+
+
+def test_rows_with_no_piece_are_left_out_with_a_note(read):
+    assert read("filler-rows.csv", 12000) == [[(3400, 10), (2150, 6)]]
+    assert "left out lines 4-6: no length and no quantity" in read.notes
+    assert read("Part,Length,Qty\n-,[-],(-)\nleg,700,4\n") == [[(700, 4)]]
+    for row in ("rail,,", "7,,3", "7,500,"):
+        with pytest.raises(InputError, match=r"list.csv:3: the \w+ is missing"):
+            read(f"Part,Length,Qty\nleg,700,4\n{row}\nstile,900,2\n")
