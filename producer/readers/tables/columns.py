@@ -10,7 +10,7 @@ from models.text import shorten, some_of
 from producer.readers.files.grid import Grid, cell_at, find_grid
 from producer.readers.files.source import Source
 from producer.readers.tables.headers import LABELS, classify, says_total, words_of
-from producer.readers.values.numbers import Value, is_number, parse_measure, without_piece_word
+from producer.readers.values.numbers import Measure, Value, is_number, parse_measure, without_piece_word
 
 LENGTHS = ("length", "size", "width", "bare unit")
 _ROWS_JUDGED = 2000
@@ -53,12 +53,16 @@ def _as_choice(source: Source, key: str, given: int | str | None) -> int | str |
     return choice
 
 
-def rough_number(value: Value) -> Exact | None:
+def rough_measure(value: Value) -> Measure | None:
     """Good enough to judge a column by. Its cells are read strictly later."""
     if not isinstance(value, str):
-        return value
+        return Measure(value, None)
     text = without_piece_word(value)
-    found = parse_measure(text, ".") or parse_measure(text, ",")
+    return parse_measure(text, ".") or parse_measure(text, ",")
+
+
+def rough_number(value: Value) -> Exact | None:
+    found = rough_measure(value)
     return found and found.amount
 
 
@@ -85,6 +89,9 @@ class ColumnPicker:
 
     def numbers(self, column: int) -> list[Exact | None]:
         return [rough_number(cell_at(cells, column)) for cells in self._judged[:_ROWS_JUDGED]]
+
+    def measures(self, column: int) -> list[Measure | None]:
+        return [rough_measure(cell_at(cells, column)) for cells in self._judged[:_ROWS_JUDGED]]
 
     def has_numbers(self, column: int) -> bool:
         return any(number is not None for number in self.numbers(column))

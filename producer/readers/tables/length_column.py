@@ -92,8 +92,9 @@ def _find(table: ColumnPicker, also: tuple[str, ...]) -> int:
 
 
 def _in_millimetres(table: ColumnPicker, column: int) -> list[Fraction | None]:
-    size = MILLIMETRES.get(table.headers[column].unit or "", 1)
-    return [None if number is None else Fraction(number * size) for number in table.numbers(column)]
+    """A cell's own unit comes before its header's."""
+    unit = table.headers[column].unit or ""
+    return [each and Fraction(each.amount * MILLIMETRES.get(each.unit or unit, 1)) for each in table.measures(column)]
 
 
 def _is_same(table: ColumnPicker, one: int, other: int) -> bool:

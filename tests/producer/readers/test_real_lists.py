@@ -65,3 +65,10 @@ def test_rows_with_no_piece_are_left_out_with_a_note(read):
     for row in ("rail,,", "7,,3", "7,500,"):
         with pytest.raises(InputError, match=r"list.csv:3: the \w+ is missing"):
             read(f"Part,Length,Qty\nleg,700,4\n{row}\nstile,900,2\n")
+
+
+def test_two_columns_of_lengths_may_agree_in_any_units(read):
+    assert read("length-twice.csv", "12ft", unit="in") == [[(66, 5), (14.5, 8)]]
+    assert read("Length (mm),Length,Qty\n2400,2.4 m,3\n") == [[(2400, 3)]]
+    with pytest.raises(InputError, match="could each be the length"):
+        read("Length (mm),Length,Qty\n2400,2400 cm,3\n")
