@@ -84,12 +84,15 @@ def read_stock_table(source: Source, *, of_panels: bool = False) -> list[Offered
         style_of(table, length, count, price, size.width.column if size and size.width else None),
     )
     table.tell()
-    offered, empty, endless = [], [], []
+    offered, empty, endless, minus_one = [], [], [], list[int]()
     for line, cells in row_filter.rows(style):
         along, across = size.values(cells, line, style) if size else (length.value(cells, line, style), 0)
         (amount, unit), width = style.measure(along, line, "length"), style.measure(across, line, "width")
         measure, cell = Measure(amount, unit or length.unit), cell_at(cells, count)
         bars = None if cell == "" or means("endless", cell) else style.count(cell, line, "count")
+        if bars == -1:
+            bars = None
+            minus_one.append(line)
         cost = None if price is None else Fraction(style.money(cell_at(cells, price), line, "price"))
         if cost and per_unit:
             if not measure.unit:
@@ -105,6 +108,8 @@ def read_stock_table(source: Source, *, of_panels: bool = False) -> list[Offered
                 )
             )
     source.left_out(empty, "the count is 0")
+    if minus_one:
+        source.note(f"{name_lines(minus_one)}: a count of -1 was read as no limit")
     if endless:
         source.note(
             f"{name_lines(endless)}: no count, so as many {'panels' if size else 'bars'} as needed",

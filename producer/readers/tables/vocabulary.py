@@ -77,7 +77,7 @@ WORDS: dict[str, dict[str, str]] = {
         "ru": "количество, кол во, кол, шт",
     },
     "amount": {  # the quantity where nothing is called one
-        "en": "amount, units, needed, required, available, on hand, in stock, nos",
+        "en": "amount, units, copies, needed, required, available, on hand, in stock, nos",
         "pt": "unidades, estoque",
         "de": "bestand",
         "es": "existencias",

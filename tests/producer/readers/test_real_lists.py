@@ -72,3 +72,15 @@ def test_two_columns_of_lengths_may_agree_in_any_units(read):
     assert read("Length (mm),Length,Qty\n2400,2.4 m,3\n") == [[(2400, 3)]]
     with pytest.raises(InputError, match="could each be the length"):
         read("Length (mm),Length,Qty\n2400,2400 cm,3\n")
+
+
+def test_minus_one_bars_are_as_many_as_needed(read):
+    read("for-price-list.csv", None, stock_file=LISTS / "price-list.csv")
+    assert [row[:3] for row in read.lists[0].stock] == [(6000, 20, None), (4000, 15, None)]
+    assert "lines 2-3: a count of -1 was read as no limit" in read.notes
+    with pytest.raises(InputError, match="the quantity is -1"):
+        read("Length,Qty\n700,-1\n")
+
+
+def test_copies_are_a_quantity(read):
+    assert read("ID,Length,Copies\n0,700,4\n1,500,2\n") == [[(700, 4), (500, 2)]]
