@@ -26,7 +26,8 @@ def choose_quantity(table: ColumnPicker, without_one: str) -> int | None:
     letters = [at for at in candidates if table.headers[at].one_letter]
     diameters = [at for at in letters if table.headers[at].kind == "d" and set(table.numbers(at)) <= _USUAL_DIAMETERS]
     # A letter counts only where no other column could be meant.
-    if len(rest := [at for at in candidates if at not in diameters]) == 1 and rest[0] in letters:
+    depths = [at for at in letters if table.headers[at].kind == "d" and table.free("width")]
+    if len(rest := [at for at in candidates if at not in diameters]) == 1 and rest[0] in set(letters) - set(depths):
         return table.use(rest[0], "the quantity")
     if candidates:
         raise table.doubt("quantity", candidates, "no header names the quantity, and ", f", or {none}")

@@ -84,3 +84,10 @@ def test_minus_one_bars_are_as_many_as_needed(read):
 
 def test_copies_are_a_quantity(read):
     assert read("ID,Length,Copies\n0,700,4\n1,500,2\n") == [[(700, 4), (500, 2)]]
+
+
+def test_a_lone_d_beside_a_width_may_be_a_depth(read):
+    with pytest.raises(InputError, match="'D' could be the quantity; set --quantity-column"):
+        read("depth-as-quantity.csv", 4800)
+    assert read("depth-as-quantity.csv", 4800, quantity_column="none") == [[(2100, 1), (555, 1)]]
+    assert read("l,d\n2100,45\n555,3\n") == [[(2100, 45), (555, 3)]]
