@@ -74,7 +74,7 @@ def _commas_separate(source: Source) -> bool:
 class _Cursor:
     def __init__(self, source: Source, lines: list[_Words], start: int) -> None:
         self.source, self._lines, self._position = source, lines, start
-        self._promise = ""
+        self._promise = "the instance ends above"
 
     def peek(self) -> list[str]:
         return self._lines[self._position][1] if self._position < len(self._lines) else []
@@ -126,6 +126,10 @@ class _Cursor:
 
 def _recognise(top: list[list[str]]) -> Callable[[_Cursor], list[Draft]] | None:
     first, second, third = [*top, [], []][:3]
+    if {words[0][:2].lower() for words in top[2:4]} == {"l:", "d:"} and _ASSIGNMENT.fullmatch(" ".join(first)):
+        return _row_wise
+    if len(first) == 2 and all(map(str.isdigit, first)) and len(top) > 2 and _has_count_and_bar_first(top):
+        return _count_and_bar
     if _ASSIGNMENT.fullmatch(" ".join(first)) and _ASSIGNMENT.fullmatch(" ".join(second)):
         return _tube if "n" in (first[0][0].lower(), second[0][0].lower()) else _assignments
     if first[0][0] in _QUOTES and first[-1][-1] in _QUOTES and len(second) == 1 and is_number(second[0]):
@@ -151,6 +155,31 @@ def _has_bpplibs_shape(top: list[list[str]]) -> bool:
     promised, longest = rough_number(top[0][0]) or 0, max((rough_number(row[0]) or 0 for row in rows), default=0)
     too_few = len(top) < _LINES_JUDGED and promised > 20 * len(rows) + 20
     return not (too_few and (longest > bar or promised >= bar))
+
+
+def _has_count_and_bar_first(top: list[list[str]]) -> bool:
+    """The count must be right and every length must fit, or it could as well be a list of quantities and lengths."""
+    (count, bar), rows = (rough_number(word) or 0 for word in top[0]), top[1:]
+    is_counted = count == len(rows) or count > len(rows) == _LINES_JUDGED - 1
+    return is_counted and all(len(row) == 1 and 0 < (rough_number(row[0]) or 0) <= bar for row in rows)
+
+
+def _count_and_bar(cursor: _Cursor) -> list[Draft]:
+    """BPPLIB's layout with its first two lines in one."""
+    line, (count, stock) = cursor.take("the number of rows and the length of a bar", 2)
+    return [Draft(line, cursor.rows(count, line, width=1), stocks=[StockCells(line, stock)])]
+
+
+def _row_wise(cursor: _Cursor) -> list[Draft]:
+    """`L:` the capacity and `n:` the count, then all lengths after `l:` and all demands after `d:`."""
+    given = _two_assignments(cursor, "L", "n")
+    count, lists = cursor.count(*given["n"], "the number of item types"), {}
+    for line, words in (cursor.take(what) for what in ("the lengths", "the demands")):
+        lists[words[0][0].lower()] = (line, values := " ".join(words)[2:].split())
+        if len(values) != count:
+            raise cursor.source.error(line, f"has {count_of(len(values), 'number')}, and n is {count}; correct one")
+    rows = [Row(lists["l"][0], *pair) for pair in zip(lists["l"][1], lists["d"][1], strict=True)]
+    return [Draft(given["n"][1], rows, stocks=[StockCells(*given["l"][::-1])])]
 
 
 def _bpplib(cursor: _Cursor) -> list[Draft]:

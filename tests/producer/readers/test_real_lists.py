@@ -91,3 +91,16 @@ def test_a_lone_d_beside_a_width_may_be_a_depth(read):
         read("depth-as-quantity.csv", 4800)
     assert read("depth-as-quantity.csv", 4800, quantity_column="none") == [[(2100, 1), (555, 1)]]
     assert read("l,d\n2100,45\n555,3\n") == [[(2100, 45), (555, 3)]]
+
+
+def test_two_more_benchmark_layouts(read):
+    assert read("count-and-bar-on-one-line.txt", None) == [[(420, 2), (310, 2), (250, 1)]]
+    assert read.lists[0].stock_length == 1000
+    assert read("row-wise.dat", None) == [[(410, 2), (260, 3), (135, 4)]]
+    assert read.lists[0].stock_length == 900
+    for text, words in (
+        ("4 1000\n420\n310\n", "no known layout"),
+        ("L:900\nn:3\nl: 410 260 135\nd: 2 3\n", ":4: has 2 numbers"),
+    ):
+        with pytest.raises(InputError, match=words):
+            read(text, None)
