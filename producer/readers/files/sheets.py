@@ -69,7 +69,7 @@ def shown_value(cell: object, number_format: str = "") -> Value:
 
 @lru_cache(256)
 def _unit_in(number_format: str) -> tuple[str | None, int]:
-    """Of `0.0" m"`, `General\\ \\m\\m` or `# ?/?\\"`. Also what it divides by: 1,000 for each comma after the digits."""
+    """Of `0.0" m"`, `General\\ \\m\\m` or `# ?/?\\"`. Also its divisor: 1,000 for each comma after the digits."""
     first = re.match(r'(?:"[^"]*"|\\.|[^;])*', number_format[:200])
     digits = r'(?i)(?:[0#?]|general)(?=(?:[^"]*"[^"]*")*[^"]*$)'
     tail = re.split(digits, first[0].replace('\\"', "″") if first else "")[-1]

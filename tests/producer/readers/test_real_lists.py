@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from models.errors import InputError
 from producer.readers.files.sheets import shown_value
 from producer.readers.instances import read_instances
 from producer.readers.read_options import ReadOptions

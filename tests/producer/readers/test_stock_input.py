@@ -98,7 +98,7 @@ def test_each_material_gets_its_own_stock_and_the_common_one(read):
         ({"stock": 6000, "setup_cost": "-1"}, "from 0 up"),
         ({"rack": "length,count,cost\n6000,1,\n5000,1,4\n"}, "rack.csv:2: the price is missing"),
         ({"rack": "length,count\n6000,1\n2000,1.5\n"}, "rack.csv:3: the count is"),
-        ({"rack": "length,count\n6000,-1\n"}, "rack.csv:2: the count is -1"),
+        ({"rack": "length,count\n6000,-2\n"}, "rack.csv:2: the count is -2"),
         ({"rack": "length,count\n6000,0\n"}, "lists no bars"),
         ({"rack": "6000\n2000\n"}, "rack.csv:1: is no table of stock"),
         ({"rack": "length\n" + "".join(f"{3000 + n}\n" for n in range(2001))}, "past the limit of 2,000"),
