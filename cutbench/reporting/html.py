@@ -48,9 +48,9 @@ def picture(svg: bytes, title: str, **attributes: str) -> Markup:
         ).replace('"', "'")
 
     text = re.sub(r"(?s)^.*?(?=<svg)|(?<=>)\s*\n\s*(?=<)", "", svg.decode())
-    width, height = re.findall(r'="([\d.]+)pt"', text[:300])[:2]
+    size = {side: f"{float(points):.0f}" for side, points in re.findall(r'(width|height)="([\d.]+)pt"', text[:300])}
     text = _TAG.sub(lambda tag: shorter(tag) if "'" not in tag[0] else tag[0], text)
-    attributes |= {"alt": title, "width": f"{float(width):.0f}", "height": f"{float(height):.0f}"}
+    attributes |= {"alt": title, **size}
     address = "data:image/svg+xml," + quote(text, safe=" '=:/;,()")
     return Markup(f'<img{_attributes(attributes)} src="{address}">')
 

@@ -151,7 +151,9 @@ def test_the_commands_and_the_sql_beside_an_answer_give_it(shell, db, client, wh
         command, "--format", "latex"
     )
     summary = get(client, "/experiments/1/tables/summary.csv", where=where, by=by).text
-    assert summary == run(command, "--format", "csv", "--unpaired")
+    # PostgreSQL gives rows in any order, which moves the last digit of a mean.
+    printed = run(command, "--format", "csv", "--unpaired")
+    pd.testing.assert_frame_equal(*(pd.read_csv(io.StringIO(text)) for text in (summary, printed)), rtol=1e-12)
     ours, by_sql = pd.read_csv(io.StringIO(summary)), query(shown(findings, "sql"))
     assert sorted(by_sql["jobs"]) == sorted(ours["jobs"])
     assert sorted(by_sql["gap_mean_pct"].fillna(-1)) == pytest.approx(sorted(ours["gap_mean_pct"].fillna(-1)))
