@@ -153,7 +153,7 @@ def test_a_size_is_never_the_label_of_others(shell, sizes):
     shell("run", shell.write("e.toml", listed(sizes, "FFD", "GREEDY")))
     shell("report", "e", "--figures", "figures")
     by_size = (shell.folder / "report.html").read_text().partition("The summary by size")[2].partition("</table>")[0]
-    rows = re.findall(r"<tr><td>FFD</td><td[^>]*>(\d+)(?:–(\d+))?</td><td[^>]*>(\d+)</td>", by_size)
+    rows = re.findall(r"<tr><td[^>]*>FFD<td[^>]*>(\d+)(?:–(\d+))?<td[^>]*>(\d+)<", by_size)
     covered = [range(int(low), int(high or low) + 1) for low, high, _ in rows]
     assert ([size for own in covered for size in own], list(map(len, covered))) == (
         list(sizes),
