@@ -8,7 +8,7 @@ from models.text import shorten
 from producer.readers.files.grid import cell_at, text_of
 from producer.readers.tables.columns import ColumnPicker, rough_number
 from producer.readers.tables.headers import LABELS, means, mentions, without, words_of
-from producer.readers.tables.profiles import is_profile, profile_in
+from producer.readers.tables.profiles import USUAL_DIAMETERS, is_profile, is_profile_code, profile_in
 from producer.readers.values.numbers import Value, fold, is_number, parse_measure, show
 
 SEPARATOR = " / "
@@ -41,6 +41,9 @@ class MaterialColumns:
             columns = [table.named("group_by", each) for each in chosen if each != "none"]
         else:
             columns = [at for at in table.free() if self._sets_apart(at)]
+            if not self._has_section(columns):
+                columns = sorted(columns + [at for at in table.free("") if self._describes_sections(at)])
+            columns = list(dict.fromkeys(columns))
         self.columns = [table.use(at, "the material") for at in columns]
         for at in () if chosen else table.hidden("material", "diameter", "trait"):
             if self._mixed(at, str):
@@ -60,12 +63,38 @@ class MaterialColumns:
         if header.kind in _OF_A_SECTION and not any(means("no", text) for text in filled if not is_number(text)):
             twins = [at for at in table.free(header.kind) if table.headers[at].cutting and at != column]
             return self._varies(column) and (header.cutting or not twins)
-        return header.kind in ("", "remark") and all(map(is_profile, filled)) and self._varies(column)
+        return header.kind in ("", "remark", *LABELS) and self._varies(column) and self._holds_sections(column, filled)
+
+    def _holds_sections(self, column: int, filled: list[str]) -> bool:
+        """By its values alone. Codes and bare diameters count only under a header that means nothing else."""
+        table, kind = self._table, self._table.headers[column].kind
+        if kind in LABELS:
+            return all(profile_in(text) == text for text in filled)
+        if all(is_profile(text) or (is_profile_code(text) and not (kind and is_number(text))) for text in filled):
+            return not self._are_marks(column, filled)
+        sizes = [each for each in table.measures(column) if each]
+        in_mm = all((each.unit or table.headers[column].unit) == "mm" for each in sizes)
+        is_no_chance = in_mm or len(sizes) > 2 or mentions("shape", table.grid.header[column])
+        are_usual = all(each.amount in USUAL_DIAMETERS and each.unit in (None, "mm") for each in sizes)
+        return not kind and all(map(is_number, filled)) and are_usual and is_no_chance
+
+    def _are_marks(self, column: int, filled: list[str]) -> bool:
+        """`B3`, `B4` and `B5`, one to a row."""
+        numbers = sorted(int(found[1]) for text in filled if (found := re.fullmatch(r"(?i)[a-z] ?(\d\d?)", text)))
+        return len(numbers) == len(self._table.cells(column)) and numbers[-1] - numbers[0] < len(numbers)
+
+    def _describes_sections(self, column: int) -> bool:
+        """Most cells name one among other words, as `1x4 cedar` does. Those words may be a part's name instead."""
+        texts = {key_of(text): text for text in map(text_of, set(self._table.cells(column))) if text}.values()
+        named = [name for text in texts if (name := profile_in(text) or (mentions("material", text) and text))]
+        is_one_to_one = len(set(map(key_of, named))) == len(named)
+        of_stock = any(mentions(meaning, self._table.grid.header[column]) for meaning in ("stock", "shape"))
+        return len(texts) > 1 and 2 * len(named) > len(texts) and (is_one_to_one or of_stock)
 
     def refuse_materials_in_words(self, *, of_pieces: bool) -> None:
         """Call this before the label is taken. Beside pieces, a stock code is a material; beside bars, a label."""
         table, options = self._table, self._table.source.options
-        if options.group_by is not None or any(map(self._gives_the_section, self.columns)):
+        if options.group_by is not None or self._has_section(self.columns):
             return
         remedy = (
             f"set {options.spell('group_by', 'NAME')} or {options.spell('group_by', 'none')}"
@@ -81,9 +110,15 @@ class MaterialColumns:
                     f"{table.name(column)} names several {what}, such as {mixed[0]!r} and {mixed[1]!r}; {remedy}"
                 )
 
-    def _gives_the_section(self, column: int) -> bool:
-        texts = map(text_of, set(self._table.cells(column)))
-        return self._table.headers[column].kind in _OF_A_SECTION or all(map(is_profile, texts))
+    def _has_section(self, columns: list[int]) -> bool:
+        """A width alone does not tell a 2x4 from a 1x4."""
+        table = self._table
+        kinds = Counter(table.headers[at].kind for at in columns)
+        sides = sum(header.kind in ("width", "dimension") for header in table.headers)
+        if kinds["diameter"] or kinds["d"] or kinds["size"] or (sides > 1 and kinds["width"] + kinds["dimension"]):
+            return True
+        cells = ({text_of(cell) for cell in set(table.cells(at))} for at in columns)
+        return any(all(is_profile(text) or is_profile_code(text) for text in texts) for texts in cells)
 
     def _mixed(self, column: int, named_in: Callable[[str], str | None]) -> list[str]:
         """Different names in rows that would share bars."""
@@ -112,7 +147,7 @@ class MaterialColumns:
     def _part(self, column: int, value: Value) -> str:
         """A bare number gets its header."""
         text, kind = " ".join(text_of(value).split()), self._table.headers[column].kind
-        if kind in _OF_A_SECTION and is_number(value):
+        if (kind in _OF_A_SECTION or (not kind and rough_number(value) in USUAL_DIAMETERS)) and is_number(value):
             name = re.sub(r" ?[(\[].*", "", self._table.grid.header[column])
             return f"{name} {show(rough_number(value) or 0) if '/' in text else text}"
         return text

@@ -4,9 +4,8 @@ from math import prod
 
 from producer.readers.tables.columns import ColumnPicker
 from producer.readers.tables.headers import mentions
+from producer.readers.tables.profiles import USUAL_DIAMETERS
 from producer.readers.values.numbers import is_count
-
-_USUAL_DIAMETERS = {6, 8, 10, 12, 14, 16, 20, 25, 28, 32, 40}
 
 
 def choose_quantity(table: ColumnPicker, without_one: str) -> int | None:
@@ -24,7 +23,7 @@ def choose_quantity(table: ColumnPicker, without_one: str) -> int | None:
         raise table.refusal(f"the column {table.name(hidden[0])} is hidden; show it, or set {none}")
     candidates = [at for at in table.free("", "quantity", "d", "number", "multiplier") if _could_count(table, at)]
     letters = [at for at in candidates if table.headers[at].one_letter]
-    diameters = [at for at in letters if table.headers[at].kind == "d" and set(table.numbers(at)) <= _USUAL_DIAMETERS]
+    diameters = [at for at in letters if table.headers[at].kind == "d" and set(table.numbers(at)) <= USUAL_DIAMETERS]
     # A letter counts only where no other column could be meant.
     depths = [at for at in letters if table.headers[at].kind == "d" and table.free("width")]
     if len(rest := [at for at in candidates if at not in diameters]) == 1 and rest[0] in set(letters) - set(depths):

@@ -250,7 +250,7 @@ WORDS: dict[str, dict[str, str]] = {
     # Cells
     "shape": {  # before a size, it names a profile
         "en": "tube, tubing, pipe, angle, channel, flat, round, square, rectangular, rod, rebar, shs, rhs, chs, hss, "
-        "pfc, ub, uc, dn",
+        "pfc, ub, uc, dn, conduit, emt, dowel",
         "pt": "cantoneira",
         "de": "*rohr, *stahl, winkel, fl, ipe, ipn, hea, heb, hem, upn, unp, upe",
         "es": "tubo, pletina, redondo",

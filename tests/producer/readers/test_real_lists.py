@@ -105,3 +105,43 @@ def test_two_more_benchmark_layouts(read):
     ):
         with pytest.raises(InputError, match=words):
             read(text, None)
+
+
+@pytest.mark.parametrize(
+    "given, materials",
+    [
+        ("cage.csv", 3),
+        ("bench.csv", 4),
+        ("Osa,Putki,Length\na,ø 30x2,800\nb,Ø30×2,700\nc,Ø30x3,600\n", 2),
+        ("Family and Type,Length\nW-Wide Flange: W12X26,500\nW-Wide Flange: W10X12,400\n", 2),
+        ("Name,Length\n45x45,800\n20x95,700\n", 2),
+        ("Grade,Item,Length\nS235,HEA200,800\nS235,IPE-160,700\n", 2),
+        ("Diameter,Putki,Length\n30,Ø30x2,800\n30,Ø30x3,700\n20,Ø20x2,700\n", 3),
+        ("Series,Length,Qty\n2020,800,1\n2040,700,1\n2020,500,1\n", 2),
+        ("Type,Length,Qty\nV-slot 2020,800,1\nV-slot 2040,700,1\n", 2),
+        ("Ferro,Length,Qty\n12,800,1\n16,700,1\n12,500,3\n", 2),
+        ("Thread,Length,Qty\nM8,800,1\nM12,700,1\n", 2),
+        ('Kind,Length\n"3/4"" EMT",800\n"1/2"" EMT",700\n', 2),
+        ("From,Length\n2x4 pine,800\n2x6 pine,700\ncloset rod,600\n", 3),
+        ("Stock,Length\n1x4 cedar,800\n1x4 pine,700\n", 2),
+        ("Mark,Length\nB3,800\nB4,700\n", 1),
+        ("Beam,Length\nB3,800\nB4,700\nB5,600\n", 1),
+        ("Week,Length,Qty\n10,800,1\n12,700,1\n", 1),
+        ("Year,Length,Qty\n2020,800,1\n2021,700,1\n", 1),
+        ("Profile,Use,Length\nSHS 40x40,under 100x100 plate,800\nSHS 40x40,under 80x80 plate,700\n", 1),
+    ],
+)
+def test_sections_set_materials_apart_under_any_header(read, given, materials):
+    assert len(read(given)) == materials
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Part,Width,Length\n2x4 leg,3.5,28\n1x4 slat,3.5,18\n2x6 apron,5.5,40\n",
+        "Osa,Length\n2x4 stud,90\n2x4 plate,80\n2x6 header,40\n",
+    ],
+)
+def test_sections_among_the_names_of_parts_are_asked_about(read, text):
+    with pytest.raises(InputError, match=r"names several profiles.*--group-by"):
+        read(text)
