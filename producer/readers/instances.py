@@ -21,7 +21,6 @@ from producer.readers.formats.panel_table import read_panel_table
 from producer.readers.formats.stock_input import stock_from_options
 from producer.readers.panel_finishing import finish_panels
 from producer.readers.read_options import FOR_PANELS, ReadOptions
-from producer.readers.tables.panel_columns import BANDING_NOTE
 from producer.readers.values.numbers import NumberStyle, exact_value
 
 
@@ -109,7 +108,7 @@ def _orders(
             shorten(printable(name), MAX_NAME),
             *finished(draft),
             altered=source.options.alter_an_instance and bool(draft.stocks),
-            remarks=tuple(remark for remark in (BANDING_NOTE,) if f"{source.name}: {remark}" in source.notes),
+            remarks=tuple(source.remarks),
         )
         for name, draft in zip(names, drafts, strict=True)
     ]

@@ -61,6 +61,10 @@ class ReadOptions(Checked):
         return options
 
     @property
+    def of_stock_file(self) -> bool:
+        return self._of_stock_file
+
+    @property
     def has_columns(self) -> bool:
         """Whether there are options that name this file's columns."""
         return not self._of_stock_file

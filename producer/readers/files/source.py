@@ -45,6 +45,8 @@ class Source:
     workbook: bytes | None = None
     notes: list[str] = field(default_factory=list)
     """Whatever was assumed, to be told to the user."""
+    remarks: list[str] = field(default_factory=list)
+    """Notes that belong on the plan itself. Each goes on from "The list"."""
 
     def error(self, line: int | None, message: str) -> InputError:
         return InputError(f"{self.name}{f':{line}' if line else ''}: {message}")
@@ -52,6 +54,10 @@ class Source:
     def note(self, message: str, *, routine: bool = False) -> None:
         if (text := f"{self.name}: {message}") not in self.notes:
             self.notes.append(Routine(text) if routine else text)
+
+    def remark(self, message: str) -> None:
+        self.note(message)
+        self.remarks.append(message)
 
     def left_out(self, lines: Sequence[int], reason: str, *, routine: bool = False) -> None:
         if lines:

@@ -7,9 +7,10 @@ from functools import cached_property
 from models.errors import InputError, suggest
 from models.problem.costs import Exact
 from models.text import shorten, some_of
-from producer.readers.files.grid import Grid, cell_at, find_grid
+from producer.readers.files.grid import Grid, cell_at, find_grids
 from producer.readers.files.source import Source
 from producer.readers.tables.headers import LABELS, classify, says_total, words_of
+from producer.readers.tables.joining import joined
 from producer.readers.values.numbers import Measure, Value, is_number, parse_measure, without_piece_word
 
 LENGTHS = ("length", "size", "width", "bare unit")
@@ -42,8 +43,8 @@ def find_table(source: Source, lengths: Sequence[str] = LENGTHS) -> "ColumnPicke
             else None
         )
 
-    grid = find_grid(source, recognise, choice - 1 if isinstance(choice, int) else None)
-    return ColumnPicker(source, grid) if grid else None
+    grids = find_grids(source, recognise, choice - 1 if isinstance(choice, int) else None)
+    return ColumnPicker(source, joined(source, grids)) if grids else None
 
 
 def _as_choice(source: Source, key: str, given: int | str | None) -> int | str | None:

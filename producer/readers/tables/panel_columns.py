@@ -79,12 +79,9 @@ def note_banding(table: ColumnPicker) -> None:
     for at in found:
         table.ignore(at, "edge banding")
     if any(cell != "" and not means("no", text_of(cell)) for at in found for cell in set(table.cells(at))):
-        table.source.note(BANDING_NOTE)
-
-
-BANDING_NOTE = (
-    "has edge banding, and sizes are cut as given; take the banding off them first if they are finished sizes"
-)
+        table.source.remark(
+            "has edge banding, and sizes are cut as given; take the banding off them first if they are finished sizes"
+        )
 
 
 class GrainColumns:

@@ -232,6 +232,16 @@ WORDS: dict[str, dict[str, str]] = {
         "pt": "comercial",
         "ru": "хлыста",
     },
+    "supply": {  # of a table that lists no pieces
+        "en": "in stock, stock list, stock lengths, inventory, available, on hand, offcuts, remnants, rack, purchase, "
+        "to buy, shopping, summary, totals, hardware, fastener*, screw*, bolt*",
+        "pt": "estoque, sobras, comprar, compras, resumo",
+        "de": "*bestand, lager, reste, einkauf*, zusammenfassung",
+        "es": "existencias, compra, resumen",
+        "fr": "chutes, achats, résumé",
+        "it": "giacenza, acquisti, riepilogo",
+        "ru": "склад, остаток, остатки, закупка",
+    },
     "total": {
         "en": "total, totals, tot, subtotal, subtotals, sum",
         "pt": "totais, soma, somatório",

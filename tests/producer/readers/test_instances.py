@@ -199,7 +199,7 @@ HEAD = "length,quantity\n"
         ("length,Length,qty\n500,3,1\n", 1, "--length-column"),
         ("Mark,Length,Bar Length,Qty\nA,1200,2400,4\n", 1, "--length-column"),
         ("Length,Wanted\n600,4 pcs\n", 1, "'Wanted' could be the quantity"),
-        (HEAD + "600,4\nlength,quantity,label\n800,1,x\n", 3, "second table"),
+        ("length\n600\nlength,quantity,label\n800,1,x\n", 3, "second table"),
         (HEAD + "600,4\n#REF!,#REF!\n", 3, "not a number"),
         (HEAD + "1.200,2.500\n", 2, "ambiguous"),
         (workbook([["length", "qty"], [5, 1], ["=A2*2", "=B2"]]), 3, "not a number"),

@@ -145,3 +145,49 @@ def test_sections_set_materials_apart_under_any_header(read, given, materials):
 def test_sections_among_the_names_of_parts_are_asked_about(read, text):
     with pytest.raises(InputError, match=r"names several profiles.*--group-by"):
         read(text)
+
+
+TABLE = "\n\n| Length | Qty |\n|---|---|\n| {} | 1 |\n\n"
+
+
+@pytest.mark.parametrize(
+    "given, lengths",
+    [
+        ("headings.md", [[480], [700]]),
+        ("two-lists.md", [[460], [720]]),
+        (f"## Base{TABLE}## Top{TABLE}".format(1, 2), [[1, 2]]),
+        (f"## 45x45\n### Left{TABLE}### Right{TABLE}## 20x95\nCut square.{TABLE}".format(1, 2, 3), [[1, 2], [3]]),
+        (f"**2x4 pine**{TABLE}**2x6 pine**{TABLE}".format(1, 2), [[1], [2]]),
+        (f"# Material: oak{TABLE}# Material: ash{TABLE}".format(1, 2), [[1], [2]]),
+        ("Shed\nIPE 100,\nLength,Qty\n1,1\n\nIPE 160,\nLength,Qty\n2,1\n", [[1], [2]]),
+        ("Part,Length,Qty\n45x45,,\na,1,1\n20x95,,\nb,2,1\nc,3,1\n", [[1], [2, 3]]),
+        ("Length,Qty\n# Ø12\n1,1\n# Ø16\n2,1\n", [[1], [2]]),
+        ("Length,Qty\n1,1\nTotal,1\nRoof,\nCount,Name,Length\n1,x,2\nTotal: 1,,\n", [[1, 2]]),
+        ("Width,Length,Qty\n45,1,1\nWidth,Length,Qty,Note\n70,2,1,x\n", [[1], [2]]),
+        ("Length (mm),Qty\n700,1\nLength (m),Qty\n1.2,1\n", [[700, 1200]]),
+    ],
+)
+def test_tables_are_one_list_and_their_headings_may_name_materials(read, given, lengths):
+    assert [[length for length, _ in rows] for rows in read(given)] == lengths
+
+
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        (f"## Parts{TABLE}## Stock{TABLE}".format(700, 6000), "may list no pieces to cut"),
+        ("Length,Qty\n700,2\nLength,On hand\n6000,4\n", "may list no pieces to cut"),
+        ("Length,Qty\n700,2\nLength,Part\n600,leg\n", ":4: the quantity is missing"),
+        (
+            f"# Legs, 45x45{TABLE}# Rails, 45x45{TABLE}# 20x95{TABLE}".format(1, 2, 3),
+            "'heading' names several profiles",
+        ),
+    ],
+)
+def test_tables_that_may_not_be_one_list_are_asked_about(read, text, words):
+    with pytest.raises(InputError, match=words):
+        read(text)
+
+
+def test_a_table_of_other_things_is_left_out_with_a_note(read):
+    assert read(TABLE.format(700) + "| Screw | Qty |\n|---|---|\n| M5 | 12 |\n") == [[(700, 1)]]
+    assert "has a table on lines 7, 9 with no header that says length" in read.notes

@@ -132,7 +132,7 @@ def test_a_column_is_used_where_the_table_leaves_no_doubt(read, text, pieces):
         ("DESCRIPTION,LENGTH,Material\nTUBE SQUARE 40 X 40 X 3,500,Steel\nL ANGLE 30 X 30,400,Steel\n", "profiles"),
         ("Name,Length\nW-Wide Flange: W12X26,500\nW-Wide Flange: W10X12,400\n", "'W10X12' and 'W12X26'"),
         ("Part,Length\n2x4 stud,500\n2x6 header,400\n", "'2x4' and '2x6'"),
-        ("Наименование;Длина\nТруба 40х20;500\nШвеллер 12;400\n", "names several profiles"),
+        ("Наименование;Длина\nТруба 40х20 стойка;500\nШвеллер 12 балка;400\n", "names several profiles"),
         ("Stock code,Length\nAL-1020,500\nAL-2040,400\n", "names several kinds of stock"),
         ("Length,Qty per frame,Frames\n500,3,10\n", "'Frames' could multiply 'Qty per frame'"),
         ("Länge;Anzahl;Sägezugabe\n500;3;10\n", "'Sägezugabe' could change the length or the quantity"),
