@@ -11,7 +11,9 @@ from producer.readers.values.numbers import Value
 
 
 def read_xls(source: Source, raw: bytes) -> dict[str, Sheet]:
-    book = xlrd.open_workbook(file_contents=raw, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    # xlrd takes PHPExcel's sound files for corrupt, since their root entry points into the workbook.
+    how = {"formatting_info": True, "ragged_rows": True, "ignore_workbook_corruption": True}
+    book = xlrd.open_workbook(file_contents=raw, logfile=io.StringIO(), **how)
     visible = {sheet.name: not sheet.visibility for sheet in book.sheets()}
     return {name: _read(book, book.sheet_by_name(name)) for name in chosen_sheets(source, visible)}
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 import odfdo
 import openpyxl
 import pytest
+import xlrd
 import xlwt
 
 from models.errors import InputError
@@ -206,6 +207,16 @@ def as_xls(strike=False):
     return out.getvalue()
 
 
+def as_phpexcel(strike=False):
+    """Its root entry claims the sectors of the workbook."""
+    raw = bytearray(as_xls(strike))
+    root = 512 * (1 + int.from_bytes(raw[48:52], "little"))
+    raw[root + 116 : root + 124] = raw[root + 244 : root + 252]
+    with pytest.raises(xlrd.compdoc.CompDocError):
+        xlrd.open_workbook(file_contents=bytes(raw), logfile=io.StringIO())
+    return bytes(raw)
+
+
 def as_ods(strike=False):
     document, table = odfdo.Document("spreadsheet"), odfdo.Table("list")
     table.set_values(SHOWN)
@@ -225,7 +236,7 @@ def as_ods(strike=False):
     return out.getvalue()
 
 
-@pytest.mark.parametrize("save", [as_xlsx, as_xls, as_ods])
+@pytest.mark.parametrize("save", [as_xlsx, as_xls, as_phpexcel, as_ods])
 def test_a_spreadsheet_means_what_it_shows(read, save):
     pieces, notes = read(save(), stock="6m")
     assert pieces == {"": [(2400, 2), (2400, 3), (600, 1)]}
