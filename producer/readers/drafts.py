@@ -28,6 +28,7 @@ class StockCells(NamedTuple):
     count_: Value | None = None
     label: str = ""
     width: Value = ""
+    material: str = ""
 
 
 class Offered(NamedTuple):

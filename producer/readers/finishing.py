@@ -91,11 +91,11 @@ def steadied(source: Source, measures: list[tuple[int, Measure]]) -> list[Measur
 
 def own_stock(source: Source, draft: Draft, style: NumberStyle) -> list[Offered]:
     offered = []
-    for line, length, price, count, label, width in draft.stocks:
+    for line, length, price, count, label, width, material in draft.stocks:
         amount, unit = style.measure(length, line, "stock")
         cost = None if price is None else Fraction(style.money(price, line, "cost"))
         bars = None if count is None else style.count(count, line, "count")
-        offered.append(Offered(source, line, Measure(amount, unit or draft.unit), cost, bars, label, in_rack=True))
+        offered.append(Offered(source, line, Measure(amount, unit or draft.unit), cost, bars, label, material, True))
         if width != "":
             amount, unit = style.measure(width, line, "panel's width")
             offered[-1] = offered[-1]._replace(width=Measure(amount, unit or draft.unit))

@@ -1,14 +1,14 @@
 """Cut lists in tables: a length, a quantity and perhaps a label and a material on each row."""
 
-from producer.readers.drafts import Draft, Row
+from producer.readers.drafts import Draft, Row, StockCells
 from producer.readers.files.grid import cell_at, text_of
 from producer.readers.files.source import Source
-from producer.readers.tables.columns import ColumnPicker, find_table
-from producer.readers.tables.length_column import LengthColumn, choose_length
+from producer.readers.tables.columns import ColumnPicker, find_table, rough_measure
+from producer.readers.tables.length_column import LengthColumn, choose_bar, choose_length
 from producer.readers.tables.materials import MaterialColumns
 from producer.readers.tables.quantity_column import choose_quantity
 from producer.readers.tables.row_filters import RowFilter
-from producer.readers.values.numbers import NumberStyle, without_currency
+from producer.readers.values.numbers import NumberStyle, Value, with_unit, without_currency
 
 
 def read_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:
@@ -16,23 +16,54 @@ def read_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:
     if not (table := find_table(source)):
         return None
     label, _ = table.chosen("label"), table.chosen("quantity")
+    bar = _use_as_bar(table, choose_bar(table))
     length = choose_length(table)
     quantity = choose_quantity(table, "for one piece a row")
     materials = MaterialColumns(table)
     materials.refuse_materials_in_words(of_pieces=True)
+    if bar is not None and not _is_one_bar(table, bar):
+        materials.include(bar)
     refuse_additions(table)
     label = table.label() if label is None else label
-    row_filter, style = RowFilter(table, length, quantity, label), style_of(table, length, quantity)
+    row_filter, style = RowFilter(table, length, quantity, label), style_of(table, length, quantity, bar)
     table.tell()
     if quantity is None and source.options.quantity_column is None:
         source.note("has no column of quantities, so each row is one piece")
-    rows = []
+    rows, bars = [], list[Value]()
     for line, cells in row_filter.rows(style):
         style.measure(value := length.value(cells, line, style), line, "length")  # its fault comes before the others'
         demand = 1 if quantity is None else cell_at(cells, quantity)
         rows.append(Row(line, value, demand, text_of(cell_at(cells, label)), materials.of(cells, line)))
+        bars.append(cell_at(cells, bar))
     _warn_of_bare_total(source, rows, style)
-    return [Draft(max(table.grid.header_line, 1), rows, unit=length.unit)], style
+    stocks = [] if bar is None else _own_stock(table, bar, dict(zip(rows, bars, strict=True)), style)
+    return [Draft(max(table.grid.header_line, 1), rows, stocks=stocks, unit=length.unit)], style
+
+
+def _use_as_bar(table: ColumnPicker, column: int | None) -> int | None:
+    """The user's stock takes the place of the list's own."""
+    options = table.source.options
+    if column is not None and (given := options.first_given(("stock", "stock_file"))):
+        table.ignore(column, f"{given} gives the bar")
+        return None
+    return column if column is None else table.use(column, "the bar")
+
+
+def _is_one_bar(table: ColumnPicker, column: int) -> bool:
+    return len({rough_measure(cell) for cell in set(table.cells(column)) if cell != ""}) == 1
+
+
+def _own_stock(table: ColumnPicker, column: int, cells: dict[Row, Value], style: NumberStyle) -> list[StockCells]:
+    """One length may be written once for all. Several must each stand beside their pieces."""
+    is_one, unit, found = _is_one_bar(table, column), table.headers[column].unit, dict[str, StockCells]()
+    for row, cell in cells.items():
+        if cell == "" and not is_one:
+            remedy = f"fill it in, or set {table.source.options.spell('stock', 6000)}"
+            raise table.source.error(row.line, f"{table.name(column)} is empty here, and varies; {remedy}")
+        if cell != "" and (material := "" if is_one else row.material) not in found:
+            is_bare = unit and unit != "?" and not style.measure(cell, row.line, "stock").unit
+            found[material] = StockCells(row.line, with_unit(cell, unit or "") if is_bare else cell, material=material)
+    return list(found.values())
 
 
 def refuse_additions(table: ColumnPicker) -> None:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from producer.readers.files.grid import cell_at
 from producer.readers.tables.columns import ColumnPicker
-from producer.readers.tables.headers import words_of
+from producer.readers.tables.headers import mentions, words_of
 from producer.readers.values.numbers import MILLIMETRES, NumberStyle, Value, is_number, unit_named, with_unit
 
 
@@ -18,7 +18,7 @@ class LengthColumn:
     units: int | None = None
     """A column that gives each row's unit."""
     parts: tuple[tuple[int, Fraction], ...] = ()
-    """ColumnPicker that are added to it, each with its size in inches."""
+    """Columns that are added to it, each with its size in inches."""
 
     def cells(self, cells: list[Value]) -> list[Value]:
         return [cell_at(cells, at) for at in (self.column, *(at for at, _ in self.parts))]
@@ -66,6 +66,26 @@ def choose_length(table: ColumnPicker, *also: str, column: int | None = None) ->
             found.units = table.use(at, "the unit")
     found.parts = _parts(table, found)
     return found
+
+
+def choose_bar(table: ColumnPicker) -> int | None:
+    """The column of a cut list that gives the stock's length. Call this first, since it looks like a piece's."""
+    header, given = table.grid.header, table.source.options.length_column
+    named = None if given is None else table.named("length_column", given)
+    sizes = [at for at in table.free("length", "size", "width", "stock length") if table.has_numbers(at)]
+    has_length = named is None and any(table.headers[at].kind == "length" for at in sizes)
+    found = []
+    for at in (at for at in sizes if at != named):
+        kind, bars = table.headers[at].kind, set(filter(None, _in_millimetres(table, at)))
+        rivals = [other for other in sizes if other != at and table.headers[other].kind == kind]
+        pieces = [max(filter(None, _in_millimetres(table, other)), default=0) for other in rivals]
+        holds_all = len(bars) == 1 and pieces and min(pieces) < max(bars) and len(table.cells(at)) > 1
+        is_cut = kind == "length" or not has_length  # else its width is part of a section
+        if kind == "stock length" or (
+            is_cut and ((rivals and mentions("stock", header[at])) or (holds_all and mentions("bar", header[at])))
+        ):
+            found.append(at)
+    return found[0] if len(found) == 1 else None
 
 
 def _find(table: ColumnPicker, also: tuple[str, ...]) -> int:

@@ -14,6 +14,7 @@ from producer.readers.values.numbers import Value, fold, is_number, parse_measur
 SEPARATOR = " / "
 _PRIMARY = ("material", "diameter", "d", "size")
 _OF_A_SECTION = ("diameter", "d", "size", "width", "dimension")
+_SIZES = (*_OF_A_SECTION, "length", "stock length")
 
 
 def key_of(material: str) -> tuple[str, ...]:
@@ -49,6 +50,11 @@ class MaterialColumns:
             if self._mixed(at, str):
                 raise table.refusal(f"{table.name(at)} is hidden, and varies; show it, or {table.to_ignore()}")
         self._needed = [] if chosen else [at for at in columns if table.headers[at].kind in _PRIMARY]
+
+    def include(self, column: int) -> None:
+        """If it differs between rows that would share bars."""
+        if self._mixed(column, str):
+            self.columns.append(column)
 
     def _varies(self, column: int) -> bool:
         return len({key_of(text_of(cell)) for cell in set(self._table.cells(column))} - {()}) > 1
@@ -147,7 +153,7 @@ class MaterialColumns:
     def _part(self, column: int, value: Value) -> str:
         """A bare number gets its header."""
         text, kind = " ".join(text_of(value).split()), self._table.headers[column].kind
-        if (kind in _OF_A_SECTION or (not kind and rough_number(value) in USUAL_DIAMETERS)) and is_number(value):
+        if is_number(value) and (kind in _SIZES or (not kind and rough_number(value) in USUAL_DIAMETERS)):
             name = re.sub(r" ?[(\[].*", "", self._table.grid.header[column])
             return f"{name} {show(rough_number(value) or 0) if '/' in text else text}"
         return text

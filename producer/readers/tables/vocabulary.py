@@ -232,6 +232,12 @@ WORDS: dict[str, dict[str, str]] = {
         "pt": "comercial",
         "ru": "хлыста",
     },
+    "bar": {  # before a length or a width that no piece exceeds
+        "en": "bar, board, roll, reel, coil, jumbo, master, parent, mother, raw material",
+        "pt": "barra, bobina",
+        "de": "stab*, mutter*, rollen*",
+        "fr": "barre, bobine",
+    },
     "supply": {  # of a table that lists no pieces
         "en": "in stock, stock list, stock lengths, inventory, available, on hand, offcuts, remnants, rack, purchase, "
         "to buy, shopping, summary, totals, hardware, fastener*, screw*, bolt*",

@@ -191,3 +191,29 @@ def test_tables_that_may_not_be_one_list_are_asked_about(read, text, words):
 def test_a_table_of_other_things_is_left_out_with_a_note(read):
     assert read(TABLE.format(700) + "| Screw | Qty |\n|---|---|\n| M5 | 12 |\n") == [[(700, 1)]]
     assert "has a table on lines 7, 9 with no header that says length" in read.notes
+
+
+@pytest.mark.parametrize(
+    "given, bars",
+    [
+        ("roll-in-list.csv", [180]),
+        ("Length,Qty,Stock length\n62,3,180\n47,4,\n", [180]),
+        ("Bar length (m),Length (mm),Qty\n0.18,62,3\n0.18,47,4\n", [180]),
+        ("Jumbo width,Width,Qty\n180,62,3\n180,47,4\n", [180]),
+        ("Profile,Length,Qty,Stock length\nA,62,3,180\nB,47,4,200\n", [180, 200]),
+        ("Length,Qty,Stock length\n62,3,180\n47,4,200\n", [180, 200]),
+    ],
+)
+def test_a_column_may_give_the_bar(read, given, bars):
+    assert [row for rows in read(given, None) for row in rows] == [(62, 3), (47, 4)]
+    assert [[row.length for row in each.stock] for each in read.lists] == [[bar] for bar in bars]
+    read(given, 500)
+    assert {each.stock_length for each in read.lists} == {500}
+    assert "(--stock gives the bar)" in read.notes
+
+
+def test_a_column_of_stock_that_is_not_each_row_s_bar_is_not_read_as_that(read):
+    with pytest.raises(InputError, match=":4: 'Stock length' is empty here"):
+        read("Length,Qty,Stock length\n62,3,180\n47,4,200\n40,1,\n", None)
+    assert len(read("Length,Stock width\n700,45\n600,70\n")) == 2
+    assert read("Bar length,Qty\n700,2\n700,3\n") == [[(700, 5)]]
