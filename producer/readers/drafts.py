@@ -45,6 +45,19 @@ class Offered(NamedTuple):
     width: Measure = Measure(0, None)
 
 
+class Widths(NamedTuple):
+    """What a list that is read for bars says of a second side."""
+
+    column: str
+    """Its header, or its position."""
+    widest: Measure
+    sheet_material: str = ""
+    of_rolls: bool = False
+    """A header speaks of slitting."""
+    is_named: bool = True
+    """Its header says that it is a side. Otherwise it is only an unused column of numbers."""
+
+
 @dataclass
 class Draft:
     """One instance, or one for each of its materials."""
@@ -57,6 +70,7 @@ class Draft:
     """The file's own kerf, trim and so on, each with its line."""
     unit: str | None = None
     """Of lengths with none of their own, as a header such as `Length (mm)` gives it."""
+    widths: Widths | None = None
 
     def values(self) -> list[tuple[Value, int]]:
         cells = [(value, row.line) for row in self.rows for value in (row.length, row.demand, row.width)]

@@ -11,6 +11,7 @@ from models.problem.bars.stock import MAX_STOCK_TYPES
 from models.problem.costs import MAX_COST, Exact
 from producer.readers.drafts import Draft, Offered, Row
 from producer.readers.files.source import Source, name_lines
+from producer.readers.other_shapes import refuse_other_shapes
 from producer.readers.stock_matching import stock_for_each
 from producer.readers.values.numbers import MILLIMETRES, Measure, NumberStyle, show, without_noise
 from producer.readers.values.typed_values import read_amount, read_option
@@ -45,6 +46,7 @@ def finish(
         raise source.error(draft.line, "lists no pieces; add a row for each length")
     offered, saw = list(given) or own_stock(source, draft, style), kerf_and_trim(source, draft, style)
     check_stock(source, offered)
+    refuse_other_shapes(source, draft, style, offered)
     lengths = steadied(source, [(row.line, style.measure(row.length, row.line, "length")) for row in draft.rows])
     bars = steadied(offered[-1].source, [(each.line or 0, each.length) for each in offered])
     unit, of_bare_cells = choose_units(source, draft, lengths, bars, saw)

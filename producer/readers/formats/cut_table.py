@@ -1,14 +1,17 @@
 """Cut lists in tables: a length, a quantity and perhaps a label and a material on each row."""
 
+from models.text import shorten
 from producer.readers.drafts import Draft, Row, StockCells
 from producer.readers.files.grid import cell_at, text_of
 from producer.readers.files.source import Source
+from producer.readers.other_shapes import find_widths
 from producer.readers.tables.columns import ColumnPicker, find_table, rough_measure
 from producer.readers.tables.length_column import LengthColumn, choose_bar, choose_length
 from producer.readers.tables.materials import MaterialColumns
+from producer.readers.tables.panel_columns import TIMES
 from producer.readers.tables.quantity_column import choose_quantity
 from producer.readers.tables.row_filters import RowFilter
-from producer.readers.values.numbers import NumberStyle, Value, with_unit, without_currency
+from producer.readers.values.numbers import NumberStyle, Value, is_number, with_unit, without_currency
 
 
 def read_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:
@@ -31,13 +34,26 @@ def read_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:
         source.note("has no column of quantities, so each row is one piece")
     rows, bars = [], list[Value]()
     for line, cells in row_filter.rows(style):
-        style.measure(value := length.value(cells, line, style), line, "length")  # its fault comes before the others'
+        _require_one_side(source, value := length.value(cells, line, style), line)
+        style.measure(value, line, "length")  # its fault comes before the others'
         demand = 1 if quantity is None else cell_at(cells, quantity)
         rows.append(Row(line, value, demand, text_of(cell_at(cells, label)), materials.of(cells, line)))
         bars.append(cell_at(cells, bar))
     _warn_of_bare_total(source, rows, style)
     stocks = [] if bar is None else _own_stock(table, bar, dict(zip(rows, bars, strict=True)), style)
-    return [Draft(max(table.grid.header_line, 1), rows, stocks=stocks, unit=length.unit)], style
+    widths = find_widths(table, length.column, [at for at in materials.columns if at != bar])
+    return [Draft(max(table.grid.header_line, 1), rows, stocks=stocks, unit=length.unit, widths=widths)], style
+
+
+def _require_one_side(source: Source, value: Value, line: int) -> None:
+    if (
+        isinstance(value, str)
+        and not value.isdigit()
+        and len(sides := TIMES.split(value[:200])) > 1
+        and all(map(is_number, sides))
+    ):
+        remedy = f"to cut panels, set {source.options.spell('panel', '2440x1220')}, or else write one length"
+        raise source.error(line, f"{shorten(value)!r} has several sides; {remedy}")
 
 
 def _use_as_bar(table: ColumnPicker, column: int | None) -> int | None:

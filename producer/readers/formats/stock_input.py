@@ -43,7 +43,7 @@ def _from_spec(source: Source, spec: Length) -> Offered:
         raise source.error(
             None,
             f"cannot read {source.options.spell('stock', shorten(spec))}; write LENGTH[xCOUNT][@COST], like 6000, "
-            "2350x2 or 6m@41.50",
+            f"2350x2 or 6m@41.50, or for a sheet set {source.options.spell('panel')}",
         )
     cost = None if price is None else Fraction(read_amount(source, "stock", str(without_currency(price.strip())), spec))
     return Offered(

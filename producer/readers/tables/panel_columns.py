@@ -11,7 +11,7 @@ from producer.readers.tables.headers import means, mentions, words_of
 from producer.readers.tables.length_column import LengthColumn, choose_length
 from producer.readers.values.numbers import NumberStyle, Value, is_number, unit_named, with_unit
 
-_TIMES = re.compile(r"\s*[x×X*х]\s*")
+TIMES = re.compile(r"\s*[x×X*х]\s*")
 
 
 @dataclass
@@ -23,7 +23,7 @@ class SizeColumns:
     def values(self, cells: list[Value], line: int, style: NumberStyle) -> tuple[Value, Value]:
         """A bare number is in the length's unit."""
         if not self.width:
-            length, width = [*_TIMES.split(text_of(cell_at(cells, self.length.column)), maxsplit=1), ""][:2]
+            length, width = [*TIMES.split(text_of(cell_at(cells, self.length.column)), maxsplit=1), ""][:2]
             unit = is_number(length) and is_number(width) and style.measure(width, line, "width").unit
             return (
                 with_unit(length, unit) if unit and not style.measure(length, line, "length").unit else length
@@ -43,7 +43,7 @@ def choose_size(table: ColumnPicker, *also: str) -> SizeColumns:
     has_length = options.length_column is not None or any(map(table.has_numbers, table.free("length", *also)))
     if width is None and not (widths or heights):
         for at in [table.chosen("length")] if options.length_column is not None else table.free("size", "length"):
-            if at is not None and any(_TIMES.search(text_of(cell)) for cell in table.cells(at)):
+            if at is not None and any(TIMES.search(text_of(cell)) for cell in table.cells(at)):
                 return SizeColumns(LengthColumn(table.use(at, "the length and width"), table.headers[at].unit), None)
     below_header = list(table.grid.lines[0][1]) if table.grid.lines else []
     if not has_length and heights and (widths or width is not None):

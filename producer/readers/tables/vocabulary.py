@@ -238,6 +238,13 @@ WORDS: dict[str, dict[str, str]] = {
         "de": "stab*, mutter*, rollen*",
         "fr": "barre, bobine",
     },
+    "slitting": {
+        "en": "slit, slits, slitting, coil, coils, roll, rolls, reel, reels, run length, running length, gsm",
+        "pt": "bobina, bobinas, gramatura",
+        "de": "spalt*, rollen, lauflänge, grammatur",
+        "fr": "bobine, bobines, laize, grammage",
+        "ru": "рулон, рулонов, штрипс",
+    },
     "supply": {  # of a table that lists no pieces
         "en": "in stock, stock list, stock lengths, inventory, available, on hand, offcuts, remnants, rack, purchase, "
         "to buy, shopping, summary, totals, hardware, fastener*, screw*, bolt*",
@@ -273,6 +280,16 @@ WORDS: dict[str, dict[str, str]] = {
         "fr": "cornière, plat, rond",
         "it": "angolare, piatto, tondo",
         "ru": "труба, уголок, швеллер, двутавр, полоса, круг, арматура",
+    },
+    "sheet material": {
+        "en": "plywood, ply, mdf, hdf, osb, chipboard, particleboard, particle board, hardboard, melamine, mfc, "
+        "laminate, glass, acrylic, plexiglas*, perspex, drywall, plasterboard, sheet, sheets",
+        "pt": "compensado, mdp, aglomerado, vidro, chapa",
+        "de": "*platte, sperrholz, multiplex, *blech, glas",
+        "es": "contrachapado, melamina, tablero, vidrio",
+        "fr": "contreplaqué, aggloméré, mélaminé, tôle, verre",
+        "it": "compensato, truciolare, multistrato, lamiera, vetro",
+        "ru": "дсп, лдсп, мдф, двп, фанера, стекло, лист",
     },
     "yes": {
         "en": "true, yes, y, x, on, 1, ✓, ✔, ☑",

@@ -217,3 +217,50 @@ def test_a_column_of_stock_that_is_not_each_row_s_bar_is_not_read_as_that(read):
         read("Length,Qty,Stock length\n62,3,180\n47,4,200\n40,1,\n", None)
     assert len(read("Length,Stock width\n700,45\n600,70\n")) == 2
     assert read("Bar length,Qty\n700,2\n700,3\n") == [[(700, 5)]]
+
+
+@pytest.mark.parametrize(
+    "given, stock, words, remedy",
+    [
+        ("panels.csv", 2440, "540 wide.*'Width'.*--panel", {"group_by": "Width"}),
+        ("sheet-size.csv", "2440x1220", "1,220 bars.*'Width'.*--panel 2440x1220", {"group_by": "Width"}),
+        ("sheet-size.csv", 2440, "'MDF 16', a sheet material.*--panel", {"ignore_column": "Width"}),
+        ("Length,Width\n30,23 1/4\n20,11\n", 96, "23.25 wide", {"group_by": "Width"}),
+        ("Länge (cm);B (cm)\n80;54\n70;30\n", "280cm", "54 cm wide", {"group_by": "B (cm)"}),
+        ("Width,Height,Qty\n600,900,2\n500,900,1\n", 3210, "'Height' as the width", {"group_by": "Height"}),
+        ("Length,Leveys,Qty\n900,300,2\n", "96x48", "--width-column Leveys", None),
+        ("Size,Qty\n720 x 560,2\n", 2440, "several sides.*--panel", None),
+        ("panels.csv", "2440x1220mm", "for a sheet set --panel", None),
+        ("slitting.csv", "1050mm", r"slit rolls.*--length-column 'Width \(mm\)'", {"length_column": "Width (mm)"}),
+        ("slitting.csv", 1050, "slit rolls", {"length_column": 2}),
+        ("Width,Length,Qty\n620,3000,2\n450,5000,1\n", 2500, "slit rolls", {"length_column": "Width"}),
+        ("Slit width,Length,Qty\n210,900,2\n165,700,1\n", 1050, "slit rolls", {"length_column": "Slit width"}),
+    ],
+)
+def test_a_list_that_is_not_for_bars_is_asked_about(read, given, stock, words, remedy):
+    with pytest.raises(InputError, match=words):
+        read(given, stock)
+    assert remedy is None or read(given, stock, **remedy)
+
+
+def test_the_widths_of_a_slitting_order_are_what_is_cut(read):
+    assert read("slitting.csv", "1050mm", length_column="Width (mm)") == [[(210, 1), (165, 1), (95, 1)]]
+
+
+@pytest.mark.parametrize(
+    "text, stock",
+    [
+        ("Length,Width,Material\n2100,45,Oak\n900,295,Oak\n", 2400),
+        ("Length,Width\n72,3.5\n40,11.25\n", 96),
+        ("Length (ft),Width\n6,3.5\n8,5.5\n", "12ft"),
+        ("Length (m),Width\n2.1,45\n0.9,195\n", "4.8m"),
+        ("Length,Material\n2100,MDF skirting\n900,MDF architrave\n", 2400),
+    ],
+)
+def test_timber_of_several_widths_is_cut_as_bars(read, text, stock):
+    assert len(read(text, stock)) == 2
+
+
+def test_many_bars_that_could_be_a_panel_get_a_note(read):
+    assert read("Length,Qty\n700,2\n", "3000x1000") == [[(700, 2)]]
+    assert "--stock 3000x1000 is 1,000 bars" in read.notes
