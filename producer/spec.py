@@ -20,6 +20,7 @@ _ALSO_FOR_GENERATE = {
     "stock",
     "stock_file",
     "stock_sheet",
+    "stock_column",
     "max_pieces",
     "setup_cost",
     *("panel", "stages", "first_cut", "rotate"),

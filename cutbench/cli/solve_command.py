@@ -113,6 +113,12 @@ def _parameters(given: tuple[str, ...]) -> dict[str, Any]:
     "--ignore-column", multiple=True, metavar="NAME|N", help="One that has no bearing on the plan. May be repeated."
 )
 @click.option("--stock-sheet", metavar="NAME", help="Of the stock file, if that is a workbook.")
+@click.option(
+    "--stock-column",
+    multiple=True,
+    metavar="ROLE=NAME",
+    help="The stock file's length, width, count, cost, label, material, or one to ignore. May be repeated.",
+)
 @options.db
 def solve(
     file: Path | None,

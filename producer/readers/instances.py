@@ -78,7 +78,7 @@ def _read_panels(source: Source, stem: str) -> list[Order] | None:
         raise _unrecognised(source)
     if not found:
         return None
-    (drafts, style), given = found, stock_from_options(source, of_panels=True)
+    (drafts, style), given = found, stock_from_options(source, found[0], of_panels=True)
     stem = drafts[0].name or stem if re.search("_(items|bins)$", stem) else stem
     return _orders(source, stem, drafts, lambda draft: (finish_panels(source, draft, style, given), []))
 
@@ -88,7 +88,7 @@ def _read_bars(source: Source, stem: str) -> list[Order] | None:
     found = read_json(source) if looks_like_json(source) else read_table(source) or read_layout(source)
     if found is None:
         return None
-    (drafts, style), given = found, stock_from_options(source)
+    (drafts, style), given = found, stock_from_options(source, found[0])
     return _orders(source, stem, drafts, lambda draft: finish(source, draft, style, given))
 
 
@@ -143,10 +143,10 @@ def from_rows(rows: Iterable[Sequence[Any]], options: ReadOptions, name: str) ->
     style = NumberStyle(source, draft.values(), point_is_usual=True)
     if options.panel:
         return Order(
-            name, finish_panels(source, draft, style, stock_from_options(source, of_panels=True)), []
+            name, finish_panels(source, draft, style, stock_from_options(source, [], of_panels=True)), []
         ), source.notes
     _refuse_options_for_panels(source)
-    return Order(name, *finish(source, draft, style, stock_from_options(source))), source.notes
+    return Order(name, *finish(source, draft, style, stock_from_options(source, []))), source.notes
 
 
 def _unrecognised(source: Source) -> Exception:

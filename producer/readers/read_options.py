@@ -12,15 +12,28 @@ from models.problem.bars.cut_list import Length
 from models.problem.bars.instance import MAX_PIECES, Instance
 from models.problem.bars.stock import Stock
 from models.problem.panels.instance import FirstCut, Panel, PanelInstance
+from models.text import shorten
 from models.validation import Checked, explain, most_telling
 
 FOR_BARS, FOR_PANELS = ("stock", "max_pieces", "setup_cost"), ("stages", "first_cut", "rotate", "width_column")
+
+_ROLES = {
+    "length_column": "length",
+    "width_column": "width",
+    "quantity_column": "count",
+    "price_column": "cost",
+    "label_column": "label",
+    "group_by": "material",
+    "ignore_column": "ignore",
+}
+_STOCK_COLUMNS = {role: key for key, role in _ROLES.items()} | {"quantity": "quantity_column", "price": "price_column"}
 
 
 class ReadOptions(Checked):
     stock: Length | list[Length] | None = None
     stock_file: str | None = None
     stock_sheet: str | None = None
+    stock_column: str | list[str] | None = None
     max_pieces: int | None = Field(None, ge=1, le=MAX_PIECES)
     setup_cost: int | float | str | None = None
     kerf: Length | None = None
@@ -39,6 +52,7 @@ class ReadOptions(Checked):
     first_cut: FirstCut | None = None
     rotate: bool | None = None
     width_column: int | str | None = None
+    _price_column: str | None = PrivateAttr(default=None)
     _of_stock_file: bool = PrivateAttr(default=False)
     _as_flags: bool = PrivateAttr(default=False)
 
@@ -56,18 +70,27 @@ class ReadOptions(Checked):
         return flagged
 
     def for_stock_file(self) -> "ReadOptions":
-        options = ReadOptions(decimal=self.decimal, encoding=self.encoding, sheet=self.stock_sheet)
-        options._as_flags, options._of_stock_file = self._as_flags, True
+        named: dict[str, Any] = {"group_by": [], "ignore_column": []}
+        for given in self.listed("stock_column"):
+            role, _, column = (part.strip() for part in given.partition("="))
+            if not column or not (key := _STOCK_COLUMNS.get(role.lower())):
+                raise InputError(
+                    f"cannot read {self.spell('stock_column', shorten(given))}; write ROLE=NAME, where the role is "
+                    f"one of {', '.join(_STOCK_COLUMNS)}"
+                )
+            named[key] = [*named[key], column] if isinstance(named.get(key), list) else column
+        price, named = named.pop("price_column", None), {key: value for key, value in named.items() if value}
+        options = ReadOptions(decimal=self.decimal, encoding=self.encoding, sheet=self.stock_sheet, **named)
+        options._as_flags, options._of_stock_file, options._price_column = self._as_flags, True, price
         return options
+
+    @property
+    def price_column(self) -> str | None:
+        return self._price_column
 
     @property
     def of_stock_file(self) -> bool:
         return self._of_stock_file
-
-    @property
-    def has_columns(self) -> bool:
-        """Whether there are options that name this file's columns."""
-        return not self._of_stock_file
 
     @property
     def alter_an_instance(self) -> bool:
@@ -83,7 +106,10 @@ class ReadOptions(Checked):
 
     def spell(self, key: str, value: object = None) -> str:
         """An option as this user would write it, for a message."""
-        key = "stock_sheet" if key == "sheet" and self._of_stock_file else key
+        if self._of_stock_file and key == "sheet":
+            key = "stock_sheet"
+        elif self._of_stock_file and key in _ROLES:
+            key, value = "stock_column", f"{_ROLES[key]}={value or 'NAME'}"
         if self._as_flags:
             return f"--{key.replace('_', '-')} {'' if value is None else value}".strip()
         return key if value is None else f'{key} = "{value}"' if isinstance(value, str) else f"{key} = {value}"

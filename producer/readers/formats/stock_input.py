@@ -1,12 +1,13 @@
 """The stock that a user names: as `LENGTH[xCOUNT][@COST]` or `LENGTHxWIDTH[xCOUNT][@COST]`, or in a table."""
 
 import re
+from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 
 from models.problem.bars.cut_list import Length
 from models.text import shorten
-from producer.readers.drafts import Offered
+from producer.readers.drafts import Draft, Offered
 from producer.readers.files.grid import cell_at, text_of
 from producer.readers.files.source import Source, name_lines, open_source
 from producer.readers.formats.cut_table import style_of
@@ -23,14 +24,21 @@ from producer.readers.values.typed_values import read_amount, read_option
 _SPEC = re.compile(r"(?s)([^@]*?)(?: ?[x×X] ?([^@x×X]*))?(?:@(.*))?")
 
 
-def stock_from_options(source: Source, *, of_panels: bool = False) -> list[Offered]:
+def stock_from_options(source: Source, drafts: Sequence[Draft], *, of_panels: bool = False) -> list[Offered]:
     """Notes on a stock file join those of `source`."""
     key, read = ("panel", _panel_from_spec) if of_panels else ("stock", _from_spec)
     offered = [read(source, spec) for spec in source.options.listed(key)]
     if source.options.stock_file:
         rack = open_source(Path(source.options.stock_file), source.options.for_stock_file())
-        offered += read_stock_table(rack, of_panels=of_panels)
+        wanted = {row.material for draft in drafts for row in draft.rows}
+        offered += _read_stock_table(
+            rack, wanted, list(map(str, source.options.listed("group_by"))), of_panels=of_panels
+        )
         source.notes += rack.notes
+    elif idle := source.options.first_given(["stock_column"]):
+        raise source.error(
+            None, f"{idle} is for a stock file; add {source.options.spell('stock_file')}, or leave it out"
+        )
     return offered
 
 
@@ -66,9 +74,17 @@ def _panel_from_spec(source: Source, spec: Length) -> Offered:
     return Offered(source, None, length, cost, int(parts[2]) if parts[2:] else None, width=width)
 
 
-def read_stock_table(source: Source, *, of_panels: bool = False) -> list[Offered]:
+def _read_stock_table(source: Source, wanted: set[str], group_by: list[str], *, of_panels: bool) -> list[Offered]:
+    """`wanted` are the cut list's materials, and `group_by` its columns of them, where the user named those."""
     if not (table := find_table(source, (*LENGTHS, "stock length"))):
-        raise source.error(1, "is no table of stock, since no header says length; add the header length,count,cost")
+        named = source.options.length_column
+        cause = (
+            f"has no column {shorten(str(named))!r}" if named else "is no table of stock, since no header says length"
+        )
+        raise source.error(
+            1, f"{cause}; add the header length,count,cost, or set {source.options.spell('length_column')}"
+        )
+    label, _, _ = table.chosen("label"), table.chosen("quantity"), table.chosen("price")
     size = choose_size(table, "stock length") if of_panels else None
     length = size.length if size else choose_length(table, "stock length")
     price, per_unit = _choose_price(table)
@@ -76,9 +92,10 @@ def read_stock_table(source: Source, *, of_panels: bool = False) -> list[Offered
         raise table.refusal(f"{table.name(price)} is not for a whole panel; give the price of one")
     count = choose_quantity(table, "for no limit")
     materials = MaterialColumns(table)
+    materials.include_matches(wanted, group_by)
     if not size:
         materials.refuse_materials_in_words(of_pieces=False)
-    label = table.label()
+    label = table.label() if label is None else label
     row_filter, style = (
         RowFilter(table, length, count, label),
         style_of(table, length, count, price, size.width.column if size and size.width else None),
@@ -121,6 +138,8 @@ def read_stock_table(source: Source, *, of_panels: bool = False) -> list[Offered
 def _choose_price(table: ColumnPicker) -> tuple[int | None, str | None]:
     """Also the unit of length that it is for, where it is not for a bar."""
     found = [at for at in table.free("price") if any(cell != "" for cell in table.cells(at))]
+    if table.source.options.price_column is not None:
+        found = [at for at in [table.chosen("price")] if at is not None]
     for_a_bar = [at for at in found if not table.headers[at].unit]
     if len(found := for_a_bar or found) > 1:
         raise table.doubt("price", found)

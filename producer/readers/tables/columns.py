@@ -150,22 +150,13 @@ class ColumnPicker:
         return self.source.error(self.grid.header_line or 1, message)
 
     def doubt(self, role: str, candidates: Sequence[int], opening: str = "", or_else: str = "") -> InputError:
-        options = self.source.options
-        remedy = (
-            f"set {options.spell(f'{role}_column', 'NAME')}{or_else}"
-            if options.has_columns
-            else f"call only one of them {role}"
-        )
+        remedy = f"set {self.source.options.spell(f'{role}_column', 'NAME')}{or_else}"
         return self.refusal(
             f"{opening}{self.names(candidates)} could {'each ' * (len(candidates) > 1)}be the {role}; {remedy}"
         )
 
     def to_ignore(self) -> str:
-        return (
-            f"set {self.source.options.spell('ignore_column', 'NAME')}"
-            if self.source.options.has_columns
-            else "remove it"
-        )
+        return f"set {self.source.options.spell('ignore_column', 'NAME')}"
 
     def label(self) -> int | None:
         if self.source.options.label_column == "none":

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from models.text import shorten
 from producer.readers.files.grid import cell_at, text_of
@@ -56,6 +56,15 @@ class MaterialColumns:
         if self._mixed(column, str):
             self.columns.append(column)
 
+    def include_matches(self, wanted: Collection[str], named: Collection[str]) -> None:
+        """In a stock file, a column that has a cut list's material: one of sections, or one that the user `named`."""
+        table, keys = self._table, {part for material in wanted for part in key_of(material)}
+        for at in table.free() if table.source.options.group_by is None else ():
+            texts = {text_of(cell) for cell in set(table.cells(at))} - {""}
+            is_named = words_of(table.grid.header[at]) in map(words_of, named)
+            if (is_named or all(map(is_profile, texts))) and any(keys.intersection(key_of(text)) for text in texts):
+                self.columns.append(table.use(at, "the material"))
+
     def _varies(self, column: int) -> bool:
         return len({key_of(text_of(cell)) for cell in set(self._table.cells(column))} - {()}) > 1
 
@@ -102,11 +111,7 @@ class MaterialColumns:
         table, options = self._table, self._table.source.options
         if options.group_by is not None or self._has_section(self.columns):
             return
-        remedy = (
-            f"set {options.spell('group_by', 'NAME')} or {options.spell('group_by', 'none')}"
-            if options.has_columns
-            else "give them a column called Profile"
-        )
+        remedy = f"set {options.spell('group_by', 'NAME')} or {options.spell('group_by', 'none')}"
         for column in table.free("", *LABELS):
             says_stock = of_pieces and mentions("stock", table.grid.header[column])
             names_stock = says_stock and not all(map(is_number, table.cells(column)))

@@ -61,8 +61,7 @@ def choose_size(table: ColumnPicker, *also: str) -> SizeColumns:
 
 def _one_of(table: ColumnPicker, found: list[int], role: str) -> int:
     if not found:
-        options = table.source.options
-        remedy = f"set {options.spell('width_column', 'NAME')}" if options.has_columns else "add a column Width"
+        remedy = f"set {table.source.options.spell('width_column', 'NAME')}"
         raise table.refusal(f"no header says width, which panels need; {remedy}")
     if all(table.numbers(at) == table.numbers(found[0]) for at in found):
         return found[0]

@@ -264,3 +264,40 @@ def test_timber_of_several_widths_is_cut_as_bars(read, text, stock):
 def test_many_bars_that_could_be_a_panel_get_a_note(read):
     assert read("Length,Qty\n700,2\n", "3000x1000") == [[(700, 2)]]
     assert "--stock 3000x1000 is 1,000 bars" in read.notes
+
+
+def stock_of(read):
+    return [[tuple(row) for row in each.stock] for each in read.lists]
+
+
+@pytest.mark.parametrize("options", [{"group_by": "Description"}, {}])
+def test_a_column_of_materials_reaches_the_stock_file(read, options):
+    read("beams.csv", None, stock_file=LISTS / "beams-yard.csv", unit="ft", **options)
+    assert [[row[0] for row in rows] for rows in stock_of(read)] == [[20, 30], [20]]
+
+
+def test_group_by_reaches_a_stock_file_s_column_only_if_it_has_those_materials(read, tmp_path):
+    text, rack = "Name,Length\nred,700\nblue,600\n", tmp_path / "rack.csv"
+    for names, lengths in ((("Red", "blue"), [[900], [800]]), (("new", "old"), [[900, 800]] * 2)):
+        rack.write_text("Name,Length\n{},900\n{},800\n".format(*names))
+        read(text, None, stock_file=rack, group_by="Name")
+        assert [[row[0] for row in rows] for rows in stock_of(read)] == lengths
+
+
+def test_the_stock_file_s_columns_can_be_named(read, tmp_path):
+    (rack := tmp_path / "rack.csv").write_text("Puu,Pituus,Kpl,Hinta,Hylly,Vanha\noak,900,2,5,a,1\nash,800,3,4,b,0\n")
+    text, named = "Wood,Length\noak,700\nash,600\n", []
+    for words, more in (
+        ("set --stock-column length=NAME", ["length=Pituus"]),
+        ("set --stock-column count=NAME", ["count=3", "cost=Hinta", "material=Puu", "label=Hylly"]),
+        ("set --stock-column ignore=NAME", ["ignore=Vanha"]),
+    ):
+        with pytest.raises(InputError, match=words):
+            read(text, None, stock_file=rack, stock_column=named)
+        named += more
+    read(text, None, stock_file=rack, stock_column=named)
+    assert stock_of(read) == [[(900, 5, 2, "a")], [(800, 4, 3, "b")]]
+    with pytest.raises(InputError, match="write ROLE=NAME"):
+        read(text, None, stock_file=rack, stock_column="Pituus")
+    with pytest.raises(InputError, match="is for a stock file"):
+        read(text, stock_column="length=Pituus")
