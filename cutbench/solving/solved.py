@@ -49,6 +49,8 @@ class Solved:
     """One for each material, where there are several."""
     tradeoff: tuple[Self, ...] = field(default=(), repr=False)
     """If it was asked for: this plan, and then dearer ones with ever fewer patterns."""
+    remarks: tuple[str, ...] = field(default=(), repr=False)
+    """What whoever saws the plan must know of how its list was read."""
 
     @classmethod
     def of_all(cls, groups: Sequence[Self]) -> Self:

@@ -11,6 +11,7 @@ from typing import Any, Self, cast
 from cutbench.solving.bars.solution import Solution
 from cutbench.solving.bars.tidying import compile_tidying, tidied
 from cutbench.solving.panels.solution import PanelSolution
+from cutbench.solving.remarks import remarks_on
 from cutbench.solving.solved import bound_in_bars
 from models.errors import InputError, MachineFault, suggest
 from models.job import Limits, Variant
@@ -136,13 +137,15 @@ class Solver:
             if refusal := self.registry.refusal(variant, instance):
                 raise InputError(f"{order.name} {refusal}")
         groups = zip(order.groups, instances, strict=True)
+        solved: Solution | PanelSolution
         if isinstance(instances[0], PanelInstance):
             if request.tradeoff:
                 raise InputError(f"{order.name} is for panels, and the trade-off is for bars; leave it out")
             variant = variant.prepared_for(PANELS.name)
             solved = PanelSolution.of_all([self._solve_panels(order.name, *each, variant, request) for each in groups])
-            return replace(solved, remarks=order.remarks)
-        return Solution.of_all([self._solve(order.name, *each, variant, request) for each in groups])
+        else:
+            solved = Solution.of_all([self._solve(order.name, *each, variant, request) for each in groups])
+        return replace(solved, remarks=remarks_on(order, solved))
 
     def _solve(self, name: str, group: Group, instance: Instance, variant: Variant, request: Request) -> Solution:
         cut_list = group.cut_list

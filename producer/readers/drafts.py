@@ -19,6 +19,8 @@ class Row(NamedTuple):
     """This and `grain` are for panels."""
     grain: Grain | None = None
     """None where the row does not say."""
+    ignored: tuple[str, ...] = ()
+    """Its cells in the draft's `ignored_columns`."""
 
 
 class StockCells(NamedTuple):
@@ -71,6 +73,8 @@ class Draft:
     unit: str | None = None
     """Of lengths with none of their own, as a header such as `Length (mm)` gives it."""
     widths: Widths | None = None
+    ignored_columns: tuple[str, ...] = ()
+    """Those that hold differing words. Each is a header, or a position."""
 
     def values(self) -> list[tuple[Value, int]]:
         cells = [(value, row.line) for row in self.rows for value in (row.length, row.demand, row.width)]

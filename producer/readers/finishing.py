@@ -1,7 +1,7 @@
 """From a draft to exact, checked cut lists: one for each material."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from models.problem.bars.stock import MAX_STOCK_TYPES
 from models.problem.costs import MAX_COST, Exact
 from producer.readers.drafts import Draft, Offered, Row
 from producer.readers.files.source import Source, name_lines
+from producer.readers.ignored_words import IgnoredWords
 from producer.readers.other_shapes import refuse_other_shapes
 from producer.readers.stock_matching import stock_for_each
 from producer.readers.values.numbers import MILLIMETRES, Measure, NumberStyle, show, without_noise
@@ -36,6 +37,7 @@ class Group:
     cut_list: Any
     rack_rows: tuple[int, ...]
     """For each row of the cut list's stock, its position in the rack."""
+    ignored: IgnoredWords = field(default_factory=IgnoredWords)
 
 
 def finish(
@@ -60,10 +62,14 @@ def finish(
     refuse_too_many_materials(source, draft, len(by_material))
     kerf, trim = (convert(saw.get(key, Measure(0, None)), unit, unit) for key in ("kerf", "trim"))
     builder = _Builder(source, draft, style, kerf, trim, unit or "")
-    return [
-        Group(material, builder.build(by_material[material], [rack[at].stock for at in positions]), tuple(positions))
-        for material, positions in stock_for_each(source, list(by_material), offered).items()
-    ], rack
+    groups = []
+    for material, positions in stock_for_each(source, list(by_material), offered).items():
+        pieces = by_material[material]
+        ignored = IgnoredWords(draft.ignored_columns, (((length, row.label), row.ignored) for row, length in pieces))
+        groups.append(
+            Group(material, builder.build(pieces, [rack[at].stock for at in positions]), tuple(positions), ignored)
+        )
+    return groups, rack
 
 
 def refuse_too_many_materials(source: Source, draft: Draft, count: int) -> None:

@@ -9,7 +9,7 @@ from models.errors import InputError
 from models.problem.costs import MAX_COST, Exact
 from models.problem.panels.cut_list import PanelCutList, PanelRow, PartRow
 from models.text import shorten
-from producer.readers.drafts import Draft, Offered
+from producer.readers.drafts import Draft, Offered, Row
 from producer.readers.files.source import Source
 from producer.readers.finishing import (
     Group,
@@ -20,6 +20,7 @@ from producer.readers.finishing import (
     refuse_too_many_materials,
     steadied,
 )
+from producer.readers.ignored_words import IgnoredWords
 from producer.readers.read_options import FOR_BARS
 from producer.readers.stock_matching import stock_for_each
 from producer.readers.values.numbers import Measure, NumberStyle, show
@@ -49,7 +50,7 @@ def finish_panels(source: Source, draft: Draft, style: NumberStyle, given: Seque
         PanelRow(convert(length, unit, unit), convert(width, unit, unit), each.price, each.count_, each.label)
         for each, length, width in zip(offered, of_panels[::2], of_panels[1::2], strict=True)
     ]
-    by_material = defaultdict[str, list[tuple[int, PartRow]]](list)
+    by_material = defaultdict[str, list[tuple[Row, PartRow]]](list)
     for row, *size in zip(draft.rows, sides[:count], sides[count:], strict=True):
         length, width = (convert(side, of_bare_cells, unit) for side in size)
         grain = row.grain if row.grain is not None else "" if options.rotate else "length"
@@ -57,14 +58,19 @@ def finish_panels(source: Source, draft: Draft, style: NumberStyle, given: Seque
         for what, amount in (("length", length), ("width", width), ("quantity", part.demand)):
             if amount <= 0:
                 raise source.error(row.line, f"the {what} is {show(amount)}; make it positive or remove the row")
-        by_material[row.material].append((row.line, part))
+        by_material[row.material].append((row, part))
     refuse_too_many_materials(source, draft, len(by_material))
     kerf, trim = (convert(saw.get(key, Measure(0, None)), unit, unit) for key in ("kerf", "trim"))
     rest = (unit or "", *(_choice(source, draft, key) for key in _CHOICES))
-    return [
-        Group(material, _cut_list(source, [stock[at] for at in own], by_material[material], kerf, trim, rest), ())
-        for material, own in stock_for_each(source, list(by_material), offered).items()
-    ]
+    groups = []
+    for material, own in stock_for_each(source, list(by_material), offered).items():
+        parts = by_material[material]
+        ignored = IgnoredWords(draft.ignored_columns, (((*part[:2], part.label), row.ignored) for row, part in parts))
+        lined = [(row.line, part) for row, part in parts]
+        groups.append(
+            Group(material, _cut_list(source, [stock[at] for at in own], lined, kerf, trim, rest), (), ignored)
+        )
+    return groups
 
 
 def _choice(source: Source, draft: Draft, key: str) -> Any:

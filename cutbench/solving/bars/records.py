@@ -35,6 +35,7 @@ def as_record(solution: SolvedBars) -> dict[str, Any]:
             for group in solution.groups
         ],
         **({"tradeoff": _trade_off(solution)} if any(part.tradeoff for part in solution.parts) else {}),
+        "remarks": list(solution.remarks),
         "trace": solution.trace,
         "metrics": {name: plain(value) for name, value in solution.metrics.items()},
     }

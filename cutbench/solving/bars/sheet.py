@@ -76,7 +76,7 @@ def _paragraph(bold: str, others: list[str], top: float, size: float) -> _Block:
     lines = [
         (line, weight)
         for text, weight in ((bold, "bold"), *((each, "normal") for each in others))
-        for line in textwrap.wrap(printable(text), width)
+        for line in textwrap.wrap(printable(text), width, break_on_hyphens=False)
     ]
     texts = [_Text(_MARGIN, top + 13 * number, line, size, weight) for number, (line, weight) in enumerate(lines)]
     return _Block(top + 13 * len(texts) - 4, texts, with_next=True)
@@ -85,6 +85,8 @@ def _paragraph(bold: str, others: list[str], top: float, size: float) -> _Block:
 def _blocks(sheet: Worksheet) -> Iterator[_Block]:
     yield _Block(12, [_Text(_MARGIN, 4, shorten(printable(sheet.title), 55), 14, "bold")])
     yield _paragraph(sheet.headline, sheet.facts, 9, 9.5)
+    if sheet.remarks:
+        yield _paragraph(" ".join(sheet.remarks), [], 12, 9.5)
     step = (_PAGE_WIDTH - 2 * _MARGIN) / _LIST_COLUMNS
     for heading, rows in sheet.lists.items():
         yield _paragraph(heading, [], 12, 9.5)

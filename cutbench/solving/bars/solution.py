@@ -46,12 +46,14 @@ class Solution(SolvedBars):
         if options := [option for part in self.parts for option in part.tradeoff]:
             rows = [(self._name_of(option), option.patterns_used or 0) for option in options]
             portions = [option.portion(name, option.sizes()) for option, (name, _) in zip(options, rows, strict=True)]
-            return Worksheet(self.name, self.headline(), self.facts(), {}, portions, rows)
+            return Worksheet(self.name, self.headline(), self.facts(), self.remarks, {}, portions, rows)
         portions = [
             part.portion(f"{part.material}: {part.headline()}", *([part.sizes()] if part.bars else []))
             for part in self.groups
         ]
-        return Worksheet(self.name, self.headline(), self.facts(), self._stock_lists(), portions or [self.portion()])
+        return Worksheet(
+            self.name, self.headline(), self.facts(), self.remarks, self._stock_lists(), portions or [self.portion()]
+        )
 
     def _name_of(self, option: SolvedBars) -> str:
         return f"{option.material}: " * bool(self.groups) + option.extent()

@@ -1,6 +1,7 @@
 """A result in the author's own units, with labels on the pieces: its figures, and those in words."""
 
 from collections import Counter
+from collections.abc import Hashable, Iterator
 from fractions import Fraction
 from functools import cached_property
 
@@ -45,6 +46,14 @@ class SolvedBars(Solved):
     def layouts(self) -> list[Layout]:
         """The longest stock first, and then the most repeated pattern."""
         return lay_out(self.cut_list, self.plan) if self.plan else []
+
+    def pieces_by_layout(self) -> Iterator[list[Hashable]]:
+        """Each as its exact length and its label. Two stand for any more that are equal."""
+        scale = self.cut_list.scale
+        for layout in self.layouts:
+            yield [
+                (Fraction(length, scale), label) for length, count, label in layout.runs for _ in range(min(2, count))
+            ]
 
     @property
     def remnants(self) -> Counter[int]:

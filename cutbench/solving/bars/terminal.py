@@ -20,6 +20,9 @@ def draw(sheet: Worksheet, out: IO[str] | None = None) -> None:
     marks = "░▒" if "utf" in (getattr(out, "encoding", None) or "utf").lower() else ".:"
     width = min(_WIDEST, terminal_width())
     lines = [f"{sheet.title}: {sheet.headline}", *sheet.facts]
+    lines += (
+        ["", *textwrap.wrap(printable(" ".join(sheet.remarks)), width, break_on_hyphens=False)] if sheet.remarks else []
+    )
     for heading, rows in sheet.lists.items():
         lines += ["", f"{heading}:", *(f"  {row}" for row in rows)]
     lines += _trade_off(sheet.trade_off, width, marks[1])

@@ -41,6 +41,7 @@ class Worksheet:
     title: str
     headline: str
     facts: list[str]
+    remarks: tuple[str, ...]
     lists: dict[str, list[str]]
     """What to buy, what to take from the rack and what to put back, each under its heading."""
     portions: list[Portion]

@@ -79,7 +79,10 @@ def _lines(text: str, size: float, weight: str = "normal") -> list[_Block]:
         axes.text(_MARGIN, top + size, line, size=size, weight=weight)
 
     width = int((_PAGE_WIDTH - 2 * _MARGIN) / (size * (_EM if weight == "bold" else 0.55)))
-    return [_Block(1.35 * size, partial(draw, line)) for line in textwrap.wrap(printable(text), width)]
+    return [
+        _Block(1.35 * size, partial(draw, line))
+        for line in textwrap.wrap(printable(text), width, break_on_hyphens=False)
+    ]
 
 
 def _together(blocks: list[_Block]) -> _Block:

@@ -3,7 +3,8 @@
 import sys
 import textwrap
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import IO, Any
@@ -31,8 +32,6 @@ class PanelSolution(Solved):
     stock_word = "panel"
     cut_list: PanelCutList
     plan: PanelPlan | None
-    remarks: tuple[str, ...] = field(default=(), repr=False)
-    """What the reader of the list has to tell whoever saws it."""
 
     @property
     def size_unit(self) -> str | None:
@@ -42,6 +41,12 @@ class PanelSolution(Solved):
     @cached_property
     def layouts(self) -> list[LabelledLayout]:
         return lay_out(self.cut_list, self.plan) if self.plan else []
+
+    def pieces_by_layout(self) -> Iterator[list[Hashable]]:
+        """Each as its exact sizes and its label."""
+        scale = self.cut_list.scale
+        for layout in self.layouts:
+            yield [(Fraction(row.length, scale), Fraction(row.width, scale), row.label) for *_, row in layout.parts]
 
     @property
     def patterns_used(self) -> int | None:
@@ -77,7 +82,7 @@ class PanelSolution(Solved):
             for part in self.parts
             for row, count in part.stock_used.items()
         ]
-        return [", ".join(saw), *sizes, *map(str.strip, stock), *(f"The list {each}." for each in self.remarks)]
+        return [", ".join(saw), *sizes, *map(str.strip, stock), *self.remarks]
 
     @property
     def stock_used(self) -> Counter[PanelRow]:
@@ -108,6 +113,7 @@ class PanelSolution(Solved):
             "first_cut": cut_list.first_cut,
             "plan": [_entry(material, layout) for _, material, layout in self.numbered_layouts()],
             "materials": [{key: getattr(group, key) for key in _OF_A_GROUP} for group in self.groups],
+            "remarks": list(self.remarks),
             "trace": self.trace,
             "metrics": {name: plain(value) for name, value in self.metrics.items()},
         }
@@ -131,7 +137,10 @@ class PanelSolution(Solved):
 
     def draw(self, out: IO[str] | None = None) -> None:
         """As the terminal shows it."""
-        lines, width = [f"{self.name}: {self.headline()}", *self.facts()], terminal_width()
+        lines, width = [f"{self.name}: {self.headline()}"], terminal_width()
+        lines += [
+            line for fact in self.facts() for line in textwrap.wrap(printable(fact), width, break_on_hyphens=False)
+        ]
         lines += [f"{group.material}: {group.headline()}" for group in self.groups]
         for number, material, layout in self.numbered_layouts():
             heading = f"Layout {number}, cut {layout.repeat:,} ×: {material}{', ' * bool(material)}{layout.heading()}"

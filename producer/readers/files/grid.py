@@ -43,15 +43,20 @@ def text_of(value: Value) -> str:
     return value if isinstance(value, str) else show(value)
 
 
+def texts_at(cells: list[Value], columns: Iterable[int]) -> tuple[str, ...]:
+    return tuple([text_of(cell_at(cells, at)) for at in columns])
+
+
 def find_grid(source: Source, recognise: Recognise) -> Grid | None:
     """One table, whose header may be repeated."""
-    first, *others = [*find_grids(source, recognise), None]
-    for other in filter(None, others):
-        assert first
+    if not (grids := find_grids(source, recognise)):
+        return None
+    first, *others = grids
+    for other in others:
         if other.header != first.header:
             raise unlike(source, first, other)
         first.lines += other.lines
-    source.left_out([other.header_line for other in others if other], "the header again", routine=True)
+    source.left_out([other.header_line for other in others], "the header again", routine=True)
     return first
 
 

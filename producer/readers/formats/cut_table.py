@@ -2,7 +2,7 @@
 
 from models.text import shorten
 from producer.readers.drafts import Draft, Row, StockCells
-from producer.readers.files.grid import cell_at, text_of
+from producer.readers.files.grid import cell_at, text_of, texts_at
 from producer.readers.files.source import Source
 from producer.readers.other_shapes import find_widths
 from producer.readers.tables.columns import ColumnPicker, find_table, rough_measure
@@ -32,17 +32,20 @@ def read_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:
     table.tell()
     if quantity is None and source.options.quantity_column is None:
         source.note("has no column of quantities, so each row is one piece")
-    rows, bars = [], list[Value]()
+    rows, bars, unread = [], list[Value](), table.unread_words()
     for line, cells in row_filter.rows(style):
         _require_one_side(source, value := length.value(cells, line, style), line)
         style.measure(value, line, "length")  # its fault comes before the others'
         demand = 1 if quantity is None else cell_at(cells, quantity)
-        rows.append(Row(line, value, demand, text_of(cell_at(cells, label)), materials.of(cells, line)))
+        names = text_of(cell_at(cells, label)), materials.of(cells, line)
+        rows.append(Row(line, value, demand, *names, ignored=texts_at(cells, unread)))
         bars.append(cell_at(cells, bar))
     _warn_of_bare_total(source, rows, style)
     stocks = [] if bar is None else _own_stock(table, bar, dict(zip(rows, bars, strict=True)), style)
     widths = find_widths(table, length.column, [at for at in materials.columns if at != bar])
-    return [Draft(max(table.grid.header_line, 1), rows, stocks=stocks, unit=length.unit, widths=widths)], style
+    return [
+        Draft(max(table.grid.header_line, 1), rows, None, stocks, {}, length.unit, widths, tuple(unread.values()))
+    ], style
 
 
 def _require_one_side(source: Source, value: Value, line: int) -> None:

@@ -1,7 +1,7 @@
 """Cut lists for panels in tables: a length, a width, a quantity, and perhaps a label, a grain and a material."""
 
 from producer.readers.drafts import Draft, Row
-from producer.readers.files.grid import cell_at, text_of
+from producer.readers.files.grid import cell_at, text_of, texts_at
 from producer.readers.files.source import Source
 from producer.readers.formats.cut_table import refuse_additions, style_of
 from producer.readers.tables.columns import find_table
@@ -30,9 +30,11 @@ def read_panel_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:
     table.tell()
     if quantity is None and source.options.quantity_column is None:
         source.note("has no column of quantities, so each row is one piece")
-    rows = []
+    rows, unread = [], table.unread_words()
     for line, cells in row_filter.rows(style):
         (length, width), demand = size.values(cells, line, style), 1 if quantity is None else cell_at(cells, quantity)
         names = text_of(cell_at(cells, label)), materials.of(cells, line)
-        rows.append(Row(line, length, demand, *names, width, grain.of(cells, line)))
-    return [Draft(max(table.grid.header_line, 1), rows, unit=size.length.unit)], style
+        rows.append(Row(line, length, demand, *names, width, grain.of(cells, line), texts_at(cells, unread)))
+    return [
+        Draft(max(table.grid.header_line, 1), rows, unit=size.length.unit, ignored_columns=tuple(unread.values()))
+    ], style

@@ -67,6 +67,10 @@ def rough_number(value: Value) -> Exact | None:
     return found and found.amount
 
 
+def _is_words(cell: Value) -> bool:
+    return isinstance(cell, str) and any(map(str.isalpha, cell[:200])) and not rough_measure(cell)
+
+
 class ColumnPicker:
     def __init__(self, source: Source, grid: Grid) -> None:
         self.source, self.grid = source, grid
@@ -169,6 +173,13 @@ class ColumnPicker:
         """1, 2, 3 and so on, or called a position."""
         numbers, kind = [each for each in self.numbers(column) if each is not None], self.headers[column].kind
         return kind in ("position", *LABELS) or (len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1)))
+
+    def unread_words(self) -> dict[int, str]:
+        """The columns that nothing explains and that hold differing words, each as an option would name it."""
+        cells = {at: set(self.cells(at)) for at in self.free()}
+        worded = [at for at, own in cells.items() if any(_is_words(cell) for cell in own)]
+        varying = [at for at in worded if len({words_of(cell) for cell in cells[at]}) > 1]
+        return {at: self.grid.header[at] or str(at + 1) for at in varying}
 
     def tell(self) -> None:
         by_purpose: dict[str, list[int]] = {}

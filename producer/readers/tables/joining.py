@@ -9,7 +9,7 @@ from producer.readers.files.grid import Grid, cell_at, text_of, unlike
 from producer.readers.files.source import Source
 from producer.readers.tables.headers import begins_with_total, classify, mentions, words_of
 from producer.readers.tables.profiles import profile_in
-from producer.readers.values.numbers import Value, is_number, parse_measure, unit_named, with_unit
+from producer.readers.values.numbers import Line, Value, is_number, parse_measure, unit_named, with_unit
 
 HEADING = "heading"
 _BELOW_ALL_HEADINGS = 7
@@ -38,7 +38,7 @@ def _taken_headings(source: Source, grids: list[Grid]) -> list[tuple[int, str]]:
     """A row with one cell of words is a heading if a header follows it, or if it names a section."""
     taken = []
     for grid in (grid for grid in grids if len(grid.header) > 1):
-        is_above_header, kept = grid is not grids[-1], []
+        is_above_header, kept = grid is not grids[-1], list[Line]()
         for line, cells in reversed(grid.lines):
             is_lone = len(cells) - cells.count("") == 1
             text = "".join(map(text_of, cells)) if is_lone else ""
