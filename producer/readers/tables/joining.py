@@ -20,7 +20,7 @@ _ROLES |= dict.fromkeys(("label", "name"), "label")
 def joined(source: Source, grids: list[Grid]) -> Grid:
     first = grids[0]
     prose = sorted([*(each for grid in grids for each in grid.prose), *_taken_headings(source, grids)])
-    paths = _Paths(prose, [grid.header_line for grid in grids])
+    paths = _Paths(prose, grids)
     if len(grids) > 1 and not source.options.of_stock_file:
         for grid in grids:
             _require_pieces(source, grid, paths.at(grid.header_line)[-1:])
@@ -59,19 +59,22 @@ def _names_a_material(text: str) -> bool:
 class _Paths:
     """The headings that hold at each line, from the outermost in."""
 
-    def __init__(self, prose: list[tuple[int, str]], header_lines: list[int]) -> None:
+    def __init__(self, prose: list[tuple[int, str]], grids: list[Grid]) -> None:
         self._lines, self._paths = [0], [tuple[str, ...]()]
-        in_force: dict[int, str] = {}
-        for at, (line, text) in enumerate(prose):
+        ends = [grid.lines[-1][0] if grid.lines else grid.header_line for grid in grids]
+        in_force = list[tuple[int, int, str]]()
+        for line, text in prose:
             level = len(marks[1]) if (marks := re.match("(#{1,6}) ", text)) else _BELOW_ALL_HEADINGS
-            tables_above = bisect_left(header_lines, line)
-            follows_a_table = not at or bisect_left(header_lines, prose[at - 1][0]) < tables_above
-            kept = in_force.get(level, "")
-            if marks or follows_a_table or _names_a_material(text) or not _names_a_material(kept):
-                in_force = {each: words for each, words in in_force.items() if each < level}
-                in_force[level] = shorten(text.strip("#*_`:/ "), 80)
+            table, is_material = bisect_left(ends, line), _names_a_material(text)
+            # A material holds for the whole of its table, whatever else is written there.
+            in_force = [
+                (its_level, its_table, words)
+                for its_level, its_table, words in in_force
+                if its_level < level or (its_table == table and not is_material and _names_a_material(words))
+            ]
+            in_force.append((level, table, shorten(text.strip("#*_`:/ "), 80)))
             self._lines.append(line)
-            self._paths.append(tuple(in_force.values()))
+            self._paths.append(tuple(words for *_, words in in_force))
 
     def at(self, line: int) -> tuple[str, ...]:
         return self._paths[bisect_left(self._lines, line) - 1 if line else 0]

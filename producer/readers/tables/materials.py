@@ -1,6 +1,7 @@
 """The columns that set materials apart, and matching a cut list's materials with those of its stock."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection
 
@@ -8,7 +9,7 @@ from models.text import shorten
 from producer.readers.files.grid import cell_at, text_of
 from producer.readers.tables.columns import ColumnPicker, rough_number
 from producer.readers.tables.headers import LABELS, means, mentions, without, words_of
-from producer.readers.tables.profiles import USUAL_DIAMETERS, is_profile, is_profile_code, profile_in
+from producer.readers.tables.profiles import USUAL_DIAMETERS, is_profile, is_profile_code, plain_text, profile_in
 from producer.readers.values.numbers import Value, fold, is_number, parse_measure, show
 
 SEPARATOR = " / "
@@ -20,7 +21,7 @@ _SIZES = (*_OF_A_SECTION, "length", "stock length")
 def key_of(material: str) -> tuple[str, ...]:
     """Equal for `Oak` and `oak`, `50 x 50` and `50×50`, or `Diameter 12` and `Ø12 mm`."""
     keys = []
-    for part in filter(None, material.split(SEPARATOR)):
+    for part in (unicodedata.normalize("NFKC", part).rstrip(".") for part in material.split(SEPARATOR) if part):
         name, number = re.fullmatch(r"(?s)(\D*)(.*)", part).groups()  # type: ignore[union-attr]
         of_a_size = len(without(words_of(name), "diameter", "width", "dimension", "size")) < 2
         found = of_a_size and (parse_measure(number, ".") or parse_measure(number, ","))
@@ -84,7 +85,7 @@ class MaterialColumns:
         """By its values alone. Codes and bare diameters count only under a header that means nothing else."""
         table, kind = self._table, self._table.headers[column].kind
         if kind in LABELS:
-            return all(profile_in(text) == text for text in filled)
+            return all(profile_in(text) == plain_text(text) for text in filled)
         if all(is_profile(text) or (is_profile_code(text) and not (kind and is_number(text))) for text in filled):
             return not self._are_marks(column, filled)
         sizes = [each for each in table.measures(column) if each]

@@ -1,6 +1,7 @@
 """Names of profiles in a cell, such as `IPE 160`, `W12x26`, `Ø30×2` or `45x95`."""
 
 import re
+import unicodedata
 
 from producer.readers.tables.headers import means
 
@@ -21,9 +22,14 @@ _CODE = re.compile(
 )
 
 
+def plain_text(text: str) -> str:
+    """With ordinary spaces, letters and digits."""
+    return " ".join(unicodedata.normalize("NFKC", text[:200]).split())
+
+
 def profile_in(text: str) -> str | None:
     """The first that the words name."""
-    for found in _BY_SHAPE.finditer(text := text[:200]):
+    for found in _BY_SHAPE.finditer(text := plain_text(text)):
         if not found[1] or (means("shape", found[1]) and not _is_a_numbered_part(found[2])):
             return found[0]
     for found in _BY_SIZES.finditer(text):
@@ -40,9 +46,9 @@ def _is_a_numbered_part(size: str) -> bool:
 
 def is_profile(text: str) -> bool:
     """With no other words."""
-    return bool(_WHOLE.fullmatch(text[:200])) or profile_in(text) == text
+    return bool(_WHOLE.fullmatch(plain_text(text))) or profile_in(text) == plain_text(text)
 
 
 def is_profile_code(text: str) -> bool:
     """`T12`, `M8` or `2040`. A part's mark can look the same."""
-    return bool(_CODE.fullmatch(text[:200]))
+    return bool(_CODE.fullmatch(plain_text(text)))
