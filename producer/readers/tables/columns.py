@@ -92,6 +92,10 @@ class ColumnPicker:
         """Of the rows that show, and are no totals."""
         return [cell_at(cells, column) for cells in self._judged]
 
+    def distinct(self, column: int) -> list[Value]:
+        """The first of its different cells that are not empty: enough to judge it by."""
+        return [cell for cell in dict.fromkeys(self.cells(column)) if cell != ""][:_ROWS_JUDGED]
+
     def numbers(self, column: int) -> list[Exact | None]:
         return [rough_number(cell_at(cells, column)) for cells in self._judged[:_ROWS_JUDGED]]
 
@@ -176,9 +180,8 @@ class ColumnPicker:
 
     def unread_words(self) -> dict[int, str]:
         """The columns that nothing explains and that hold differing words, each as an option would name it."""
-        cells = {at: set(self.cells(at)) for at in self.free()}
-        worded = [at for at, own in cells.items() if any(_is_words(cell) for cell in own)]
-        varying = [at for at in worded if len({words_of(cell) for cell in cells[at]}) > 1]
+        worded = [at for at in self.free() if any(map(_is_words, self.distinct(at)))]
+        varying = [at for at in worded if len(set(map(words_of, self.distinct(at)))) + ("" in self.cells(at)) > 1]
         return {at: self.grid.header[at] or str(at + 1) for at in varying}
 
     def tell(self) -> None:

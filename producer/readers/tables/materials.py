@@ -67,7 +67,9 @@ class MaterialColumns:
                 self.columns.append(table.use(at, "the material"))
 
     def _varies(self, column: int) -> bool:
-        return len({key_of(text_of(cell)) for cell in set(self._table.cells(column))} - {()}) > 1
+        keys = filter(None, (key_of(text_of(cell)) for cell in set(self._table.cells(column))))
+        first = next(keys, None)
+        return any(key != first for key in keys)
 
     def _sets_apart(self, column: int) -> bool:
         table, header = self._table, self._table.headers[column]
@@ -101,7 +103,7 @@ class MaterialColumns:
 
     def _describes_sections(self, column: int) -> bool:
         """Most cells name one among other words, as `1x4 cedar` does. Those words may be a part's name instead."""
-        texts = {key_of(text): text for text in map(text_of, set(self._table.cells(column))) if text}.values()
+        texts = {key_of(text): text for text in map(text_of, self._table.distinct(column))}.values()
         named = [name for text in texts if (name := profile_in(text) or (mentions("material", text) and text))]
         is_one_to_one = len(set(map(key_of, named))) == len(named)
         of_stock = any(mentions(meaning, self._table.grid.header[column]) for meaning in ("stock", "shape"))

@@ -12,6 +12,7 @@ from producer.readers.tables.length_column import LengthColumn
 from producer.readers.values.numbers import Line, NumberStyle, Value, is_count, is_number
 
 _MOST_STATES = 20  # of a switch, in all its spellings
+_NOT_ZERO = frozenset("123456789")
 
 
 class RowFilter:
@@ -103,7 +104,7 @@ class RowFilter:
 
     def _has_no_piece(self, cells: list[Value]) -> bool:
         """As a form's unused rows are. One with words in it may be a part whose size was forgotten, or a heading."""
-        if self._quantity is None:
+        if self._quantity is None or str(cell_at(cells, self._quantity))[:1] in _NOT_ZERO:
             return False
         own = (*self._length.cells(cells), cell_at(cells, self._quantity))
         return all(cell == "" or rough_number(cell) == 0 for cell in own) and all(
