@@ -79,7 +79,7 @@ class Experiment:
     def __init__(self, file: TomlFile, path: Path, methods: Methods) -> None:
         self._file, self._folder, self._methods = file, path.parent, methods
         self.problem = ""
-        self._accepted: set[bool] = set()
+        self._accepted: set[tuple[bool, bool]] = set()
         """Whether the stock was unusual, for the instances that every method has accepted."""
         self.blocks: dict[Variant, Block] = {}
         self.text, self.notes = file.source.text, file.source.notes
@@ -266,11 +266,11 @@ class Experiment:
             mixed = f"{name} is for {problem.name}, and those before it for {self.problem}; use two experiments"
             raise self._file.error(("instances", position), mixed)
         self.problem = problem.name
-        if (is_unusual := bool(problem.unusual_stock(instance))) not in self._accepted:
+        if (kind := (bool(problem.unusual_stock(instance)), problem.limits_offcut(instance))) not in self._accepted:
             for variant in self.variants:
                 if refusal := self._methods.refusal(variant, instance):
                     raise self.error_in(variant, (), f"{name} {refusal}")
-            self._accepted.add(is_unusual)
+            self._accepted.add(kind)
 
     def _read_files(self, position: int, block: InstancesBlock) -> None:
         own_set = block.set if block.files or block.items else None  # a public one names its instances' set itself

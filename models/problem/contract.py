@@ -109,6 +109,18 @@ class Problem(ABC):
         """In words, where counting shows that there is no plan. `cut_list` may be None."""
         return None
 
+    def what_may_allow_no_plan(self, instance: Any) -> str | None:
+        """In words. None where there is surely a plan."""
+        return "the stock" if instance.may_lack_stock else None
+
+    def without_tolerances(self, instance: Any) -> Any:
+        """What a method gets that does not know of them."""
+        return instance
+
+    def limits_offcut(self, instance: Any) -> bool:
+        """Then a plan for `without_tolerances` may be none for the instance."""
+        return False
+
     def unusual_stock(self, instance: Any) -> str | None:
         """In words, what only a method with `any_stock` can know of."""
         return None

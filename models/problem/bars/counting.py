@@ -48,18 +48,28 @@ def stock_cost_bound(instance: Instance) -> int:
     if find_shortage(instance):
         return NO_PLAN
     stocks = [stock for stock in instance.stocks if stock.length >= instance.lengths[-1]]
-    bars = max(instance.material_bound, -(-instance.pieces // (instance.max_pieces or MAX_PIECES)))
     missing, cost = instance.total_length, Fraction(0)
     for stock in sorted(stocks, key=lambda stock: Fraction(stock.cost, stock.length)):
         taken = missing if stock.count is None else min(missing, stock.count * stock.length)
         missing, cost = missing - taken, cost + Fraction(taken * stock.cost, stock.length)
         if not missing:
             break
-    return max(ceil(cost), bars * min(stock.cost for stock in stocks))
+    return max(ceil(cost), fewest_bars(instance) * min(stock.cost for stock in stocks))
+
+
+def fewest_bars(instance: Instance) -> int:
+    return max(instance.material_bound, -(-instance.pieces // (instance.max_pieces or MAX_PIECES)))
+
+
+def leaves_too_much(instance: Instance) -> bool:
+    """The pieces need more bars than they can fill to within `max_offcut`."""
+    return instance.max_offcut is not None and fewest_bars(instance) > instance.most_bars
 
 
 def counted_bound(instance: Instance) -> int:
     """The bound on the cost that a result has when its `proof` is `material`."""
+    if leaves_too_much(instance):
+        return NO_PLAN
     if instance.is_plain:
         return instance.material_bound
     return min(NO_PLAN, stock_cost_bound(instance) + instance.setup_cost * fewest_patterns(instance))

@@ -44,6 +44,9 @@ class CutList:
     """Empty for `stock_length` alone, with no price and no count. Either all have a price, or none has."""
     max_pieces: int | None = None
     setup_cost: Exact = 0
+    surplus: tuple[int, ...] = ()
+    """For each row, how many pieces may be cut beyond its demand. Empty for none."""
+    max_offcut: int | None = None
 
     @classmethod
     def from_exact(
@@ -53,6 +56,8 @@ class CutList:
         kerf: Exact = 0,
         trim: Exact = 0,
         unit: str = "",
+        *,
+        max_offcut: Exact | None = None,
         **rest: Any,
     ) -> Self:
         rows, stocks = list(rows), list(stock) if isinstance(stock, Sequence) else [StockRow(stock)]
@@ -66,21 +71,23 @@ class CutList:
         stocks = [row._replace(length=int(row.length * scale)) for row in stocks]
         longest = max(row.length for row in stocks)
         stock_rows = () if set(stocks) == {StockRow(longest)} else tuple(stocks)
+        rest["max_offcut"] = None if max_offcut is None else int(max_offcut * scale)  # every offcut is whole
         return cls(longest, scaled, int(kerf * scale), int(trim * scale), scale, unit, stock_rows, **rest)
 
     @classmethod
     def from_json(cls, text: str) -> Self:
         stock_length, rows, *rest = json.loads(text)
         if len(rest) > 4:
-            stocks, max_pieces, setup_cost = rest[4:]
+            stocks, max_pieces, setup_cost = rest[4:7]
             stocks = tuple(StockRow(length, price and Fraction(price), *more) for length, price, *more in stocks)
-            rest[4:] = stocks, max_pieces, Fraction(setup_cost)
+            rest[4:8] = stocks, max_pieces, Fraction(setup_cost), tuple(rest[7] if rest[7:] else ())
         return cls(stock_length, tuple(map(tuple, rows)), *rest)
 
     def to_json(self) -> str:
         fields = [self.stock_length, self.rows, self.kerf, self.trim, self.scale, self.unit]
-        if any(more := (self.stock_rows, self.max_pieces, self.setup_cost)):
-            return json.dumps([*fields, *more], default=str)
+        tolerances = (self.surplus, self.max_offcut) if self.surplus or self.max_offcut is not None else ()
+        if any(more := (self.stock_rows, self.max_pieces, self.setup_cost)) or tolerances:
+            return json.dumps([*fields, *more, *tolerances], default=str)
         return json.dumps(fields)
 
     @property
@@ -129,6 +136,14 @@ class CutList:
         ]
 
     def to_instance(self) -> Instance:
+        instance, kerf = self._without_tolerances(), self.kerf
+        if not self.surplus and self.max_offcut is None:
+            return instance
+        surplus = [(row[0] + kerf, pieces) for row, pieces in zip(self.rows, self.surplus, strict=False)]
+        # Freeing the last piece takes one more kerf.
+        return instance.with_tolerances(surplus, None if self.max_offcut is None else self.max_offcut + kerf)
+
+    def _without_tolerances(self) -> Instance:
         kerf = self.kerf
         items = [(length + kerf, demand) for length, demand, _ in self.rows]
         if not (self.stock_rows or self.max_pieces or self.setup_cost) or self.stock_length <= 2 * self.trim:
@@ -152,7 +167,7 @@ class CutList:
         return usable - plan.bars * self.usable(0)
 
     def waste(self, plan: Plan, instance: Instance | None = None) -> int:
-        """All of the plan's bars that does not end up in a piece: offcuts, kerf and trim."""
+        """All of the plan's bars that does not end up in a piece that is in demand: offcuts, kerf, trim and surplus."""
         return self.material_used(plan, instance) - sum([length * demand for length, demand, _ in self.rows])
 
     def in_units(self, length: int) -> int | float:

@@ -1,10 +1,10 @@
 """The problem as a method sees it: whole numbers only."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import blake2b
 from math import gcd
-from operator import gt, index, mul
+from operator import add, gt, index, mul
 from typing import Self
 
 from models.errors import InputError
@@ -17,6 +17,7 @@ MAX_PIECES = 10**12
 MAX_TOTAL_LENGTH = 10**18
 MAX_ITEM_TYPES = 20_000
 MAX_PIECES_PER_BAR = 10**6
+ANY_SURPLUS = MAX_PIECES
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +34,10 @@ class Instance:
     """On one bar."""
     setup_cost: int = 0
     """For each distinct pattern. The same pieces on two stock types are two patterns."""
+    surplus: tuple[int, ...] = ()
+    """For each item type, how many pieces may be cut beyond its demand. Empty for none."""
+    max_offcut: int | None = None
+    """The most that a bar may leave."""
 
     def __post_init__(self) -> None:
         lengths, demands = self.lengths, self.demands
@@ -57,6 +62,19 @@ class Instance:
                 )
         if self.stock_list or self.max_pieces is not None or self.setup_cost:
             self._check_stock()
+        if self.has_tolerances:
+            self._check_tolerances()
+
+    def _check_tolerances(self) -> None:
+        if self.surplus and not (len(self.surplus) == self.item_types and 0 <= min(self.surplus) <= max(self.surplus)):
+            raise InputError("give each item type a surplus of 0 or more; Instance.with_tolerances does that")
+        if not 0 < max(self.surplus, default=1) <= ANY_SURPLUS or (self.max_offcut or 0) < 0:
+            raise InputError("surplus and max_offcut are out of range; Instance.with_tolerances sets them")
+        if (pieces := min(self.stock_length // self.lengths[-1], sum(self.max_demands))) > MAX_PIECES_PER_BAR:
+            raise InputError(
+                f"with the surplus, the number of pieces on one bar is {pieces:,}, past the limit of "
+                f"{MAX_PIECES_PER_BAR:,}; allow less"
+            )
 
     def _check_stock(self) -> None:
         stocks = self.stocks
@@ -96,6 +114,26 @@ class Instance:
         listed = () if listed == (Stock(longest),) else listed
         return cls(longest, *_lengths_and_demands(items), listed, cap, index(setup_cost))
 
+    def with_tolerances(self, surplus: Iterable[tuple[int, int]] = (), max_offcut: int | None = None) -> Self:
+        """`surplus` has `(length, pieces)` pairs, in any order. With no arguments, this takes both away."""
+        allowed = dict.fromkeys(self.lengths, 0)
+        for length, pieces in surplus:
+            if length not in allowed:
+                raise InputError(f"there is a surplus for the length {length}, and no demand")
+            allowed[length] = min(ANY_SURPLUS, allowed[length] + index(pieces))
+        widest = None if max_offcut is None else index(max_offcut)
+        return replace(self, surplus=tuple(allowed.values()) if any(allowed.values()) else (), max_offcut=widest)
+
+    @property
+    def has_tolerances(self) -> bool:
+        """A surplus is allowed, or the offcut is limited. Whatever bounds the cost without them does so with them."""
+        return bool(self.surplus) or self.max_offcut is not None
+
+    @property
+    def max_demands(self) -> tuple[int, ...]:
+        """For each item type, the most pieces that a plan may cut."""
+        return tuple(map(add, self.demands, self.surplus)) if self.surplus else self.demands
+
     @property
     def stocks(self) -> tuple[Stock, ...]:
         """Longest first, and then cheapest."""
@@ -117,9 +155,19 @@ class Instance:
         return all(stock.count is not None for stock in self.stocks if stock.length >= self.lengths[0])
 
     @property
+    def most_bars(self) -> int:
+        """Each holds a piece that is in demand, and is filled to within `max_offcut`."""
+        if self.max_offcut is None:
+            return self.pieces
+        least_used = max(
+            1, min(stock.length for stock in self.stocks if stock.length >= self.lengths[-1]) - self.max_offcut
+        )
+        return min(self.pieces, sum(map(mul, self.lengths, self.max_demands)) // least_used)
+
+    @property
     def dearest_plan(self) -> int:
         """No plan costs more."""
-        return self.pieces * (max(stock.cost for stock in self.stocks) + self.setup_cost)
+        return self.most_bars * (max(stock.cost for stock in self.stocks) + self.setup_cost)
 
     @property
     def item_types(self) -> int:
@@ -146,7 +194,8 @@ class Instance:
     def most_per_bar(self) -> tuple[int, ...]:
         """For each item type, the most pieces that a pattern can hold."""
         cap = self.max_pieces or MAX_PIECES
-        return tuple(min(demand, self.stock_length // length, cap) for length, demand in self.items)
+        pairs = zip(self.lengths, self.max_demands, strict=True)
+        return tuple(min(most, self.stock_length // length, cap) for length, most in pairs)
 
     @property
     def fingerprint(self) -> str:
@@ -157,6 +206,8 @@ class Instance:
         if not self.is_plain:
             stocks = [f"{stock.length // unit}x{stock.count or 0}@{stock.cost}" for stock in self.stocks]
             text += f";{','.join(stocks)};{self.max_pieces or 0};{self.setup_cost}"
+        if self.has_tolerances:
+            text += f";+{','.join(map(str, self.surplus))};{'' if self.max_offcut is None else self.max_offcut // unit}"
         return blake2b(text.encode(), digest_size=16).hexdigest()
 
 

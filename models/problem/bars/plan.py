@@ -83,6 +83,14 @@ class Plan:
         bars = sum([repeat * instance.stock_list[stock].cost for repeat, _, stock in self.with_stocks()])
         return bars + instance.setup_cost * len(self.cuts)
 
+    def made(self) -> Counter[int]:
+        """How many it cuts of each length."""
+        made = Counter[int]()
+        for repeat, pattern in self.cuts:
+            for length, count in pattern:
+                made[length] += repeat * count
+        return made
+
     def without_surplus(self, instance: Instance) -> Self:
         """Take out the pieces beyond demand, which never costs a bar. The work does not grow with the repeats."""
         missing = dict(instance.items)
@@ -98,6 +106,8 @@ class Plan:
         """
         if len(stocks := instance.stock_list) < 2:
             return type(self)(self.cuts)
+        if instance.max_offcut is not None:
+            return self._within_max_offcut(instance, instance.max_offcut)
         left = [MAX_PIECES if stock.count is None else stock.count for stock in stocks]
         fitting: list[tuple[int, int, int]] = []
         placed, offered = [], 0
@@ -111,6 +121,18 @@ class Plan:
                 repeat, left[stock] = repeat - times, left[stock] - times
                 if not left[stock]:
                     heappop(fitting)
+            placed.append((repeat, dict(pattern), 0))
+        return self.on_stocks(placed)
+
+    def _within_max_offcut(self, instance: Instance, max_offcut: int) -> Self:
+        """The same, where a bar can also be too long. With limited stock, a cheaper choice may then exist."""
+        stocks, placed = instance.stock_list, []
+        left = [MAX_PIECES if stock.count is None else stock.count for stock in stocks]
+        by_cost = sorted(range(len(stocks)), key=lambda at: (stocks[at].cost, stocks[at].length))
+        for used, repeat, pattern in sorted([(used_length(cut[1]), *cut) for cut in self.cuts], reverse=True):
+            for stock in (at for at in by_cost if 0 <= stocks[at].length - used <= max_offcut):
+                placed.append((times := min(repeat, left[stock]), dict(pattern), stock))
+                repeat, left[stock] = repeat - times, left[stock] - times
             placed.append((repeat, dict(pattern), 0))
         return self.on_stocks(placed)
 
@@ -136,7 +158,7 @@ def hand_out(
 
 
 def find_flaw(instance: Instance, plan: Plan) -> str | None:
-    """Why the plan does not cut exactly the instance's demand, or None if it does. Integer arithmetic only."""
+    """Why the plan is none for this instance, or None if it is. Integer arithmetic only."""
     produced = dict.fromkeys(instance.lengths, 0)
     for repeat, pattern in plan.cuts:
         if type(repeat) is not int or repeat < 1 or not pattern:
@@ -151,10 +173,14 @@ def find_flaw(instance: Instance, plan: Plan) -> str | None:
             produced[length] += repeat * count
         if used > instance.stock_length:
             return f"a pattern of length {used} does not fit the bar of {instance.stock_length}"
-    for (length, count), demand in zip(produced.items(), instance.demands, strict=True):
-        if count != demand:
-            return f"it cuts {count} pieces of length {length}, and the demand is {demand}"
-    return _flaw_in_stock(instance, plan) if plan.stocks or instance.stock_list or instance.max_pieces else None
+    for (length, count), demand, most in zip(produced.items(), instance.demands, instance.max_demands, strict=True):
+        if not demand <= count <= most:
+            limit = f"at most {most} may be cut" if count > most > demand else f"the demand is {demand}"
+            return f"it cuts {count} pieces of length {length}, and {limit}"
+    if instance.surplus and plan.bars > instance.pieces:
+        return f"it takes {plan.bars} bars for {instance.pieces} pieces, so some hold nothing but surplus"
+    is_limited = instance.stock_list or instance.max_pieces or instance.max_offcut is not None
+    return _flaw_in_stock(instance, plan) if plan.stocks or is_limited else None
 
 
 def _flaw_in_stock(instance: Instance, plan: Plan) -> str | None:
@@ -167,6 +193,8 @@ def _flaw_in_stock(instance: Instance, plan: Plan) -> str | None:
             return f"the instance has no stock type at position {stock!r}"
         if (used := used_length(pattern)) > stocks[stock].length:
             return f"a pattern of length {used} does not fit its bar of {stocks[stock].length}"
+        if instance.max_offcut is not None and (offcut := stocks[stock].length - used) > instance.max_offcut:
+            return f"a pattern leaves {offcut} of its bar, and max_offcut is {instance.max_offcut}"
         if (pieces := sum([count for _, count in pattern])) > cap:
             return f"a pattern holds {pieces} pieces, and max_pieces is {cap}"
         taken[stock] += repeat

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from models.problem.allowance import Allowance
-from models.problem.bars.counting import counted_bound, fewest_patterns, find_shortage
+from models.problem.bars.counting import counted_bound, fewest_bars, fewest_patterns, find_shortage, leaves_too_much
 from models.problem.bars.cut_list import CutList
 from models.problem.bars.instance import Instance
 from models.problem.bars.plan import Plan, find_flaw
-from models.problem.bars.wording import show_shortage
+from models.problem.bars.wording import show_excess, show_shortage
 from models.problem.contract import Figures, Malformed, Problem
 from models.problem.costs import NO_PLAN
 from models.problem.features import shape_of
@@ -67,10 +67,22 @@ class Bars(Problem):
         return len(instance.stock_list) < 2 and not instance.setup_cost
 
     def shortage(self, instance: Instance, cut_list: CutList | None) -> str | None:
+        if leaves_too_much(instance):
+            return show_excess(instance, fewest_bars(instance))
         if not (instance.stock_list and (shortage := find_shortage(instance))):
             return None
         rows = tuple([(length, demand, "") for length, demand in instance.items])
-        return show_shortage(cut_list or CutList(instance.stock_length, rows, max_pieces=instance.max_pieces), shortage)
+        cut_list = cut_list or CutList(instance.stock_length, rows, max_pieces=instance.max_pieces)
+        return f"too little stock; {show_shortage(cut_list, shortage)}"
+
+    def what_may_allow_no_plan(self, instance: Instance) -> str | None:
+        return "the widest offcut" if instance.max_offcut is not None else super().what_may_allow_no_plan(instance)
+
+    def without_tolerances(self, instance: Instance) -> Instance:
+        return instance.with_tolerances() if instance.has_tolerances else instance
+
+    def limits_offcut(self, instance: Instance) -> bool:
+        return instance.max_offcut is not None
 
     def unusual_stock(self, instance: Instance) -> str | None:
         if instance.has_one_endless_length:
@@ -79,7 +91,7 @@ class Bars(Problem):
         return "several stock types" if len(instance.stocks) > 1 else limit
 
     def units_of(self, cut_list: CutList) -> Hashable:
-        return replace(cut_list, rows=(), stock_rows=()), cut_list.counts_bars, cut_list.cost_unit
+        return replace(cut_list, rows=(), stock_rows=(), surplus=()), cut_list.counts_bars, cut_list.cost_unit
 
     def convert(self, plan: Plan, origin: Instance, target: Instance) -> Plan:
         lengths = dict(zip(origin.lengths, target.lengths, strict=True))

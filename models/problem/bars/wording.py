@@ -2,6 +2,7 @@
 
 from models.problem.bars.counting import Shortage
 from models.problem.bars.cut_list import CutList
+from models.problem.bars.instance import Instance
 from models.problem.lengths import show_length
 from models.text import count_of
 
@@ -24,4 +25,12 @@ def show_shortage(cut_list: CutList, shortage: Shortage) -> str:
     return (
         f"the stock has room for {shortage.available:,} of the {count_of(shortage.needed, 'piece')}{which}{cap}, "
         f"so at least {shortage.needed - shortage.available:,} cannot be cut"
+    )
+
+
+def show_excess(instance: Instance, bars: int) -> str:
+    """Where the pieces need so many."""
+    return (
+        f"the pieces need at least {count_of(bars, 'bar')}, and can fill only {instance.most_bars:,} to within the "
+        "widest offcut; allow more surplus or a wider offcut"
     )

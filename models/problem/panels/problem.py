@@ -58,7 +58,8 @@ class Panels(Problem):
         return len(instance.panels) == 1
 
     def shortage(self, instance: PanelInstance, cut_list: Any) -> str | None:
-        return "the pieces have more area than all the panels" if area_bound(instance) == NO_PLAN else None
+        words = "too little stock; the pieces have more area than all the panels"
+        return words if area_bound(instance) == NO_PLAN else None
 
     def units_of(self, cut_list: PanelCutList) -> Hashable:
         return replace(cut_list, rows=()), cut_list.cost_unit

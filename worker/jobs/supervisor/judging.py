@@ -32,7 +32,7 @@ def too_little_stock(instance: Instance, cut_list: CutList | None) -> Result | N
     """Where counting shows that there is no plan, no method is asked for one."""
     if not (words := problem_of(instance).shortage(instance, cut_list)):
         return None
-    result = failure(instance, Status.INFEASIBLE, f"proved: too little stock; {words}")
+    result = failure(instance, Status.INFEASIBLE, f"proved: {words}")
     result.enumerate_s = result.rank_s = result.solve_s = result.total_s = result.cpu_s = result.wait_s = 0.0
     return result
 
@@ -55,6 +55,7 @@ class Judge:
         """`tick` is called during a long check, and may raise to give up."""
         self._tick, self._certificate_bytes, self._problem = tick, 0, problem_of(instance)
         self._instance, self._limits, self._trusted, self._cut_list = instance, limits, trusted, cut_list
+        self._obstacle = self._problem.what_may_allow_no_plan(instance)
         self._counts_until = limits.time_limit + limits.grace_s
         self._plan: Plan | None = None
         self._costs: list[tuple[float, int]] = []
@@ -119,7 +120,7 @@ class Judge:
             result.status, result.earlier_plan = status or Status.ERROR, self._plan
             words.append(f"its earlier plan of {self._describe(self._costs[-1][1])} is on record")
         elif result.lower_bound == NO_PLAN:
-            result.status, words[0] = Status.INFEASIBLE, f"proved: {words[0] or 'the stock allows no plan'}"
+            result.status, words[0] = Status.INFEASIBLE, f"proved: {words[0] or f'{self._obstacle} allows no plan'}"
         else:
             result.status = self._without_plan(status, seconds, words, ignored)
         result.trace = _trace(self._costs, proved, counted)
@@ -132,8 +133,8 @@ class Judge:
     def _without_plan(self, status: Status | None, seconds: float, words: list[str | None], ignored: str) -> Status:
         if ignored and status is not Status.ERROR:
             return Status.INVALID
-        if status is Status.INFEASIBLE and self._instance.may_lack_stock:
-            words.append("not proved: the stock may still allow a plan")
+        if status is Status.INFEASIBLE and self._obstacle:
+            words.append(f"not proved: {self._obstacle} may still allow a plan")
         if status and status not in WITH_PLAN:
             return status
         if seconds >= self._limits.time_limit:
@@ -147,7 +148,7 @@ class Judge:
         claims = sorted(self._bounds, key=lambda claim: (-(claim[2] or 0), claim[3] is None, claim[0]))
         highest, material = claims[0][2] or 0, result.lower_bound
         most = self._costs[-1][1] if self._costs else self._instance.dearest_plan
-        if highest > most and (self._costs or not self._instance.may_lack_stock):
+        if highest > most and (self._costs or not self._obstacle):
             raise _Invalid(f"the lower bound of {self._amount(highest)} is above a plan of {self._describe(most)}")
         result.claimed_bound = None if self._trusted else highest
         proved: list[tuple[float, int]] = []

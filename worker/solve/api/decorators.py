@@ -13,7 +13,7 @@ from pydantic import create_model
 
 from models.errors import InputError, suggest
 from models.problem.contract import Instance
-from models.problem.problems import PROBLEMS
+from models.problem.problems import PROBLEMS, problem_of
 from models.validation import Checked
 from worker.solve.api.context import Context
 
@@ -56,6 +56,8 @@ class Method(Part):
     """The argument that takes all the parameters as one object. With none, each is an argument of its own."""
     warm_up: Preparation
     problems: tuple[str, ...] = ("bars",)
+    tolerances: bool = False
+    """It knows of `instance.surplus` and `instance.max_offcut`. Any other sees no surplus, and is refused the limit."""
 
     def prepare(self, parameters: Parameters, problem: str = "bars") -> str | None:
         """Import and compile, before the job's clock starts. May return the solver's name and version."""
@@ -65,7 +67,8 @@ class Method(Part):
 
     def run(self, instance: Instance, context: Context, parameters: Parameters) -> Any:
         keywords = {self.model_argument: parameters} if self.model_argument else vars(parameters)
-        return self.function(instance, context, **keywords)
+        known = instance if self.tolerances else problem_of(instance).without_tolerances(instance)
+        return self.function(known, context, **keywords)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,6 +114,7 @@ def method(
     prepare: Preparation = None,
     any_stock: bool = False,
     problem: Names = "bars",
+    tolerances: bool = False,
 ) -> Callable[[Function], Method]: ...
 def method(
     function: Function | None = None,
@@ -121,6 +125,7 @@ def method(
     prepare: Preparation = None,
     any_stock: bool = False,
     problem: Names = "bars",
+    tolerances: bool = False,
 ) -> Any:
     """Make a method of `function(instance, context, ...)`. Its further, typed arguments become its parameters.
 
@@ -141,6 +146,7 @@ def method(
             model_argument=model_argument,
             warm_up=prepare,
             problems=problems,
+            tolerances=tolerances,
             any_stock=any_stock,
         )
 

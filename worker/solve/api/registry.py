@@ -140,6 +140,11 @@ class Registry:
             return f"is for {problem.name}, and {method.name} is for {method.problems[0]}; choose another method"
         if (variant.code_hash or problem is not BARS) and (cause := self._part_for_another(variant, problem.name)):
             return f"is for {problem.name}, and {cause}"
+        if problem.limits_offcut(instance) and not method.tolerances:
+            own = "once it reads instance.max_offcut, add tolerances=True to its decorator"
+            ours = ", ".join(each.name for each in METHODS if each.tolerances)
+            remedy = own if method.code_hash else f"choose one of {ours}"
+            return f"has a widest offcut, which {method.name} cannot keep to; {remedy}"
         if not variant.code_hash or not (has := problem.unusual_stock(instance)):
             return None
         if not (name := self.configure(variant.method, json.loads(variant.params)).for_one_length):

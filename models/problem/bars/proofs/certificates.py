@@ -19,7 +19,7 @@ def check_certificate(
     if is_too_long(certificate):
         return f"the certificate is past the limit of {MAX_CERTIFICATE_BYTES:,} bytes"
     allowance = allowance or Allowance()
-    if instance.is_plain and not isinstance(certificate, str):
+    if instance.is_plain and not instance.has_tolerances and not isinstance(certificate, str):
         try:
             shown = certified_bound(instance, certificate, allowance)
         except ValueError as error:
@@ -52,6 +52,8 @@ def _check(instance: Instance, proof: object, bound: int, allowance: Allowance) 
         bound = bound if bound == NO_PLAN else bound - instance.setup_cost * patterns
         instance = replace(instance, setup_cost=0)
     bound = min(bound, instance.dearest_plan + 1)
+    if instance.has_tolerances:  # a plan without its surplus is one for the rest of the instance, on the same bars
+        instance = instance.with_tolerances()
     if bound <= stock_cost_bound(instance):
         return
     if isinstance(proof, dict):
