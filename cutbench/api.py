@@ -90,8 +90,8 @@ def _read_order(instance: Any, name: str | None, stock: Any = None, **reading: A
 
     if isinstance(instance, Instance):
         own = options_of(instance)
-        stock, instance = stock or (None if reading.get("stock_file") else own["stock"]), instance.items
-        reading = {key: own[key] for key in ("max_pieces", "setup_cost")} | reading
+        stock, instance = stock or (None if reading.get("stock_file") else own["stock"]), rows_of(instance)
+        reading = {key: own[key] for key in own if key != "stock"} | reading
     if isinstance(instance, PanelInstance):
         instance, reading = rows_of(instance), options_of(instance) | reading
     options = ReadOptions.checked(stock=stock, **reading)

@@ -11,6 +11,8 @@ from models.errors import InputError
 from models.problem.bars.cut_list import CutList
 from models.problem.panels.cut_list import PanelCutList
 from producer.generator import Recipe, distinct, generate, range_of, with_drawn_stock
+from producer.readers.files.source import Source
+from producer.readers.finishing import default_surplus
 from producer.readers.instances import from_rows
 from producer.readers.read_options import ReadOptions
 
@@ -39,6 +41,7 @@ class _Bars:
         options = options if has_stock else options.model_copy(update={"stock": recipe.stock_length})
         order, self.notes = from_rows([(recipe.length_range[-1], 1)], options, "generate")
         self._recipe, self._blank = recipe, order.groups[0].cut_list
+        self._surplus = default_surplus(Source("generate", options))
         if self._blank.unit:
             raise InputError(_PLAIN_NUMBERS.format("stock", "the unit of stock_length"))
         longest = recipe.length_range[-max(recipe.item_types) :]
@@ -48,7 +51,9 @@ class _Bars:
         blank = self._blank
         rows = tuple([(length * blank.scale, demand, "") for length, demand in items])
         saw = (blank.kerf, blank.trim, blank.scale, blank.unit)
-        cut_list = CutList(blank.stock_length, rows, *saw, blank.stock_rows, blank.max_pieces, blank.setup_cost)
+        surplus = tuple([self._surplus.of(demand) for _, demand in items]) if any(self._surplus) else ()
+        limits = (blank.max_pieces, blank.setup_cost, surplus if any(surplus) else (), blank.max_offcut)
+        cut_list = CutList(blank.stock_length, rows, *saw, blank.stock_rows, *limits)
         return with_drawn_stock(self._recipe, name, cut_list) if self._recipe.draws_stock else cut_list
 
     def __iter__(self) -> Iterator[tuple[str, CutList]]:

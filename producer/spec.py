@@ -23,6 +23,8 @@ _ALSO_FOR_GENERATE = {
     "stock_column",
     "max_pieces",
     "setup_cost",
+    "surplus",
+    "max_offcut",
     *("panel", "stages", "first_cut", "rotate"),
 }
 

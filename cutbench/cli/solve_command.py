@@ -68,6 +68,8 @@ def _parameters(given: tuple[str, ...]) -> dict[str, Any]:
 @click.option("--stock-file", type=click.Path(dir_okay=False), help="A table of lengths, and perhaps counts and costs.")
 @click.option("--max-pieces", type=click.IntRange(1, 10**12), metavar="N", help="On one bar.")
 @click.option("--setup-cost", metavar="C", help="Added to the cost for each distinct pattern.")
+@click.option("--surplus", metavar="5%|N|any", help="How many pieces may be cut beyond each quantity. [default: 0]")
+@click.option("--max-offcut", metavar="L", help="The most that a bar may leave.")
 @click.option("--min-offcut", metavar="L", help="The shortest offcut worth keeping. Anything shorter is scrap.")
 @click.option(
     "--write-rack",

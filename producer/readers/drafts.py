@@ -7,6 +7,7 @@ from typing import NamedTuple
 from models.problem.panels.cut_list import Grain
 from producer.readers.files.source import Source
 from producer.readers.values.numbers import Measure, Value
+from producer.readers.values.surplus import Surplus
 
 
 class Row(NamedTuple):
@@ -21,6 +22,9 @@ class Row(NamedTuple):
     """None where the row does not say."""
     ignored: tuple[str, ...] = ()
     """Its cells in the draft's `ignored_columns`."""
+    most: Value = ""
+    """This and `surplus` are two ways to allow more pieces than the demand."""
+    surplus: Surplus | None = None
 
 
 class StockCells(NamedTuple):

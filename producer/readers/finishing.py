@@ -1,5 +1,6 @@
 """From a draft to exact, checked cut lists: one for each material."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -7,14 +8,19 @@ from typing import Any, NamedTuple
 
 from models.errors import InputError
 from models.problem.bars.cut_list import CutList, StockRow
+from models.problem.bars.instance import ANY_SURPLUS
 from models.problem.bars.stock import MAX_STOCK_TYPES
 from models.problem.costs import MAX_COST, Exact
+from models.text import shorten
 from producer.readers.drafts import Draft, Offered, Row
+from producer.readers.files.grid import text_of
 from producer.readers.files.source import Source, name_lines
 from producer.readers.ignored_words import IgnoredWords
 from producer.readers.other_shapes import refuse_other_shapes
 from producer.readers.stock_matching import stock_for_each
+from producer.readers.tables.headers import means
 from producer.readers.values.numbers import MILLIMETRES, Measure, NumberStyle, show, without_noise
+from producer.readers.values.surplus import Surplus, parse_surplus
 from producer.readers.values.typed_values import read_amount, read_option
 from producer.readers.values.units import choose_units
 
@@ -46,7 +52,7 @@ def finish(
     """`given` is the user's stock, which takes the place of the file's own."""
     if not draft.rows:
         raise source.error(draft.line, "lists no pieces; add a row for each length")
-    offered, saw = list(given) or own_stock(source, draft, style), kerf_and_trim(source, draft, style)
+    offered, saw = list(given) or own_stock(source, draft, style), saw_settings(source, draft, style)
     check_stock(source, offered)
     refuse_other_shapes(source, draft, style, offered)
     lengths = steadied(source, [(row.line, style.measure(row.length, row.line, "length")) for row in draft.rows])
@@ -61,7 +67,8 @@ def finish(
         by_material.setdefault(row.material, []).append((row, convert(measure, of_bare_cells, unit)))
     refuse_too_many_materials(source, draft, len(by_material))
     kerf, trim = (convert(saw.get(key, Measure(0, None)), unit, unit) for key in ("kerf", "trim"))
-    builder = _Builder(source, draft, style, kerf, trim, unit or "")
+    max_offcut = convert(saw["max_offcut"], unit, unit) if "max_offcut" in saw else None
+    builder = _Builder(source, draft, style, kerf, trim, unit or "", max_offcut, default_surplus(source, draft))
     groups = []
     for material, positions in stock_for_each(source, list(by_material), offered).items():
         pieces = by_material[material]
@@ -127,10 +134,10 @@ def check_stock(source: Source, offered: list[Offered]) -> None:
                 raise each.source.error(each.line, f"the {what} is {show(amount)}; make it positive")
 
 
-def kerf_and_trim(source: Source, draft: Draft, style: NumberStyle) -> dict[str, Measure]:
-    """The user's kerf and trim, or else the file's."""
+def saw_settings(source: Source, draft: Draft, style: NumberStyle) -> dict[str, Measure]:
+    """The user's kerf, trim and widest offcut, or else the file's."""
     saw = {}
-    for key in ("kerf", "trim"):
+    for key in ("kerf", "trim", "max_offcut"):
         line = None
         if (given := getattr(source.options, key)) is not None:
             saw[key] = read_option(source, key, given, "3 or 3mm")
@@ -143,6 +150,16 @@ def kerf_and_trim(source: Source, draft: Draft, style: NumberStyle) -> dict[str,
     return saw
 
 
+def default_surplus(source: Source, draft: Draft | None = None) -> Surplus:
+    """For rows that do not say: the user's, or else the file's."""
+    own = draft.settings.get("surplus", (0, 0)) if draft else (0, 0)
+    value, line = own if source.options.surplus is None else (source.options.surplus, None)
+    if (surplus := parse_surplus(value)) is None or surplus.allows_fewer:
+        shown = source.options.spell("surplus", shorten(text_of(value))) if line is None else "the surplus"
+        raise source.error(line, f"cannot read {shown}; write a share such as 5%, a number of pieces, or any")
+    return surplus
+
+
 @dataclass
 class _Builder:
     source: Source
@@ -151,12 +168,15 @@ class _Builder:
     kerf: Exact
     trim: Exact
     unit: str
+    max_offcut: Exact | None
+    surplus: Surplus
 
     def build(self, pieces: list[tuple[Row, Exact]], stock: list[StockRow]) -> CutList:
         source, trim, suffix = self.source, self.trim, f" {self.unit}".rstrip()
         if (usable := max(row.length for row in stock) - 2 * trim) <= 0:
             raise source.error(None, f"a trim of {show(trim)}{suffix} at each end leaves nothing of the bar; lower it")
         rows: dict[tuple[Exact, str], int] = {}
+        surplus = Counter[tuple[Exact, str]]()
         for row, length in pieces:
             demand = self.style.count(row.demand, row.line, "quantity")
             if length <= 0 or demand <= 0:
@@ -169,13 +189,16 @@ class _Builder:
                     row.line, f"a piece of {show(length)}{suffix} is longer than {bar}; check both lengths"
                 )
             rows[length, row.label] = rows.get((length, row.label), 0) + demand
+            if allowed := self._surplus_of(row, demand):
+                surplus[length, row.label] += allowed
         if len({length.denominator for length in (*(key[0] for key in rows), *(row.length for row in stock))}) > 1000:
             raise source.error(
                 self.draft.line, "its fractions have over 1,000 different denominators; round the lengths"
             )
         exact_rows = [(length, demand, label) for (length, label), demand in rows.items()]
-        more = {"max_pieces": self._max_pieces(), "setup_cost": self._setup_cost()}
-        cut_list = CutList.from_exact(stock, exact_rows, self.kerf, trim, self.unit, **more)
+        more: dict[str, Any] = {"max_pieces": self._max_pieces(), "setup_cost": self._setup_cost()}
+        more["surplus"] = tuple([min(ANY_SURPLUS, surplus[key]) for key in rows]) if surplus else ()
+        cut_list = CutList.from_exact(stock, exact_rows, self.kerf, trim, self.unit, max_offcut=self.max_offcut, **more)
         try:
             cut_list.to_instance()
             if max(cut_list.cost_unit.as_integer_ratio()) > MAX_COST:
@@ -183,6 +206,15 @@ class _Builder:
         except InputError as error:
             raise source.error(self.draft.line, str(error)) from None
         return cut_list
+
+    def _surplus_of(self, row: Row, demand: int) -> int:
+        if row.most == "":
+            return (self.surplus if row.surplus is None else row.surplus).of(demand)
+        if means("endless", row.most):
+            return ANY_SURPLUS
+        if (most := self.style.count(row.most, row.line, "most")) < demand:
+            raise self.source.error(row.line, f"the most is {most:,}, and the quantity {demand:,}; correct one of them")
+        return most - demand
 
     def _max_pieces(self) -> int | None:
         if self.source.options.max_pieces or "max_pieces" not in self.draft.settings:

@@ -123,23 +123,26 @@ READERS: list[Callable[[Source, str], list[Order] | None]] = [_read_panels, _rea
 
 
 def from_rows(rows: Iterable[Sequence[Any]], options: ReadOptions, name: str) -> tuple[Order, list[str]]:
-    """From a program: `(length, demand)` and perhaps a label. A float counts as it prints.
+    """From a program: `(length, demand)`, then perhaps a label, and then the most pieces. A float counts as it prints.
 
     For panels they are `(length, width, demand)`, then perhaps a label, and then whether the part may rotate.
     """
     source, draft = Source(name, options), Draft(1, [])
-    sizes: tuple[int, ...] = (2, 3)
-    expected = "(length, demand) or (length, demand, label)"
+    sizes: tuple[int, ...] = (2, 3, 4)
+    expected = "(length, demand), (length, demand, label) or (length, demand, label, max)"
     if options.panel:
         sizes, expected = (3, 4, 5), "(length, width, demand), and perhaps a label and whether it may rotate"
     for number, row in enumerate(rows, 1):
         is_row = not isinstance(row, str) and hasattr(row, "__len__") and len(row) in sizes
+        is_row = is_row and (options.panel is not None or len(row) < 4 or isinstance(row[2], str))
         if not is_row or any(isinstance(each, bool) for each in list(row)[3:4]):
             raise source.error(number, f"expected {expected}, found {shorten(repr(row))}")
         length, *rest = row
         width = exact_value(rest.pop(0)) if options.panel else ""
-        grain: Grain | None = None if len(rest) < 3 else "" if rest[2] else "length"
-        draft.rows.append(Row(number, exact_value(length), exact_value(rest[0]), str(*rest[1:2]), "", width, grain))
+        grain: Grain | None = None if len(rest) < 3 or not options.panel else "" if rest[2] else "length"
+        most = exact_value(rest[2]) if len(rest) > 2 and not options.panel else ""
+        names = str(*rest[1:2]), ""
+        draft.rows.append(Row(number, exact_value(length), exact_value(rest[0]), *names, width, grain, most=most))
     style = NumberStyle(source, draft.values(), point_is_usual=True)
     if options.panel:
         return Order(

@@ -15,9 +15,9 @@ from producer.readers.finishing import (
     Group,
     check_stock,
     convert,
-    kerf_and_trim,
     own_stock,
     refuse_too_many_materials,
+    saw_settings,
     steadied,
 )
 from producer.readers.ignored_words import IgnoredWords
@@ -41,7 +41,7 @@ def finish_panels(source: Source, draft: Draft, style: NumberStyle, given: Seque
     if not (offered := list(given) or own_stock(source, draft, style)):
         raise source.error(None, f"does not say how large a panel is; set {options.spell('panel', '2800x2070')}")
     check_stock(source, offered)
-    saw, count = kerf_and_trim(source, draft, style), len(draft.rows)
+    saw, count = saw_settings(source, draft, style), len(draft.rows)
     cells = [(row.line, getattr(row, side), side) for side in ("length", "width") for row in draft.rows]
     sides = steadied(source, [(line, style.measure(value, line, side)) for line, value, side in cells])
     of_panels = steadied(source, [(each.line or 0, side) for each in offered for side in (each.length, each.width)])

@@ -15,7 +15,8 @@ from models.problem.panels.instance import FirstCut, Panel, PanelInstance
 from models.text import shorten
 from models.validation import Checked, explain, most_telling
 
-FOR_BARS, FOR_PANELS = ("stock", "max_pieces", "setup_cost"), ("stages", "first_cut", "rotate", "width_column")
+FOR_BARS = ("stock", "max_pieces", "setup_cost", "surplus", "max_offcut")
+FOR_PANELS = ("stages", "first_cut", "rotate", "width_column")
 
 _ROLES = {
     "length_column": "length",
@@ -36,6 +37,8 @@ class ReadOptions(Checked):
     stock_column: str | list[str] | None = None
     max_pieces: int | None = Field(None, ge=1, le=MAX_PIECES)
     setup_cost: int | float | str | None = None
+    surplus: int | str | None = None
+    max_offcut: Length | None = None
     kerf: Length | None = None
     trim: Length | None = None
     unit: Literal["mm", "cm", "m", "in", "ft"] | None = None
@@ -95,10 +98,11 @@ class ReadOptions(Checked):
     @property
     def alter_an_instance(self) -> bool:
         of_panels = self.panel or self.stages or self.first_cut or self.rotate
-        return any((self.stock, self.stock_file, self.kerf, self.trim, self.max_pieces, self.setup_cost, of_panels))
+        of_bars = self.max_pieces or self.setup_cost or self.surplus or self.max_offcut is not None
+        return any((self.stock, self.stock_file, self.kerf, self.trim, of_bars, of_panels))
 
     def first_given(self, keys: Iterable[str]) -> str | None:
-        return next((self.spell(key) for key in keys if getattr(self, key) not in (None, False, [])), None)
+        return next((self.spell(key) for key in keys if self.listed(key) and getattr(self, key) is not False), None)
 
     def listed(self, key: str) -> list[Any]:
         given = getattr(self, key)
@@ -130,6 +134,8 @@ def _exact(value: Any) -> Any:
 
 
 def rows_of(instance: Instance | PanelInstance) -> list[Any]:
+    if isinstance(instance, Instance) and instance.surplus:
+        return [(*item, "", most) for item, most in zip(instance.items, instance.max_demands, strict=True)]
     if isinstance(instance, Instance):
         return instance.items
     return [(length, width, demand, "", rotate) for length, width, demand, rotate in instance.items]
@@ -144,4 +150,5 @@ def options_of(instance: Instance | PanelInstance) -> dict[str, Any]:
     stock = _exact(instance.stock_list) or instance.stock_length
     if len(instance.stock_list) == 1 and instance.stock_list[0].cost == 1:
         stock = f"{instance.stock_length}x{instance.stock_list[0].count}"
-    return {"stock": stock, "max_pieces": instance.max_pieces, "setup_cost": instance.setup_cost or None}
+    limits = {"max_pieces": instance.max_pieces, "max_offcut": instance.max_offcut}
+    return {"stock": stock, "setup_cost": instance.setup_cost or None} | limits

@@ -10,10 +10,11 @@ from functools import lru_cache
 from models.errors import suggest
 from models.text import shorten, some_of
 from producer.readers.files.source import Source
-from producer.readers.values.numbers import Line, Value, exact_value, unit_named, with_unit
+from producer.readers.values.numbers import Line, Value, exact_value, show, unit_named, with_unit
 
 MAX_COLUMNS = 100
 MAX_UNPACKED_BYTES = 50_000_000
+_QUOTED = r'"[^"]*"|\\.'
 
 
 @dataclass
@@ -59,10 +60,12 @@ def chosen_sheets(source: Source, visible: dict[str, bool]) -> list[str]:
 
 
 def shown_value(cell: object, number_format: str = "") -> Value:
-    """A number keeps all its digits, and gets the unit that its format shows."""
+    """A number keeps all its digits, and gets the unit or the per cent sign that its format shows."""
     if isinstance(cell, bool) or not isinstance(cell, int | float) or not math.isfinite(cell):
         return exact_value(cell)
     exact = Fraction(repr(cell))
+    if "%" in number_format:
+        return f"{show(exact * 100 if '%' in re.sub(_QUOTED, '', number_format) else exact)}%"
     unit, divisor = _unit_in(number_format)
     return with_unit(exact / divisor, unit) if unit else exact
 

@@ -11,6 +11,7 @@ from producer.readers.tables.materials import MaterialColumns
 from producer.readers.tables.panel_columns import TIMES
 from producer.readers.tables.quantity_column import choose_quantity
 from producer.readers.tables.row_filters import RowFilter
+from producer.readers.tables.surplus_columns import choose_surplus
 from producer.readers.values.numbers import NumberStyle, Value, is_number, with_unit, without_currency
 
 
@@ -21,7 +22,8 @@ def read_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:
     label, _ = table.chosen("label"), table.chosen("quantity")
     bar = _use_as_bar(table, choose_bar(table))
     length = choose_length(table)
-    quantity = choose_quantity(table, "for one piece a row")
+    surplus = choose_surplus(table, length.column)
+    quantity = choose_quantity(table, "for one piece a row") if surplus.least is None else surplus.least
     materials = MaterialColumns(table)
     materials.refuse_materials_in_words(of_pieces=True)
     if bar is not None and not _is_one_bar(table, bar):
@@ -38,7 +40,7 @@ def read_table(source: Source) -> tuple[list[Draft], NumberStyle] | None:
         style.measure(value, line, "length")  # its fault comes before the others'
         demand = 1 if quantity is None else cell_at(cells, quantity)
         names = text_of(cell_at(cells, label)), materials.of(cells, line)
-        rows.append(Row(line, value, demand, *names, ignored=texts_at(cells, unread)))
+        rows.append(Row(line, value, demand, *names, "", None, texts_at(cells, unread), *surplus.of(cells, line)))
         bars.append(cell_at(cells, bar))
     _warn_of_bare_total(source, rows, style)
     stocks = [] if bar is None else _own_stock(table, bar, dict(zip(rows, bars, strict=True)), style)

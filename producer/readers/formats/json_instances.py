@@ -50,7 +50,7 @@ class _Document:
     """Parsed JSON that remembers the line on which each array and object begins."""
 
     _keys: tuple[str, ...] = _KEYS
-    _settings: tuple[str, ...] = ("kerf", "trim", "max_pieces", "setup_cost")
+    _settings: tuple[str, ...] = ("kerf", "trim", "max_pieces", "setup_cost", "surplus", "max_offcut")
     _stock_keys: tuple[str, ...] = _STOCK_KEYS
 
     def __init__(self, source: Source) -> None:
@@ -139,12 +139,14 @@ class _Document:
             if isinstance(item, dict) and self._source.options.group_by not in ("none", ["none"])
             else ""
         )
+        most = _value(item.get("max")) if isinstance(item, dict) else ""
         if isinstance(item, dict):
             self._refuse_misspelt(item, _ITEM_KEYS, line)
             item = [item.get("length"), item.get("demand", item.get("quantity")), item.get("label")]
         if not isinstance(item, list) or len(item) not in (2, 3):
             raise self._source.error(line, "each item must be [length, demand] or [length, demand, label]; correct it")
-        return Row(line, _value(item[0]), _value(item[1]), _text(item[2]) if len(item) == 3 else "", material)
+        label = _text(item[2]) if len(item) == 3 else ""
+        return Row(line, _value(item[0]), _value(item[1]), label, material, most=most)
 
     def _refuse_misspelt(self, entry: dict[str, Any], known: tuple[str, ...], line: int) -> None:
         """Other keys are the author's business, but a misspelt kerf would give a plan that cannot be cut."""
@@ -160,6 +162,9 @@ class _PanelDocument(_Document):
 
     def _stocks(self, entry: dict[str, Any], line: int) -> list[StockCells]:
         listed = entry.get("panels", [])
+        of_items = [key for item in entry["items"] if isinstance(item, dict) for key in item if key == "max"]
+        if idle := next(iter(entry.keys() & {"surplus", "max_offcut"} or of_items), None):
+            raise self._source.error(line, f"is for panels, and {idle} is for bars; leave it out")
         if not isinstance(listed, list) or not all(isinstance(each, dict) and each.get("width") for each in listed):
             raise self._source.error(line, 'write the panels like [{"length": 2800, "width": 2070, "cost": 41.5}]')
         return [self._stock(each, self._line(each))._replace(width=_value(each["width"])) for each in listed]

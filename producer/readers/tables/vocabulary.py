@@ -77,7 +77,7 @@ WORDS: dict[str, dict[str, str]] = {
         "ru": "количество, кол во, кол, шт",
     },
     "amount": {  # the quantity where nothing is called one
-        "en": "amount, units, copies, needed, required, available, on hand, in stock, nos",
+        "en": "amount, units, copies, needed, required, available, on hand, in stock, nos, rolls, reels, coils",
         "pt": "unidades, estoque",
         "de": "bestand",
         "es": "existencias",
@@ -102,6 +102,13 @@ WORDS: dict[str, dict[str, str]] = {
         "fr": "surlongueur, surcote",
         "it": "sovrametallo, scorta",
         "ru": "припуск, запас",
+    },
+    "tolerance": {"en": "tolerance, tol", "pt": "tolerância", "de": "*toleranz", "it": "tolleranza", "ru": "допуск"},
+    "surplus": {
+        "en": "surplus, overrun, overage, overproduction, overs",
+        "pt": "excedente",
+        "de": "überlieferung, mehrmenge",
+        "it": "eccedenza",
     },
     "label": {"en": "label, labels", "pt": "rótulo, etiqueta", "fr": "étiquette, repère", "it": "etichetta"},
     "name": {
@@ -225,6 +232,9 @@ WORDS: dict[str, dict[str, str]] = {
         "it": "taglio, grezza",
         "ru": "реза, резки, заготовки, развертки",
     },
+    "least": {"en": "min, minimum, least, at least", "pt": "mínimo, mínima", "de": "mindest*", "ru": "мин"},
+    "most": {"en": "max, maximum, most, at most", "pt": "máximo, máxima", "de": "höchst*, maximal*", "ru": "макс"},
+    "percent": {"en": "pct, percent, per cent", "de": "prozent"},
     "per": {"en": "per, each", "de": "je, pro", "es": "por", "fr": "par", "ru": "на"},
     "stock": {
         "en": "stock, purchase, standard",

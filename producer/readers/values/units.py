@@ -26,7 +26,7 @@ def choose_units(
         return unit, draft.unit
 
     line = next((row.line for row, measure in zip(draft.rows, lengths, strict=True) if not measure.unit), None)
-    line, what = (line, "this length") if None in in_cells else (None, f"the {bare[0]}")
+    line, what = (line, "this length") if None in in_cells else (None, f"the {bare[0].replace('max_', 'widest ')}")
     stock = max(measure.amount * MILLIMETRES[measure.unit or unit] for measure in stocks)
     longest = max(measure.amount * MILLIMETRES[measure.unit or draft.unit or unit] for measure in lengths)
     if (
