@@ -10,6 +10,7 @@ from cutbench.solving.bars.solution import Solution
 from cutbench.solving.panels.solution import PanelSolution
 from cutbench.solving.solved import bound_in_bars
 from models.problem.bars.cut_list import CutList
+from models.problem.bars.instance import ANY_SURPLUS
 from models.problem.costs import show_amount
 from models.problem.lengths import show_length
 from models.problem.outcome import Status
@@ -79,12 +80,17 @@ def _items_of_bars(cut_list: CutList) -> tuple[str, Table]:
         "kerf": cut_list.kerf and show(cut_list.kerf),
         "trim": cut_list.trim and show(cut_list.trim),
         "pieces a bar at most": cut_list.max_pieces,
+        "offcuts of at most": cut_list.max_offcut is not None and show(cut_list.max_offcut),
         "set-up cost": cut_list.setup_cost and show_amount(cut_list.setup_cost),
     }
     words = "; ".join([f"Bars of {some_of(stock, 12)}", *(f"{name} {value}" for name, value in saw.items() if value)])
     width = 2 + any(label for *_, label in cut_list.rows)
     rows = [[Figure(show(length)), demand, label][:width] for length, demand, label in cut_list.rows]
-    return f"{words}.", Table(["length", "demand", "label"][:width], rows)
+    for row, surplus in zip(rows, cut_list.surplus, strict=False):
+        row.append(Figure("any") if surplus == ANY_SURPLUS else surplus)
+    return f"{words}.", Table(
+        ["length", "demand", "label"][:width] + ["surplus allowed"] * bool(cut_list.surplus), rows
+    )
 
 
 @items_of.register

@@ -33,8 +33,8 @@ class Layout(NamedTuple):
 def lay_out(cut_list: CutList, plan: Plan) -> list[Layout]:
     """The longest stock first, and then the most repeated pattern."""
     labels: dict[int, deque[list[Any]]] = {}
-    for length, demand, label in cut_list.rows:
-        labels.setdefault(length, deque()).append([label, demand])
+    for (length, demand, label), surplus in zip(cut_list.rows, surplus_by_row(cut_list, plan), strict=True):
+        labels.setdefault(length, deque()).append([label, demand + surplus])
     rows, layouts = _rows_by_stock_type(cut_list), []
     for number, (repeat, pattern, stock) in enumerate(sorted(plan.with_stocks(), key=lambda cut: (cut[2], -cut[0])), 1):
         pieces = tuple((size - cut_list.kerf, count) for size, count in pattern)
@@ -49,6 +49,19 @@ def lay_out(cut_list: CutList, plan: Plan) -> list[Layout]:
             if entry[1] == 0:
                 rows[stock].popleft()
     return layouts
+
+
+def surplus_by_row(cut_list: CutList, plan: Plan) -> list[int]:
+    """The pieces that the plan cuts beyond each row's demand. Rows that share a length take theirs in turn."""
+    if not cut_list.surplus:
+        return [0] * len(cut_list.rows)
+    left, taken = plan.made(), []
+    for length, demand, _ in cut_list.rows:
+        left[length + cut_list.kerf] -= demand
+    for (length, _, _), allowed in zip(cut_list.rows, cut_list.surplus, strict=True):
+        taken.append(min(allowed, left[length + cut_list.kerf]))
+        left[length + cut_list.kerf] -= taken[-1]
+    return taken
 
 
 def _rows_by_stock_type(cut_list: CutList) -> list[deque[list[Any]]]:

@@ -30,6 +30,7 @@ def as_record(solution: SolvedBars) -> dict[str, Any]:
         "cost_bound": solution.cost_bound,
         "plan": _entries(solution),
         "stock_used": [entry for part in solution.parts for entry in _stock_used(part)],
+        "surplus": _surplus(solution),
         "materials": [
             {"material": group.material} | {key: getattr(group, key) for key in _OF_A_GROUP}
             for group in solution.groups
@@ -45,7 +46,7 @@ def _trade_off(solution: SolvedBars) -> list[dict[str, Any]]:
     return [
         {key: getattr(option, key) for key in ("bars", "patterns_used", "cost", "waste")}
         | ({"material": option.material} if option.material else {})
-        | {"plan": _entries(option)}
+        | {"plan": _entries(option), "surplus": _surplus(option)}
         for part in solution.parts
         for option in part.tradeoff
     ]
@@ -78,6 +79,15 @@ def _entries(solution: SolvedBars) -> list[dict[str, Any]]:
             **({} if part.min_offcut is None else {"remnant": part.portion().is_remnant(layout)}),
         }
         for part, layout, pattern in _numbered_layouts(solution)
+    ]
+
+
+def _surplus(solution: SolvedBars) -> list[dict[str, Any]]:
+    return [
+        {"length": part.cut_list.in_units(length), "count": count, "label": label}
+        | ({"material": part.material} if part.material else {})
+        for part in solution.parts
+        for length, count, label in part.surplus
     ]
 
 

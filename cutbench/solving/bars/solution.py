@@ -59,7 +59,7 @@ class Solution(SolvedBars):
         return f"{option.material}: " * bool(self.groups) + option.extent()
 
     def _stock_lists(self) -> dict[str, list[str]]:
-        lists: dict[str, list[str]] = {"To buy": [], "From the rack": [], "Back to the rack": []}
+        lists: dict[str, list[str]] = {"To buy": [], "From the rack": [], "Back to the rack": [], "Surplus": []}
         for part in self.parts:
             material, cut_list = f" {part.material}" if self.groups else "", part.cut_list
             for row, bars in sorted(
@@ -73,4 +73,7 @@ class Solution(SolvedBars):
                 lists["Back to the rack"].append(
                     f"{count:,} × {show_length(cut_list, length, with_unit=True)}{material}"
                 )
+            for length, count, label in part.surplus:
+                size = show_length(cut_list, length, with_unit=True)
+                lists["Surplus"].append(f"{count:,} × {size}{material} {label}".rstrip())
         return {heading: rows for heading, rows in lists.items() if rows}

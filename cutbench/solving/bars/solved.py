@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator
 from fractions import Fraction
 from functools import cached_property
 
-from cutbench.solving.bars.labelling import Layout, describe_pieces, lay_out
+from cutbench.solving.bars.labelling import Layout, Run, describe_pieces, lay_out, surplus_by_row
 from cutbench.solving.bars.worksheet import Portion
 from cutbench.solving.solved import Solved
 from models.problem.bars.cut_list import CutList
@@ -35,7 +35,7 @@ class SolvedBars(Solved):
 
     @property
     def waste(self) -> float | None:
-        """All that does not end up in a piece: offcuts, kerf and trim."""
+        """All that does not end up in a piece that is in demand: offcuts, kerf, trim and surplus."""
         return as_number(self._length("waste")) if self.bars else None
 
     @property
@@ -54,6 +54,12 @@ class SolvedBars(Solved):
             yield [
                 (Fraction(length, scale), label) for length, count, label in layout.runs for _ in range(min(2, count))
             ]
+
+    @property
+    def surplus(self) -> list[Run]:
+        """The pieces that are cut beyond the demand."""
+        counts = surplus_by_row(self.cut_list, self.plan) if self.plan else []
+        return [Run(row[0], count, row[2]) for row, count in zip(self.cut_list.rows, counts, strict=False) if count]
 
     @property
     def remnants(self) -> Counter[int]:
@@ -76,6 +82,7 @@ class SolvedBars(Solved):
         saw += [f"kerf {self.show(cut_list.kerf)}{unit}"] if cut_list.kerf else []
         saw += [f"trim {self.show(cut_list.trim)}{unit} at each end"] if cut_list.trim else []
         saw += [f"at most {count_of(cut_list.max_pieces, 'piece')} a bar"] if cut_list.max_pieces else []
+        saw += [] if cut_list.max_offcut is None else [f"offcuts of at most {self.show(cut_list.max_offcut)}{unit}"]
         saw += [f"{show_amount(cut_list.setup_cost)} a set-up"] if cut_list.setup_cost else []
         saw += [f"material {self.material}"] if self.material else []
         line = ", ".join(saw)
@@ -83,6 +90,8 @@ class SolvedBars(Solved):
 
     def sizes(self) -> str:
         pieces = count_of(sum(demand for part in self.parts for _, demand, _ in part.cut_list.rows), "piece")
+        if surplus := sum(run.count_ for part in self.parts for run in part.surplus):
+            pieces += f" and {surplus:,} surplus"
         exact = self._length("waste")
         waste = show_length(
             CutList(1, (), scale=exact.denominator, unit=self.cut_list.unit), exact.numerator, with_unit=True

@@ -43,7 +43,7 @@ class Worksheet:
     facts: list[str]
     remarks: tuple[str, ...]
     lists: dict[str, list[str]]
-    """What to buy, what to take from the rack and what to put back, each under its heading."""
+    """What to buy, what to take from the rack, what to put back and what is surplus, each under its heading."""
     portions: list[Portion]
     trade_off: list[tuple[str, int]] = field(default_factory=list)
     """The bars of each plan in words, and its patterns."""
