@@ -91,9 +91,9 @@ class Plan:
                 made[length] += repeat * count
         return made
 
-    def without_surplus(self, instance: Instance) -> Self:
+    def without_surplus(self, instance: Instance, *, but_allowed: bool = False) -> Self:
         """Take out the pieces beyond demand, which never costs a bar. The work does not grow with the repeats."""
-        missing = dict(instance.items)
+        missing = dict(zip(instance.lengths, instance.max_demands if but_allowed else instance.demands, strict=True))
         if not self.stocks:
             return self.from_patterns(part for cut in self.cuts for part in hand_out(*cut, missing))
         return self.on_stocks((*part, cut[2]) for cut in self.with_stocks() for part in hand_out(*cut[:2], missing))

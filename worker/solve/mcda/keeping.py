@@ -59,7 +59,7 @@ def repair(kept: np.ndarray, patterns: np.ndarray, scores: np.ndarray, waste: np
     """
     for kind in range(patterns.shape[1]):
         has_type = patterns[:, kind] > 0
-        if not (has_type & kept).any():
+        if has_type.any() and not (has_type & kept).any():
             rows = np.flatnonzero(has_type)
             kept[rows[best_rows(scores[rows], waste[rows], 1)]] = True
     if exact:

@@ -33,7 +33,8 @@ class RankingCache:
         settings = ranking.model_dump_json()
         if ranking.repair and instance.stock_list:
             return None
-        return instance.stocks, instance.max_pieces, instance.lengths, instance.most_per_bar, settings, seed
+        limits = instance.max_pieces, instance.max_offcut
+        return instance.stocks, limits, instance.lengths, instance.most_per_bar, settings, seed
 
     def get(self, key: Hashable | None) -> Kept | None:
         if key in self._entries:

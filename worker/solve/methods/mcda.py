@@ -9,7 +9,13 @@ from worker.solve.mcda.ranking import RankingAll
 from worker.solve.methods.warming import BOTH, warming_up
 
 
-@method(name="MCDA", prepare=warming_up("bars.selection.enumerative", "panels.selection"), any_stock=True, problem=BOTH)
+@method(
+    name="MCDA",
+    prepare=warming_up("bars.selection.enumerative", "panels.selection"),
+    any_stock=True,
+    tolerances=True,
+    problem=BOTH,
+)
 def mcda(instance: Instance | PanelInstance, context: Context, parameters: RankingAll) -> Outcome:
     """The integer programme on the patterns that any ranker puts first, by any criteria."""
     if isinstance(instance, PanelInstance):

@@ -9,7 +9,13 @@ from worker.solve.methods.warming import BOTH, warming_up
 from worker.solve.mip.solver_choice import Enumerating
 
 
-@method(name="ME", prepare=warming_up("bars.selection.enumerative", "panels.selection"), any_stock=True, problem=BOTH)
+@method(
+    name="ME",
+    prepare=warming_up("bars.selection.enumerative", "panels.selection"),
+    any_stock=True,
+    tolerances=True,
+    problem=BOTH,
+)
 def me(instance: Instance | PanelInstance, context: Context, parameters: Enumerating) -> Outcome:
     """The integer programme on all patterns. Exact."""
     if isinstance(instance, PanelInstance):

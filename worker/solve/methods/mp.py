@@ -10,7 +10,13 @@ from worker.solve.mcda.ranking import Preset
 from worker.solve.methods.warming import BOTH, warming_up
 
 
-@method(name="MP", prepare=warming_up("bars.selection.enumerative", "panels.selection"), any_stock=True, problem=BOTH)
+@method(
+    name="MP",
+    prepare=warming_up("bars.selection.enumerative", "panels.selection"),
+    any_stock=True,
+    tolerances=True,
+    problem=BOTH,
+)
 def mp(instance: Instance | PanelInstance, context: Context, parameters: Preset) -> Outcome:
     """The integer programme on the patterns that PROMETHEE II puts first."""
     if isinstance(instance, PanelInstance):

@@ -10,7 +10,13 @@ from worker.solve.mcda.topsis import topsis
 from worker.solve.methods.warming import BOTH, warming_up
 
 
-@method(name="MT", prepare=warming_up("bars.selection.enumerative", "panels.selection"), any_stock=True, problem=BOTH)
+@method(
+    name="MT",
+    prepare=warming_up("bars.selection.enumerative", "panels.selection"),
+    any_stock=True,
+    tolerances=True,
+    problem=BOTH,
+)
 def mt(instance: Instance | PanelInstance, context: Context, parameters: Preset) -> Outcome:
     """The integer programme on the patterns that TOPSIS puts first."""
     if isinstance(instance, PanelInstance):

@@ -67,8 +67,8 @@ def solve_on(
     if answer.repeats is None:
         if answer.finished and not whole:
             return Outcome(status=Status.INFEASIBLE, message="the kept patterns allow no plan")
-        if answer.finished and instance.may_lack_stock:
-            return _prove_cost(instance, answer, Outcome(message="too little stock; the pieces do not fit it"))
+        if answer.finished and (instance.may_lack_stock or instance.max_offcut is not None):
+            return _prove_cost(instance, answer, Outcome(message=why_no_plan(instance)))
         if context.time_left() < 1:
             return Outcome(status=Status.TIMEOUT, message="the solver found no plan within the time limit")
         return Outcome(status=Status.ERROR, message="the solver gave up without a plan")
@@ -77,10 +77,16 @@ def solve_on(
         outcome.message = "stopped at the time limit"
     if whole and answer.cost > counted:
         context.report(outcome)
-        if not programme.counts_bars:
+        if not programme.counts_bars or instance.has_tolerances:
             return _prove_cost(instance, answer, outcome)
         outcome.lower_bound, outcome.certificate = _prove_bars(instance, patterns, answer, context.threads)
     return outcome
+
+
+def why_no_plan(instance: Instance) -> str:
+    if instance.max_offcut is None:
+        return "too little stock; the pieces do not fit it"
+    return "no plan keeps every offcut within the widest; allow more surplus or a wider offcut"
 
 
 def search(
@@ -89,7 +95,7 @@ def search(
     """No plan costs less than `least`."""
     if not programme.patterns.any(axis=0).all():
         answer = Answer(finished=True)
-    elif solver == "dive" and programme.counts_bars:
+    elif solver == "dive" and programme.counts_bars and not programme.instance.has_tolerances:
         answer = lp_rounding.solve(programme, context, found, start=known, least=least)
     elif solver == "dive":
         answer = shortlist.solve(programme, context, found, known, least)
@@ -120,8 +126,8 @@ def _prove_bars(
 
 
 def _prove_cost(instance: Instance, answer: Answer, outcome: Outcome) -> Outcome:
-    """The same where there are prices, counts or set-ups."""
-    root = stock_generation.Root(replace(instance, setup_cost=0), Context())
+    """The same where there are prices, counts, set-ups or tolerances."""
+    root = stock_generation.Root(replace(instance.with_tolerances(), setup_cost=0), Context())
     root.solve()
     proof, claimed = root.outcome(), int(min(answer.cost, NO_PLAN))
     bound = min(NO_PLAN, root.bound.cost + instance.setup_cost * fewest_patterns(instance))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -10,20 +11,26 @@ import pulp
 
 from models.problem.bars.instance import Instance
 from models.problem.bars.plan import Plan
+from worker.solve.bars.surplus import with_least_surplus
 from worker.solve.mip.answer import Answer
 
 
 @dataclass(frozen=True)
 class Programme:
     """Its variables are each pattern's repeats. Where they matter, it adds the bars of each stock type, whether each
-    pattern is set up, and whether each item type has a surplus, since taking that out costs one more set-up.
+    pattern is set up, and whether an item type passes its limit, since taking that out costs one more set-up.
     """
 
     instance: Instance
     patterns: np.ndarray
     exact: bool
+    """It cuts no more than is allowed. Otherwise the rest is taken out afterwards."""
     stocks: np.ndarray | None = None
     """Of each pattern, where there are several."""
+
+    def __post_init__(self) -> None:
+        if self.instance.max_offcut is not None:  # taking a piece out would widen an offcut
+            object.__setattr__(self, "exact", True)
 
     @property
     def counts_bars(self) -> bool:
@@ -44,9 +51,11 @@ class Programme:
         instance, lengths = self.instance, self.instance.lengths
         cuts = [(times, dict(zip(lengths, self.patterns[row].tolist(), strict=True))) for row, times in repeats.items()]
         if self.stocks is None:
-            return Plan.from_patterns(cuts).without_surplus(instance)
+            return with_least_surplus(instance, Plan.from_patterns(cuts).without_surplus(instance, but_allowed=True))
         plan = Plan.on_stocks((*cut, self.stocks[row]) for cut, row in zip(cuts, repeats, strict=True))
-        plan = plan.without_surplus(instance)
+        plan = with_least_surplus(instance, plan.without_surplus(instance, but_allowed=True))
+        if instance.max_offcut is not None:
+            return plan
         return min(plan, plan.on_cheapest_stock(instance), key=lambda each: each.cost(instance))
 
     def values(self, repeats: Mapping[int, int]) -> dict[str, int]:
@@ -63,7 +72,7 @@ class Programme:
 
     def _in_surplus(self, repeats: Mapping[int, int]) -> list[int]:
         cut = np.array(list(repeats.values())) @ self.patterns[list(repeats)].astype(np.int64)
-        return np.flatnonzero(cut > self.instance.demands).tolist()
+        return np.flatnonzero(cut > self.instance.max_demands).tolist()
 
     def build(self) -> pulp.LpProblem:
         """Variables are named so that PuLP, which sorts them by name, keeps the repeats first and in their order."""
@@ -71,12 +80,14 @@ class Programme:
         problem = pulp.LpProblem("cutting_stock", pulp.LpMinimize)
         repeats = whole_variables(problem, "x", [None] * len(patterns))
         costs = dict.fromkeys(repeats, 1) if not instance.stock_list else self._add_stock(problem, repeats)
-        sense = pulp.LpConstraintEQ if self.exact else pulp.LpConstraintGE
         made = []
-        for kind, demand in enumerate(instance.demands):
+        for kind, (demand, most) in enumerate(zip(instance.demands, instance.max_demands, strict=True)):
+            sense = pulp.LpConstraintEQ if self.exact and most == demand else pulp.LpConstraintGE
             rows = np.flatnonzero(patterns[:, kind])
             made.append(pulp.LpAffineExpression(zip(repeats[rows], patterns[rows, kind].tolist(), strict=True)))
             problem.addConstraint(pulp.LpConstraint(made[-1], sense, f"d{kind:07}", demand))
+            if self.exact and demand < most < self._most_surplus:
+                problem.addConstraint(pulp.LpConstraint(made[-1].copy(), pulp.LpConstraintLE, f"m{kind:07}", most))
         if instance.setup_cost:
             costs |= dict.fromkeys(self._add_setups(problem, repeats, made), instance.setup_cost)
         problem.setObjective(pulp.LpAffineExpression(costs))
@@ -96,21 +107,23 @@ class Programme:
         self, problem: pulp.LpProblem, repeats: np.ndarray, made: list[pulp.LpAffineExpression]
     ) -> list[pulp.LpVariable]:
         demands, counts = np.array(self.instance.demands), np.maximum(self.patterns, 1).astype(np.int64)
+        most, allowed = (
+            np.where(self.patterns > 0, -(-demands // counts), 0).max(axis=1),
+            np.array(self.instance.max_demands),
+        )
         if self.exact:
-            most = np.where(self.patterns > 0, demands // counts, demands.max()).min(axis=1)
-        else:
-            most = np.where(self.patterns > 0, -(-demands // counts), 0).max(axis=1)
+            most = np.minimum(most, np.where(self.patterns > 0, allowed // counts, allowed.max()).min(axis=1))
         set_up = whole_variables(problem, "y", [1] * len(repeats))
         for times, used, limit in zip(repeats, set_up, most.tolist(), strict=True):
             problem.addConstraint(pulp.LpAffineExpression({times: 1, used: -limit}) <= 0)
         for kind in range(len(demands)):  # implied, but it makes the LP pay for a whole set-up
             problem.addConstraint(pulp.LpAffineExpression(dict.fromkeys(set_up[self.patterns[:, kind] > 0], 1)) >= 1)
         in_surplus = whole_variables(problem, "zz", [] if self.exact else [1] * len(demands))
-        for pieces, demand, surplus in zip(made, demands.tolist(), in_surplus, strict=False):
-            problem.addConstraint(pieces - self._most_surplus * surplus <= demand)
+        for pieces, limit, surplus in zip(made, allowed.tolist(), in_surplus, strict=False):
+            problem.addConstraint(pieces - self._most_surplus * surplus <= min(limit, self._most_surplus))
         return [*set_up, *in_surplus]
 
-    @property
+    @cached_property
     def _most_surplus(self) -> int:
         """No plan needs more bars than pieces."""
         return self.instance.pieces * int(self.patterns.max())

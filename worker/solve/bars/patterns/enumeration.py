@@ -9,6 +9,7 @@ from worker.solve.kernels import kernel
 
 MAX_PATTERNS = 400_000_000
 MAX_PATTERN_BYTES = 5_000_000_000
+_STEPS_A_PATTERN, _FREE_STEPS = 100, 10**7
 _BLOCK = 1 << 16  # rows at a time, so that temporary arrays stay in the processor's cache
 
 
@@ -72,17 +73,19 @@ def warm_up() -> None:
 def _run_walk(instance: Instance, bar: int, maximal: bool, limit: int, out: np.ndarray) -> int:
     lengths, most = np.array(instance.lengths, np.int64), np.array(instance.most_per_bar, np.int64)
     # What the later types can fill. Capped at their demand, since that is what makes a pattern maximal.
-    filled = lengths * np.array(instance.demands, np.int64)
-    later = np.cumsum(filled[::-1])[::-1] - filled
-    later_pieces = np.cumsum(instance.demands[::-1])[::-1] - instance.demands
+    demands = np.minimum(instance.max_demands, instance.stock_length // lengths + 1)
+    later = np.cumsum((lengths * demands)[::-1])[::-1] - lengths * demands
+    later_pieces = np.cumsum(demands[::-1])[::-1] - demands
     places = instance.max_pieces or 2 * MAX_PIECES
-    return _walk(bar, places, lengths, most, later, later_pieces, maximal, limit, out)
+    max_offcut = bar if instance.max_offcut is None else min(bar, instance.max_offcut)
+    return _walk(bar, places, max_offcut, lengths, most, later, later_pieces, maximal, limit, out)
 
 
 @kernel
 def _walk(
     room: int,
     places: int,
+    max_offcut: int,
     lengths: np.ndarray,
     most: np.ndarray,
     later: np.ndarray,
@@ -95,9 +98,9 @@ def _walk(
 
     The next pattern comes from taking out one piece of the last type in use, then filling greedily with the types
     after it. That pattern is maximal unless the piece still fits when all the later demand is in; then no pattern
-    with fewer of that type is maximal either.
+    with fewer of that type is maximal either. Where most patterns leave too much, the steps have a limit too.
     """
-    types = len(lengths)
+    types, is_limited, steps = len(lengths), max_offcut < room, _STEPS_A_PATTERN * min(limit, 2**40) + _FREE_STEPS
     used, counts = np.empty(types, np.int64), np.empty(types, np.int64)
     depth = found = kind = 0
     while True:
@@ -110,10 +113,14 @@ def _walk(
             kind += 1
         if depth == 0 or found > limit:
             return found
-        if len(out):
+        if room > max_offcut:
+            found, steps = found - 1, steps - 1
+            if steps < 0 and not len(out):
+                return limit + 1
+        elif len(out):
             for level in range(depth):
                 out[found, used[level]] = counts[level]
-        elif not maximal and used[depth - 1] == types - 1:  # fewer of the shortest type: count them in one step
+        elif not (maximal or is_limited) and used[depth - 1] == types - 1:  # count fewer of the shortest in one step
             found += counts[depth - 1] - 1
             room, places = room + (counts[depth - 1] - 1) * lengths[-1], places + counts[depth - 1] - 1
             counts[depth - 1] = 1

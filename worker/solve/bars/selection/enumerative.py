@@ -3,17 +3,19 @@
 import numpy as np
 
 from models.problem.bars.instance import Instance
+from models.problem.costs import NO_PLAN
 from models.problem.outcome import Outcome, Status
 from worker.solve.api.context import Context
 from worker.solve.bars.patterns.enumeration import count_patterns, enumerate_with_stocks, pattern_limit
 from worker.solve.bars.selection.scoring import select
+from worker.solve.bars.surplus import as_needed
 from worker.solve.mcda import keeping
 from worker.solve.mcda.promethee import promethee
 from worker.solve.mcda.ranking import Preset, Ranking, RankingAll
 from worker.solve.mcda.ranking_cache import rankings
 from worker.solve.mcda.scores import too_many_for, warm_up_ranker
 from worker.solve.mip import on_patterns
-from worker.solve.mip.on_patterns import model_limit, solve_on
+from worker.solve.mip.on_patterns import model_limit, solve_on, why_no_plan
 from worker.solve.mip.solver_choice import Enumerating, Solving
 
 
@@ -27,14 +29,16 @@ def warm_up(parameters: Solving) -> str:
 
 
 def solve_with_all(instance: Instance, context: Context, parameters: Enumerating) -> Outcome:
+    instance = as_needed(instance)
     listed = _enumerate(instance, context, parameters, keep=1.0)
     if isinstance(listed, Outcome):
         return listed
     context.report(Outcome(patterns_kept=len(listed[0])))
-    return solve_on(instance, listed[0], context, parameters, stocks=listed[1], whole=_is_whole(instance, parameters))
+    return solve_on(instance, listed[0], context, parameters, stocks=listed[1], whole=is_whole(instance, parameters))
 
 
 def solve_with_best(instance: Instance, context: Context, ranking: RankingAll) -> Outcome:
+    instance = as_needed(instance)
     key = rankings.key(instance, ranking, context.seed)
     if remembered := rankings.get(key):
         kept, total, stocks = remembered
@@ -50,13 +54,13 @@ def solve_with_best(instance: Instance, context: Context, ranking: RankingAll) -
         rankings.put(key, kept, total, stocks)
     context.report(Outcome(patterns_total=total, patterns_kept=len(kept), ranking_reused=bool(remembered)))
     return solve_on(
-        instance, kept, context, ranking, stocks=stocks, whole=len(kept) == total and _is_whole(instance, ranking)
+        instance, kept, context, ranking, stocks=stocks, whole=len(kept) == total and is_whole(instance, ranking)
     )
 
 
-def _is_whole(instance: Instance, parameters: Enumerating) -> bool:
-    """Maximal patterns do for the bars, but taking out their surplus can add set-ups."""
-    return not (parameters.maximal and instance.setup_cost)
+def is_whole(instance: Instance, parameters: Enumerating) -> bool:
+    """Maximal patterns do for the bars, but taking out their surplus can add set-ups or widen an offcut."""
+    return not (parameters.maximal and (instance.setup_cost or instance.max_offcut is not None))
 
 
 def _enumerate(
@@ -74,4 +78,6 @@ def _enumerate(
             remedy = 'set solver = "dive", or use MG or BP' if limit < most_stored else "use MG or BP"
             return Outcome(status=Status.TOO_LARGE, message=f"more than {limit:,} patterns; {remedy}")
         context.report(Outcome(patterns_total=total))
+        if not total:
+            return Outcome(lower_bound=NO_PLAN, status=Status.INFEASIBLE, message=why_no_plan(instance))
         return enumerate_with_stocks(instance, total, maximal=parameters.maximal)

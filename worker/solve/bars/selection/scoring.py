@@ -46,7 +46,7 @@ def _keep_a_plan(kept: np.ndarray, instance: Instance, patterns: np.ndarray, sto
         rows = np.arange(len(patterns)) if stocks is None else np.flatnonzero(stocks == stock)
         for length, count in pattern:
             rows = rows[patterns[rows, instance.lengths.index(length)] >= count]
-        kept[rows[-1]] = True  # the pattern itself, or among maximal ones the least that holds it
+        kept[rows[-1:]] = True  # the pattern itself, or among maximal ones the least that holds it
 
 
 def _evaluate(part: Criterion, instance: Instance, patterns: np.ndarray, stocks: np.ndarray | None) -> np.ndarray:
