@@ -26,7 +26,8 @@ SOLVE_LAYERS = {
     "bars.heuristics": set(),
     "bars.columns": {"lp", "bars.heuristics"},
     "bars.selection": {"mcda", "mip", "bars.patterns", "bars.heuristics", "bars.columns"},
-    "bars.branch_and_price": {"lp", "bars.heuristics", "bars.columns"},
+    "bars.max_offcut": {"lp", "mip", "bars.patterns", "bars.columns"},
+    "bars.branch_and_price": {"lp", "bars.heuristics", "bars.columns", "bars.max_offcut"},
     "panels": {"lp", "mcda", "mip"},
     "bars.setups": {"bars.branch_and_price"},
 }

@@ -8,7 +8,13 @@ from worker.solve.api.decorators import method
 from worker.solve.methods.warming import BOTH, warming_up
 
 
-@method(name="BP", prepare=warming_up("bars.branch_and_price.solver", "panels.solver"), any_stock=True, problem=BOTH)
+@method(
+    name="BP",
+    prepare=warming_up("bars.branch_and_price.solver", "panels.solver"),
+    any_stock=True,
+    tolerances=True,
+    problem=BOTH,
+)
 def bp(instance: Instance | PanelInstance, context: Context) -> Outcome:
     """Branch-and-price: a proved optimum, or a plan and a bound at the time limit."""
     if isinstance(instance, PanelInstance):

@@ -1,5 +1,7 @@
 """BP on any instance: the cheapest bars and, where set-ups cost, a bound on the patterns."""
 
+from dataclasses import replace
+
 from models.problem.bars.counting import fewest_patterns
 from models.problem.bars.instance import Instance
 from models.problem.outcome import Outcome
@@ -7,9 +9,11 @@ from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.one_length import search as one_length
 from worker.solve.bars.branch_and_price.several_lengths.search import least_cost
 from worker.solve.bars.columns import stock_generation
+from worker.solve.bars.max_offcut import search as max_offcut
 from worker.solve.bars.simplifying import FewestPatterns, ignoring_setups
 
 _SHARE_FOR_THE_PATTERNS = 0.1
+_SHARE_FOR_THE_BOUND = 0.4
 
 
 def bound_patterns(instance: Instance, context: Context) -> FewestPatterns:
@@ -27,9 +31,16 @@ def cheapest_bars(
 ) -> Outcome:
     """In this share of the time left."""
     patterns = patterns or (bound_patterns(instance, context) if instance.setup_cost else None)
-    return ignoring_setups(instance, context, one_length.branch_and_price, least_cost, patterns, share)
+    plain = instance.with_tolerances() if instance.has_tolerances else instance
+    if instance.max_offcut is None:
+        return ignoring_setups(plain, context, one_length.branch_and_price, least_cost, patterns, share)
+    own = context if share == 1 else context.share(share)
+    relaxed = cheapest_bars(plain, own.share(_SHARE_FOR_THE_BOUND), patterns)
+    for_setups = instance.setup_cost * patterns.count_ if patterns else 0
+    return max_offcut.within_max_offcut(replace(instance, setup_cost=0), own, relaxed, for_setups)
 
 
 def warm_up() -> None:
     one_length.warm_up()
     stock_generation.warm_up()
+    max_offcut.warm_up()

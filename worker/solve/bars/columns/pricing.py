@@ -20,6 +20,7 @@ _FIRST_PATIENCE = 2 * 10**7
 _STEPS_A_SECOND = 5 * 10**7
 _LARGEST_DUAL = 1e3
 _TOLERANCE_BITS = 35
+_NOISE = 1e-7
 _ONE_BAR = np.ones(1)
 
 
@@ -96,6 +97,17 @@ class Pricer:
             finer = self._search(knapsack, banned, values + (scale >> 48), bar_values is _ONE_BAR)[1]
             ceilings = np.minimum(ceilings, finer)
         return Priced(patterns, duals, subset_duals, ceilings, scale)
+
+    def within_offcut(self, lp_duals: Floats, demands: Ints, max_offcut: int, bar_values: Floats) -> PackedPatterns:
+        """Like `price`, where duals may be negative and no pattern leaves more than `max_offcut`. It proves nothing."""
+        problem = self._problem
+        most, lp_duals = problem.most_per_bar(demands), np.clip(np.nan_to_num(lp_duals), -_LARGEST_DUAL, _LARGEST_DUAL)
+        scale = 2 ** min(52, 59 - int(max(abs(lp_duals) @ most, abs(bar_values).max())).bit_length())
+        duals, thresholds = (lp_duals * scale).astype(np.int64), ((bar_values + _NOISE) * scale).astype(np.int64)
+        self._shift = 0 if self.can_limit_waste else self._shift
+        no_sets = np.full((problem.item_types, 1), -1, np.int64), np.zeros(0, np.int64)
+        knapsack = Knapsack(self._capacities, max_offcut, problem.lengths, most, duals, *no_sets, problem.max_pieces)
+        return self._search(knapsack, PackedPatterns.pack([]), thresholds, lowest=False)[0]
 
     def _search(
         self, knapsack: Knapsack, banned: PackedPatterns, thresholds: Ints, lowest: bool
