@@ -38,6 +38,11 @@ def kernel(function: Compiled | None = None, /, **options: Any) -> Any:
     return decorate(function) if function else decorate
 
 
+def inner_kernel(function: Compiled) -> Compiled:
+    """One that only kernels call, and that makes no array. It counts no references, so it compiles and runs faster."""
+    return cast(Compiled, numba.njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+
+
 @cache
 def cache_folder() -> Path | None:
     """One for each kind of CPU, in the first place that can be written and locked."""
