@@ -2,7 +2,6 @@
 
 import threading
 import time
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -13,6 +12,7 @@ from models.problem.bars.plan import Plan, find_flaw
 from models.problem.bars.stock import Stock
 from worker.solve.api.context import CountingContext
 from worker.solve.bars.setups.offcuts import Offcuts
+from worker.solve.bars.surplus import with_least_surplus
 from worker.solve.methods.warming import warming_up
 
 _LOOKS_AT_THE_CLOCK = 3000
@@ -54,7 +54,7 @@ def tidied(offcuts: Offcuts, plan: Plan, seconds: float, *, is_least: bool) -> P
         same_bars = [each for each in others if each and (each.bars == plan.bars or len(instance.stocks) > 1)]
         return min([plan, *(each for each in same_bars if not find_flaw(instance, each))], key=rank)
 
-    if is_least and len(instance.stocks) > 1 and not instance.setup_cost:
+    if is_least and len(instance.stocks) > 1 and not instance.setup_cost and instance.max_offcut is None:
         plan = best(_with_least_material(offcuts, seconds))
     if minds_offcuts:
         gathered = offcuts.gathered(plan)
@@ -80,7 +80,7 @@ def _with_least_material(offcuts: Offcuts, seconds: float) -> Plan | None:
             Stock(stock.length, stock.cost * weight + length, stock.count)
             for stock, length in zip(stocks, lengths, strict=True)
         )
-        both = replace(instance, stock_list=weighted)
+        both = replace(instance.with_tolerances(), stock_list=weighted)
     except InputError:
         return None
     return least_cost(both, CountingContext(_LOOKS_AT_THE_CLOCK, seconds), with_proof=False).plan
@@ -90,16 +90,18 @@ def _with_fewer_patterns(instance: Instance, plan: Plan, seconds: float) -> Plan
     """Within each stock type, so that the same bars are cut."""
     from worker.solve.bars.setups.trade_off import fewer_patterns
 
-    cuts = []
+    cuts, made = [], plan.made()
+    demands, most = dict(instance.items), dict(zip(instance.lengths, instance.max_demands, strict=True))
     for stock in sorted(set(plan.stocks or [0])):
         own = Plan(tuple(cut[:2] for cut in plan.with_stocks() if cut[2] == stock))
         if len(own.cuts) > 1:
-            pieces = Counter[int]()
-            for repeat, pattern in own.cuts:
-                pieces.update({length: repeat * count for length, count in pattern})
-            lengths, demands = zip(*sorted(pieces.items(), reverse=True), strict=True)
-            part = Instance(instance.stocks[stock].length, lengths, demands, (), instance.max_pieces)
-            own = fewer_patterns(part, own, seconds * len(own.cuts) / len(plan.cuts))
+            made.subtract(pieces := own.made())
+            items = [(length, max(1, demands[length] - made[length])) for length in pieces]
+            part = Instance.from_stocks([Stock(instance.stocks[stock].length)], items, instance.max_pieces)
+            surplus = [(length, most[length] - made[length] - demand) for length, demand in items]
+            share = len(own.cuts) / len(plan.cuts)
+            own = fewer_patterns(part.with_tolerances(surplus, instance.max_offcut), own, seconds * share)
+            made.update(own.made())
         cuts += [(repeat, dict(pattern), stock) for repeat, pattern in own.cuts]
     tidier = Plan.on_stocks(cuts)
-    return tidier if plan.stocks else Plan(tidier.cuts)
+    return with_least_surplus(instance, tidier if plan.stocks else Plan(tidier.cuts))

@@ -7,7 +7,7 @@ from worker.solve.api.decorators import method
 from worker.solve.methods.warming import warming_up
 
 
-@method(name="SETUPS", prepare=warming_up("bars.setups.least_cost"), any_stock=True)
+@method(name="SETUPS", prepare=warming_up("bars.setups.least_cost"), any_stock=True, tolerances=True)
 def setups(instance: Instance, context: Context) -> Outcome:
     """Seeks the least cost of bars and set-ups together, for as long as it is given."""
     from worker.solve.bars.setups.least_cost import least_cost_with_setups

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from worker.solve.arrays import Floats, Ints
-from worker.solve.kernels import kernel
+from worker.solve.kernels import inner_kernel, kernel
 
 REPEAT, STOCK, COUNTS = range(3)
 """A run is a row: its repeats, its stock type, and then its count of each item type."""
@@ -19,7 +19,10 @@ SEED, WORK = range(2)
 
 class Shop(NamedTuple):
     lengths: Ints
+    surplus: Ints
+    has_surplus: bool
     max_pieces: int
+    max_offcut: int
     bars: Ints
     costs: Ints
     """Of the stock types, the best value first."""
@@ -71,6 +74,8 @@ class Manner(NamedTuple):
     growth: float
     haste: float
     tries: int
+    generosity: float
+    """The most surplus of a run, as a multiple of its share of the spare length."""
 
 
 _FEW_PIECES = Tactic(300, 3.3, 0.17, 2.4, 0.9, 1.3, 1.7, 0.25, 6.0, 0.5, 0.12, 1.5, 0.07, 0.13)
@@ -79,6 +84,7 @@ _STEPS_A_RUN = 1.75
 _HIGHEST_CLIMB = 3
 _PAIRS_OF_REPEATS = 300
 _WIDE_RANGE = 30
+_GENEROSITY = 3.0
 _LOGS = np.log(np.maximum(1, np.arange(1024)))
 
 
@@ -90,24 +96,26 @@ class Workspace(NamedTuple):
     reach: Ints
     path: Ints
     found: Ints
+    surplus: Ints
+    """How far below 0 each of the group's demands may fall."""
     rates: Floats
     weights: Floats
     gains: Floats
     values: Floats
 
 
-@kernel
+@inner_kernel
 def _random(shop: Shop) -> float:
     shop.state[SEED] = shop.state[SEED] * 6364136223846793005 + 1442695040888963407
     return ((shop.state[SEED] >> 20) & (2**43 - 1)) / 2**43
 
 
-@kernel
+@inner_kernel
 def _pick(shop: Shop, count: int) -> int:
     return int(_random(shop) * count)
 
 
-@kernel
+@inner_kernel
 def _length_for(shop: Shop, left: Ints, budget: int) -> float:
     """The most that the budget buys, if a part of a bar could be bought."""
     length, budget = 0.0, budget - budget % shop.cost_step
@@ -121,10 +129,15 @@ def _length_for(shop: Shop, left: Ints, budget: int) -> float:
 @kernel(inline="always")
 def _burden(demand: int, growth: float) -> float:
     """How much of the patterns' room a piece with this demand will still take, as a multiple of its length."""
-    return 1.0 + growth * (_LOGS[demand] if demand < len(_LOGS) else math.log(demand)) if demand else 0.0
+    return 1.0 + growth * (_LOGS[demand] if demand < len(_LOGS) else math.log(demand)) if demand > 0 else 0.0
 
 
-@kernel
+@kernel(inline="always")
+def _surplus_length(lengths: Ints, demands: Ints, j: int, pieces: int) -> float:
+    return float(lengths[j]) * max(0, pieces - max(0, demands[j]))
+
+
+@inner_kernel
 def _best_pattern(
     shop: Shop,
     lengths: Ints,
@@ -132,6 +145,7 @@ def _best_pattern(
     repeat: int,
     bar: int,
     most_waste: int,
+    most_surplus: float,
     thrift: float,
     manner: Manner,
     beat: float,
@@ -141,11 +155,16 @@ def _best_pattern(
 
     Returns that merit and fills `space.found`, if it is above `beat`.
     """
-    order, most, reach, path, found, rates, weights, gains, _ = space
+    order, most, reach, path, found, surplus, rates, weights, gains, _ = space
     types, growth = 0, manner.growth
     for j in range(len(lengths)):
-        if demands[j] >= repeat and lengths[j] <= bar:
-            most[j] = min(demands[j] // repeat, bar // lengths[j], shop.max_pieces)
+        if demands[j] + surplus[j] >= repeat and lengths[j] <= bar and (demands[j] > 0 or shop.max_offcut < bar):
+            most[j] = min((demands[j] + surplus[j]) // repeat, bar // lengths[j], shop.max_pieces)
+            if surplus[j] and shop.max_offcut >= bar:
+                is_cheap = -demands[j] % repeat * float(lengths[j]) <= most_surplus * repeat
+                most[j] = min(most[j], -(-demands[j] // repeat) if is_cheap else demands[j] // repeat)
+                if not most[j]:
+                    continue
             lifted = _burden(demands[j], growth) - _burden(demands[j] - most[j] * repeat, growth)
             rate, place = weights[j] * lifted / (most[j] * lengths[j]) + thrift, types
             while place and rates[place - 1] < rate:
@@ -158,7 +177,15 @@ def _best_pattern(
     place, room, places, gain, count, steps = 0, bar, shop.max_pieces, -thrift * bar, -1, 0
     for steps in range(manner.steps + 20 * types):  # noqa: B007
         if count < 0:  # just arrived
-            if room <= most_waste and room < bar and gain > beat:
+            wasted = float(room)
+            for earlier in range(place if shop.has_surplus and gain > beat else 0):
+                wasted += _surplus_length(lengths, demands, order[earlier], path[earlier] * repeat) / repeat
+            if (
+                wasted <= min(most_waste, room + most_surplus)
+                and wasted < bar
+                and room <= shop.max_offcut
+                and gain > beat
+            ):
                 beat = gain
                 for j in range(len(lengths)):
                     found[j] = 0
@@ -193,12 +220,14 @@ def _best_pattern(
             room = room - count * lengths[j]
             places = places - count
             gain = gain + weights[j] * lifted + thrift * count * lengths[j]
+            if count * repeat > demands[j]:
+                gain -= thrift * _surplus_length(lengths, demands, j, count * repeat) / repeat
         place, count = place + 1, -1
     shop.state[WORK] += steps + 3 * len(lengths) + 10
     return beat
 
 
-@kernel
+@inner_kernel
 def _next_run(
     shop: Shop,
     lengths: Ints,
@@ -213,7 +242,7 @@ def _next_run(
     """The best of a few numbers of repeats, each of which nearly uses up the demand of some item type."""
     needed, best = 0, -np.inf
     for j in range(len(lengths)):
-        needed += lengths[j] * demands[j]
+        needed += lengths[j] * max(0, demands[j])
     spare, tried, last = _length_for(shop, left, budget) - needed, 0, 0
     for _ in range(4 * manner.tries):
         j, stock = _pick(shop, len(lengths)), _pick(shop, len(left))
@@ -221,10 +250,13 @@ def _next_run(
         fitting = min(demands[j], bar // lengths[j], shop.max_pieces)
         least = manner.haste * needed / (runs_left * bar)
         shop.state[WORK] += 3
-        if not fitting or demands[j] < least:
+        if fitting <= 0 or demands[j] < least:
             continue
         count = 1 + int(min(fitting, demands[j] / max(1.0, least)) * _random(shop) ** 2)
-        repeat = min(demands[j] // count, left[stock], budget // cost if cost else demands[j])
+        repeat = demands[j] // count
+        if demands[j] % count and count - demands[j] % count <= space.surplus[j]:
+            repeat += (count - demands[j] % count) * lengths[j] * runs_left <= manner.generosity * spare
+        repeat = min(repeat, left[stock], budget // cost if cost else demands[j])
         if not repeat or repeat * len(left) + stock == last:
             continue
         last = repeat * len(left) + stock
@@ -241,6 +273,7 @@ def _next_run(
                 repeat,
                 bar,
                 int(min(bar, allowed / repeat + 1e-6)),
+                manner.generosity * spare / (runs_left * repeat) if shop.max_offcut >= bar else bar,
                 thrift,
                 manner,
                 best + loss,
@@ -256,7 +289,7 @@ def _next_run(
     return best > -np.inf
 
 
-@kernel
+@inner_kernel
 def _last_run(shop: Shop, lengths: Ints, demands: Ints, left: Ints, budget: int, run: Ints) -> bool:
     """The cheapest single run that cuts exactly these demands."""
     common, length, pieces = 0, 0, 0
@@ -268,7 +301,8 @@ def _last_run(shop: Shop, lengths: Ints, demands: Ints, left: Ints, budget: int,
     for stock, bar in enumerate(shop.bars):
         for times in range(min(common, bar // (length // common), shop.max_pieces // (pieces // common), 1000), 0, -1):
             if common % times == 0:
-                if common // times <= left[stock] and common // times * shop.costs[stock] < cheapest:
+                is_full = bar - length // common * times <= shop.max_offcut
+                if is_full and common // times <= left[stock] and common // times * shop.costs[stock] < cheapest:
                     cheapest, run[REPEAT], run[STOCK] = common // times * shop.costs[stock], common // times, stock
                 break
     for j in range(len(lengths) if cheapest <= budget else 0):
@@ -277,48 +311,111 @@ def _last_run(shop: Shop, lengths: Ints, demands: Ints, left: Ints, budget: int,
     return cheapest <= budget
 
 
-@kernel
+@inner_kernel
+def _last_run_with_surplus(
+    shop: Shop, lengths: Ints, demands: Ints, left: Ints, budget: int, space: Workspace, run: Ints
+) -> bool:
+    """The shortest single run on a random stock type that cuts these demands, and no more than is allowed."""
+    run[STOCK], needed, largest = _pick(shop, len(left)), 0, 0
+    bar, cost = shop.bars[run[STOCK]], shop.costs[run[STOCK]]
+    for j in range(len(lengths)):
+        needed, largest = needed + lengths[j] * max(0, demands[j]), max(largest, demands[j])
+    repeat, high = -(-needed // bar), min(largest, left[run[STOCK]], budget // cost if cost else largest)
+    for _ in range(_PAIRS_OF_REPEATS):
+        if repeat > high:
+            break
+        room, places, following, is_allowed = bar, shop.max_pieces, high + 1, True
+        for j in range(len(lengths)):
+            run[COUNTS + j] = count = max(0, -(-demands[j] // repeat))
+            room, places = room - count * lengths[j], places - count
+            is_allowed &= count * repeat <= demands[j] + space.surplus[j]
+            if count > 1:  # the next repeats at which a count drops
+                following = min(following, -(-demands[j] // (count - 1)))
+        shop.state[WORK] += 2 * len(lengths)
+        run[REPEAT] = repeat
+        if is_allowed and room >= 0 and places >= 0:
+            return _top_up(shop, lengths, demands, space, run, run[:0])
+        repeat = following
+    return False
+
+
+@inner_kernel
+def _top_up(shop: Shop, lengths: Ints, demands: Ints, space: Workspace, run: Ints, other: Ints) -> bool:
+    """Add surplus pieces, from a random item type on, until the offcut is narrow enough. `other` is cut too, if any."""
+    room, places, start = shop.bars[run[STOCK]], shop.max_pieces, 0
+    for j in range(len(lengths)):
+        room, places = room - run[COUNTS + j] * lengths[j], places - run[COUNTS + j]
+    if room > shop.max_offcut:
+        start = _pick(shop, len(lengths))
+    for offset in range(len(lengths) if room > shop.max_offcut else 0):
+        j = (start + offset) % len(lengths)
+        allowed = demands[j] + space.surplus[j] - (other[REPEAT] * other[COUNTS + j] if len(other) else 0)
+        count = min(allowed // run[REPEAT] - run[COUNTS + j], room // lengths[j], places)
+        count = min(count, max(0, -((shop.max_offcut - room) // lengths[j])))
+        run[COUNTS + j], room, places = run[COUNTS + j] + count, room - count * lengths[j], places - count
+    return room <= shop.max_offcut
+
+
+@inner_kernel
 def _share_out(shop: Shop, lengths: Ints, demands: Ints, one: Ints, other: Ints, space: Workspace) -> bool:
-    """Solve `a · one's repeats + b · other's repeats = demand` for every item type, so that both patterns fit."""
+    """Solve `a · one's repeats + b · other's repeats = demand + surplus` for every item type, so that both fit."""
     first, second, types = one[REPEAT], other[REPEAT], len(lengths)
     room = shop.bars[one[STOCK]]
     other_room = shop.bars[other[STOCK]]
     places = shop.max_pieces
     other_places = shop.max_pieces
+    slack = float(first) * room + float(second) * other_room
+    for j in range(types if shop.has_surplus else 0):
+        slack -= float(lengths[j]) * max(0, demands[j])
     for j in range(types):
-        count = min(demands[j] // first, room // lengths[j], places)
+        needed = max(0, demands[j])
+        allowed = min(demands[j] + space.surplus[j] - needed, int(min(slack / lengths[j], 1e15)))
+        count = min(min(-(-needed // first), (needed + allowed) // first), room // lengths[j], places)
         lowest = max(0, count - _PAIRS_OF_REPEATS)
-        while count >= lowest and (demands[j] - count * first) % second:
+        while count >= lowest and count * first < needed and (count * first - needed) % second > allowed:
             count -= 1
             shop.state[WORK] += 1
         shop.state[WORK] += 3
         if count < lowest:
             return False
         space.most[j] = count
-    step, j, count = second // math.gcd(first, second), 0, space.most[0]
+    period, j, count = second // math.gcd(first, second), 0, space.most[0]
+    space.gains[0] = slack
     for _ in range(100 + 20 * types):
         shop.state[WORK] += 2
-        rest = (demands[j] - count * first) // second
+        rest = max(0, -((count * first - demands[j]) // second))
+        cut = count * first + rest * second
+        lost = _surplus_length(lengths, demands, j, cut)
         if count < 0 or rest * lengths[j] > other_room or rest > other_places:
             if not j:
                 return False
             j -= 1
             count, rest = one[COUNTS + j], other[COUNTS + j]
             room, other_room = room + count * lengths[j], other_room + rest * lengths[j]
-            places, other_places, count = places + count, other_places + rest, count - step
-        elif count * lengths[j] > room or count > places:
-            count -= step
-        else:
-            one[COUNTS + j], other[COUNTS + j] = count, rest
+            places, other_places = places + count, other_places + rest
+        elif (
+            count * lengths[j] <= room
+            and count <= places
+            and cut <= demands[j] + space.surplus[j]
+            and lost <= space.gains[j]
+        ):
+            one[COUNTS + j], other[COUNTS + j], space.gains[j + 1] = count, rest, space.gains[j] - lost
             room, other_room = room - count * lengths[j], other_room - rest * lengths[j]
             places, other_places, j = places - count, other_places - rest, j + 1
             if j == types:
-                return places < shop.max_pieces and other_places < shop.max_pieces
+                return (
+                    places < shop.max_pieces
+                    and other_places < shop.max_pieces
+                    and _top_up(shop, lengths, demands, space, one, other)
+                    and _top_up(shop, lengths, demands, space, other, one)
+                )
             count = space.most[j]
+            continue
+        count -= 1 if space.surplus[j] else period
     return False
 
 
-@kernel
+@inner_kernel
 def _last_two_runs(
     shop: Shop, lengths: Ints, demands: Ints, left: Ints, budget: int, one: Ints, other: Ints, space: Workspace
 ) -> bool:
@@ -330,7 +427,7 @@ def _last_two_runs(
     other_cost = shop.costs[other[STOCK]]
     needed, largest, tries = 0, 0, 0
     for j in range(len(lengths)):
-        needed, largest = needed + lengths[j] * demands[j], max(largest, demands[j])
+        needed, largest = needed + lengths[j] * max(0, demands[j]), max(largest, demands[j])
     same = one[STOCK] == other[STOCK]
     high = min(largest, left[one[STOCK]], budget // cost if cost else largest)
     low = max(1, -(-needed // (2 * bar))) if same else 1
@@ -364,7 +461,7 @@ def _last_two_runs(
     return False
 
 
-@kernel
+@inner_kernel
 def _take(shop: Shop, run: Ints, demands: Ints, left: Ints, sign: int) -> int:
     """Cut the run, or with a sign of -1 put it back. Returns what that costs."""
     for j in range(len(demands)):
@@ -373,7 +470,7 @@ def _take(shop: Shop, run: Ints, demands: Ints, left: Ints, sign: int) -> int:
     return sign * run[REPEAT] * shop.costs[run[STOCK]]
 
 
-@kernel
+@inner_kernel
 def _cut_afresh(
     shop: Shop,
     lengths: Ints,
@@ -389,7 +486,9 @@ def _cut_afresh(
     thrift = tactic.thrift * _random(shop) ** 2
     growth = tactic.growth * _random(shop)
     haste = tactic.haste * _random(shop)
-    manner = Manner(tactic.steps, thrift, growth, haste, 1 + int(tactic.tries * _random(shop) * len(lengths)))
+    tries = 1 + int(tactic.tries * _random(shop) * len(lengths))
+    generosity = _GENEROSITY * _random(shop) ** 2 if shop.has_surplus else 0.0
+    manner = Manner(tactic.steps, thrift, growth, haste, tries, generosity)
     noise, power, depth, longest = tactic.noise * _random(shop), tactic.power + _random(shop) - 0.5, 0, 0
     for bar in shop.bars:
         longest = max(longest, bar)
@@ -398,13 +497,17 @@ def _cut_afresh(
     for _ in range(int(_STEPS_A_RUN * most_runs) if most_runs > 2 else 1):
         once, halves = 0, 0
         for j in range(len(lengths)):
-            if demands[j]:
+            if demands[j] > 0:
                 once, halves = once + lengths[j], halves + (2 * lengths[j] > longest)
         if not once:
             return depth
         shop.state[WORK] += 2 * len(lengths) + 10
         needed, runs_left = max(halves, -(-once // longest)), most_runs - depth
-        if needed == 1 and _last_run(shop, lengths, demands, left, budget, runs[depth]):
+        if needed == 1 and (
+            _last_run_with_surplus(shop, lengths, demands, left, budget, space, runs[depth])
+            if shop.has_surplus
+            else _last_run(shop, lengths, demands, left, budget, runs[depth])
+        ):
             return depth + 1
         if needed <= 2 <= runs_left and _last_two_runs(
             shop, lengths, demands, left, budget, runs[depth], runs[depth + 1], space
@@ -422,7 +525,7 @@ def _cut_afresh(
     return 0
 
 
-@kernel
+@inner_kernel
 def _draw_group(shop: Shop, runs: Ints, count: int, tactic: Tactic, pooled: Ints) -> int:
     """Move some runs to the end, short ones or such as share item types, and pool their pieces. Returns how many."""
     types = len(shop.lengths)
@@ -446,7 +549,7 @@ def _draw_group(shop: Shop, runs: Ints, count: int, tactic: Tactic, pooled: Ints
     return size
 
 
-@kernel
+@inner_kernel
 def _put_back(shop: Shop, runs: Ints, left: Ints, sign: int) -> int:
     """Return their bars to the stock, or with a sign of -1 take them. Returns what they cost."""
     cost = 0
@@ -456,21 +559,25 @@ def _put_back(shop: Shop, runs: Ints, left: Ints, sign: int) -> int:
 
 
 @kernel
-def improve(shop: Shop, runs: Ints, count: int, left: Ints, tariff: Tariff, best: Ints, work: int) -> tuple[int, int]:
-    """Walk among plans that cost no more, or now and then one set-up more. `left` is the stock that is not cut.
+def improve(
+    shop: Shop, runs: Ints, count: int, left: Ints, over: Ints, tariff: Tariff, best: Ints, work: int
+) -> tuple[int, int]:
+    """Walk among plans that cost no more, or now and then one set-up more.
 
+    `left` is the stock that is not cut, and `over` the surplus that is.
     Returns the number of runs at the end, and the number in `best`, which is 0 if no plan was better.
     """
     (setup_cost, may_add, may_save, above_best, crowding), types, best_count = tariff, len(shop.lengths), 0
-    whole, real, fresh = np.zeros((9, types + 1), np.int64), np.zeros((4, types + 1)), np.zeros(runs.shape, np.int64)
-    space = Workspace(whole[0], whole[1], whole[2], whole[3], whole[4], real[0], real[1], real[2], real[3])
+    whole, real, fresh = np.zeros((10, types + 1), np.int64), np.zeros((4, types + 1)), np.zeros(runs.shape, np.int64)
+    space = Workspace(whole[0], whole[1], whole[2], whole[3], whole[4], whole[9], real[0], real[1], real[2], real[3])
     names, lengths, demands, pooled, stop = whole[5], whole[6], whole[7], whole[8], shop.state[WORK] + work
     while shop.state[WORK] < stop:
         tactic = _MANY_PIECES if _random(shop) < crowding else _FEW_PIECES
         size, kinds, luck = _draw_group(shop, runs, count, tactic, pooled), 0, _random(shop)
         for j in range(types):
             if pooled[j]:
-                names[kinds], lengths[kinds], demands[kinds], kinds = j, shop.lengths[j], pooled[j], kinds + 1
+                names[kinds], lengths[kinds], demands[kinds] = j, shop.lengths[j], pooled[j] - over[j]
+                space.surplus[kinds], kinds = shop.surplus[j], kinds + 1
         saved_runs = (
             1 if size > 1 and luck < (0.3 if may_add and setup_cost >= shop.cost_step else tactic.saving) else 0
         )
@@ -500,11 +607,14 @@ def improve(shop: Shop, runs: Ints, count: int, left: Ints, tariff: Tariff, best
         if made and added >= -may_save:
             count, may_add, may_save = count - size, may_add - added, may_save + added
             above_best, size = above_best + added + (made - size) * setup_cost, made
+            for j in range(kinds):
+                over[names[j]] -= pooled[names[j]]
             for row in range(made):
                 runs[count, :] = 0
                 runs[count, REPEAT], runs[count, STOCK] = fresh[row, REPEAT], fresh[row, STOCK]
                 for j in range(kinds):
                     runs[count, COUNTS + names[j]] = fresh[row, COUNTS + j]
+                    over[names[j]] += fresh[row, REPEAT] * fresh[row, COUNTS + j]
                 count += 1
         _put_back(shop, runs[count - size : count], left, -1)
         if above_best < 0:

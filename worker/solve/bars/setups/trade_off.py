@@ -6,6 +6,7 @@ from models.problem.bars.counting import fewest_patterns
 from models.problem.bars.instance import Instance
 from models.problem.bars.plan import Plan
 from worker.solve.bars.setups.walk import PATTERNS_FIRST, WORK_A_STEP, Walk
+from worker.solve.bars.surplus import as_cut, with_least_surplus
 
 _WORK_A_CUBE = 400
 _LEAST_WORK, _MOST_WORK = 50_000, 60_000_000
@@ -15,8 +16,11 @@ _GROWTH = 1.3
 
 def fewer_patterns(instance: Instance, plan: Plan, seconds: float) -> Plan:
     """On bars of the same cost. A small plan takes milliseconds."""
-    cost = bars_cost(instance, plan)
-    return _walked(instance, plan, cost, cost, _work_for(instance, plan), time.monotonic() + seconds)[-1]
+    cost, work, deadline = bars_cost(instance, plan), _work_for(instance, plan), time.monotonic() + seconds
+    if instance.surplus:  # it is cut only for what it saves
+        plan = _walked(as_cut(instance, plan), plan, cost, cost, work // 2, deadline - seconds / 2)[-1]
+        plan = with_least_surplus(instance, plan)
+    return _walked(instance, plan, cost, cost, work, deadline)[-1]
 
 
 def trade_off(instance: Instance, plan: Plan, seconds: float) -> tuple[list[Plan], bool]:

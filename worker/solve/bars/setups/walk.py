@@ -1,7 +1,7 @@
 """A walk among plans, toward a lower cost of bars and set-ups. Its effort is counted, so a seed repeats it."""
 
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from fractions import Fraction
 from math import gcd
 
@@ -12,7 +12,10 @@ from models.problem.bars.plan import Pattern, Plan
 from models.problem.costs import MAX_COST
 from worker.solve.arrays import Ints
 from worker.solve.bars.scaled import NO_CAP
+from worker.solve.bars.setups.full_runs import MOST_PIECES, MOST_TYPES
+from worker.solve.bars.setups.regrouping import Regrouping, Repeats
 from worker.solve.bars.setups.runs import COUNTS, REPEAT, STOCK, Shop, Tariff, improve
+from worker.solve.bars.surplus import with_least_surplus
 
 PATTERNS_FIRST = MAX_COST
 """As a set-up cost, it outweighs all bars."""
@@ -20,6 +23,10 @@ WORK_A_STEP = 500_000
 _MOST_TYPES_AT_ONCE = 100
 _MOST_RUNS_AT_ONCE = 120
 _MOST_STOCKS_AT_ONCE = 12
+_FEWEST_RUNS_FOR_THE_POOL = 8
+_MOST_PIECES_A_BAR_FOR_THE_POOL = 6
+_POOL_STEP = 4  # it takes about as long as so many others
+_SHARES_OF_THE_POOL, _LEARNING = (0.15, 0.85), 0.3
 Runs = dict[tuple[Pattern, int], int]
 """The repeats of each pattern on each stock type."""
 
@@ -27,9 +34,24 @@ Runs = dict[tuple[Pattern, int], int]
 class Walk:
     """The cost of the bars stays from `least` to `most`."""
 
-    def __init__(self, instance: Instance, plan: Plan, setup_cost: int, least: int, most: int, seed: int = 0) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        plan: Plan,
+        setup_cost: int,
+        least: int,
+        most: int,
+        seed: int = 0,
+        *,
+        with_pool: bool = True,
+    ) -> None:
         self._instance, self._setup_cost, self._least, self._most = instance, setup_cost, least, most
         self._costs = [stock.cost for stock in instance.stocks]
+        self._demands, self._surplus = dict(instance.items), dict(zip(instance.lengths, instance.surplus, strict=False))
+        max_offcut = instance.stock_length if instance.max_offcut is None else instance.max_offcut
+        self._limits, self._pools = (instance.max_pieces or NO_CAP, max_offcut), dict[int, Regrouping]()
+        self._has_pool = with_pool and instance.pieces <= _MOST_PIECES_A_BAR_FOR_THE_POOL * plan.bars
+        self._credit_of_the_pool = 0.5
         self._rng = random.Random(seed)
         self._crowding = min(0.9, max(0.03, (instance.pieces / plan.bars - 2.6) / 4))
         self._state = np.array([self._rng.getrandbits(62), 0])
@@ -44,7 +66,40 @@ class Walk:
 
     def step(self, work: int = WORK_A_STEP) -> bool:
         """Returns whether `best` has improved."""
-        part, bars_cost = self._part(), self._bars_cost(self._runs)
+        part = self._part()
+        share = min(_SHARES_OF_THE_POOL[1], max(_SHARES_OF_THE_POOL[0], self._credit_of_the_pool))
+        has_turn = self._has_pool and self._rng.random() < share / (share + (1 - share) * _POOL_STEP)
+        from_pool = self._regroup(part, work) if has_turn else None
+        improved = self._recut(part, work) if from_pool is None else from_pool
+        if improved:  # the time goes to the search that has been finding the improvements
+            self._credit_of_the_pool += _LEARNING * (bool(from_pool) - self._credit_of_the_pool)
+        return improved
+
+    def _regroup(self, part: Runs, work: int) -> bool | None:
+        """On one of its stock types, from the pool. None if that has too few runs, or too many item types."""
+        instance, stock = self._instance, self._rng.choice(list(part))[1]
+        runs = {
+            pattern: repeat
+            for (pattern, own), repeat in part.items()
+            if own == stock and sum(count for _, count in pattern) <= MOST_PIECES
+        }
+        lengths = {length for pattern in runs for length, _ in pattern}
+        if len(runs) < _FEWEST_RUNS_FOR_THE_POOL or len(lengths) > MOST_TYPES:
+            return None
+        if stock not in self._pools or not lengths.issubset(self._pools[stock].lengths):
+            self._pools[stock] = Regrouping(runs, instance.stocks[stock].length, *self._limits)
+        others = {key: repeat for key, repeat in self._runs.items() if key[1] != stock or key[0] not in runs}
+        to_beat = len(runs) - (self._cost(self._runs) - self._best_cost) // self._setup_cost
+        last, best = self._pools[stock].step(runs, to_beat, self._state, _POOL_STEP * work)
+
+        def whole(own: Repeats) -> Runs:
+            return dict(Counter(others) + Counter({(pattern, stock): repeat for pattern, repeat in own.items()}))
+
+        self._runs = whole(last)
+        return bool(best) and self._keep(whole(best or {}))
+
+    def _recut(self, part: Runs, work: int) -> bool:
+        bars_cost = self._bars_cost(self._runs)
         lengths = sorted({length for pattern, _ in part for length, _ in pattern}, reverse=True)
         stocks, left = self._stock_for(part)
         columns, rows = {length: COUNTS + at for at, length in enumerate(lengths)}, len(part) + 8
@@ -53,18 +108,28 @@ class Walk:
             run[REPEAT], run[STOCK] = repeat, stocks.index(stock)
             run[[columns[length] for length, _ in pattern]] = [count for _, count in pattern]
         bars, costs = np.array([(self._instance.stocks[stock].length, self._costs[stock]) for stock in stocks]).T.copy()
-        shop = Shop(np.array(lengths), self._instance.max_pieces or NO_CAP, bars, costs, gcd(*costs) or 1, self._state)
+        instance = self._instance
+        made = self._plan_of(self._runs).made() if instance.surplus else self._demands
+        over = np.array([made[length] - self._demands[length] for length in lengths])
+        surplus = np.array([self._surplus.get(length, 0) for length in lengths])
+        (max_pieces, max_offcut), step = self._limits, gcd(*costs) or 1
+        shop = Shop(
+            np.array(lengths), surplus, bool(instance.surplus), max_pieces, max_offcut, bars, costs, step, self._state
+        )
         above_best = self._cost(self._runs) - self._best_cost
         tariff = Tariff(self._setup_cost, self._most - bars_cost, bars_cost - self._least, above_best, self._crowding)
-        count, best_count = improve(shop, runs, len(part), left, tariff, best, work)
+        count, best_count = improve(shop, runs, len(part), left, over, tariff, best, work)
         others = {key: repeat for key, repeat in self._runs.items() if key not in part}
         self._runs = _with(others, runs[:count], lengths, stocks)
-        if not best_count:
-            return False
-        found = _with(others, best[:best_count], lengths, stocks)
-        plan = Plan.on_stocks((repeat, dict(pattern), stock) for (pattern, stock), repeat in found.items())
-        self.best, self._best_cost = plan if len(self._costs) > 1 else Plan(plan.cuts), self._cost(found)
+        return bool(best_count) and self._keep(_with(others, best[:best_count], lengths, stocks))
+
+    def _keep(self, found: Runs) -> bool:
+        self.best, self._best_cost = with_least_surplus(self._instance, self._plan_of(found)), self._cost(found)
         return True
+
+    def _plan_of(self, runs: Runs) -> Plan:
+        plan = Plan.on_stocks((repeat, dict(pattern), stock) for (pattern, stock), repeat in runs.items())
+        return plan if len(self._costs) > 1 else Plan(plan.cuts)
 
     def _part(self) -> Runs:
         """All of a small plan. Of a large one, runs that share item types, spreading from a random or a short run."""
@@ -108,3 +173,5 @@ def _with(others: Runs, rows: Ints, lengths: list[int], stocks: list[int]) -> Ru
 
 def warm_up() -> None:
     Walk(Instance(10, (5, 3), (2, 1)), Plan.from_bars([[5, 5], [3]]), 1, 2, 2).step(1)
+    runs: Repeats = {((5, 1), (3, 1)): 1}
+    Regrouping(runs, 10, 2, 10).step(runs, 1, np.zeros(2, np.int64), 1)
