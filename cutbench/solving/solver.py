@@ -11,6 +11,7 @@ from typing import Any, Self, cast
 from cutbench.solving.bars.solution import Solution
 from cutbench.solving.bars.tidying import compile_tidying, tidied
 from cutbench.solving.panels.solution import PanelSolution
+from cutbench.solving.patience import telling_if_slow
 from cutbench.solving.remarks import remarks_on
 from cutbench.solving.solved import bound_in_bars
 from models.errors import InputError, MachineFault, suggest
@@ -37,7 +38,8 @@ from worker.solve.api.registry import Registry
 from worker.solve.bars.setups.offcuts import Offcuts
 
 _TIDY_S = 2.0
-_SLOW_START_S = 4.0
+_SHORT_LIST, _AT_ONCE_S = 50, 0.2
+_LOADING = "Loading {}. Only its first use compiles it, which can take a minute."
 
 
 @dataclass(frozen=True)
@@ -202,7 +204,7 @@ class Solver:
         if shortage := too_little_stock(instance, cut_list):
             return shortage
         if request.debug:
-            from worker.jobs.debugging import run_here
+            from worker.jobs.in_process import run_here
 
             return run_here(
                 self.registry.configure(request.method, request.params),
@@ -211,17 +213,28 @@ class Solver:
                 request.seed,
                 cut_list,
             )
-        explain_at = [time.monotonic() + _SLOW_START_S]
-
-        def explain_slow_start() -> None:
-            if explain_at and time.monotonic() > explain_at[0]:
-                explain_at.clear()
-                self._tell(f"Loading {variant.method}. Only its first use compiles it, which can take a minute.")
-
+        if _is_short(variant, instance, request) and (result := self._prove_at_once(cut_list, instance, request)):
+            return result
         try:
-            prepared = self._supervisor.prepare(variant, request.limits.threads, explain_slow_start)
+            with telling_if_slow(self._tell, _LOADING.format(variant.method)):
+                prepared = self._supervisor.prepare(variant, request.limits.threads)
             return self._supervisor.run(instance, prepared, request.limits, request.seed, cut_list=cut_list)
         except Crashed as crash:
             return crash.result
         except (Paused, MachineFault) as cause:
             return failure(instance, Status.ERROR, str(cause))
+
+    def _prove_at_once(self, cut_list: Any, instance: Any, request: Request) -> Result | None:
+        from worker.jobs.in_process import prove_at_once
+
+        limits = replace(request.limits, time_limit=min(request.limits.time_limit, _AT_ONCE_S))
+        with telling_if_slow(self._tell, _LOADING.format(request.method)):
+            return prove_at_once(self.registry.configure(request.method, {}), instance, limits, request.seed, cut_list)
+
+
+def _is_short(variant: Variant, instance: Any, request: Request) -> bool:
+    """BP then needs few of its kernels, and no limit is at stake."""
+    is_simple = isinstance(instance, Instance) and not instance.setup_cost and instance.max_offcut is None
+    return (
+        variant.method == "BP" and is_simple and instance.item_types <= _SHORT_LIST and not request.limits.memory_limit
+    )

@@ -1,10 +1,10 @@
 """What `solve` does with a method's plan: at no more cost, less material, better offcuts and fewer patterns."""
 
-import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from cutbench.solving.patience import telling_if_slow
 from models.errors import InputError
 from models.problem.bars.counting import fewest_patterns
 from models.problem.bars.instance import Instance
@@ -16,7 +16,6 @@ from worker.solve.bars.surplus import with_least_surplus
 from worker.solve.methods.warming import warming_up
 
 _LOOKS_AT_THE_CLOCK = 3000
-_SLOW_LOAD_S = 4.0
 _loaded: set[str] = set()
 
 
@@ -24,21 +23,22 @@ def compile_tidying(
     instance: Instance, plan: Plan, tell: Callable[[str], None], *, for_trade_off: bool = False
 ) -> None:
     """Only what this plan will need, and before any clock starts."""
+    from worker.solve.bars.setups.walk import FEWEST_RUNS_FOR_THE_POOL
+
     if len(instance.stocks) > 1:
         _load("bars.columns.stock_generation", tell)
     if for_trade_off or len(instance.stocks) > 1 or len(plan.cuts) > fewest_patterns(instance):
         _load("bars.setups.walk", tell)
+        if len(plan.cuts) >= FEWEST_RUNS_FOR_THE_POOL:
+            _load("bars.setups.regrouping", tell)
 
 
 def _load(module: str, tell: Callable[[str], None]) -> None:
     if module in _loaded:
         return
     words = "Loading the search that tidies plans. Only its first use compiles it; --keep-plan does without."
-    (if_slow := threading.Timer(_SLOW_LOAD_S, tell, [words])).start()
-    try:
+    with telling_if_slow(tell, words):
         warming_up(module)["bars"]()
-    finally:
-        if_slow.cancel()
     _loaded.add(module)
 
 

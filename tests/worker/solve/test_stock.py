@@ -14,7 +14,7 @@ from models.problem.bars.proofs.certificates import check_certificate
 from models.problem.bars.stock import Stock
 from models.problem.costs import NO_PLAN
 from tests.brute_force import all_patterns, least_cost, random_cut_list
-from worker.jobs.debugging import run_here
+from worker.jobs.in_process import run_here
 from worker.solve.api.registry import Registry
 from worker.solve.bars.patterns import criteria
 from worker.solve.bars.patterns.enumeration import count_patterns, enumerate_with_stocks

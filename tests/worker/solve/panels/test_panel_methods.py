@@ -17,7 +17,7 @@ from models.problem.panels.proofs.certificates import check_certificate
 from models.problem.panels.proofs.strips import StripChecker
 from models.problem.panels.sawing import sawing
 from tests.panel_oracles import OPTIONS, can_be_cut, optimum, tiny_instance
-from worker.jobs.debugging import run_here
+from worker.jobs.in_process import run_here
 from worker.solve.api.context import Context, CountingContext
 from worker.solve.api.registry import Registry
 from worker.solve.panels import first_fit, scales, solver

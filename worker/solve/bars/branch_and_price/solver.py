@@ -9,7 +9,6 @@ from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.one_length import search as one_length
 from worker.solve.bars.branch_and_price.several_lengths.search import least_cost
 from worker.solve.bars.columns import stock_generation
-from worker.solve.bars.max_offcut import search as max_offcut
 from worker.solve.bars.simplifying import FewestPatterns, ignoring_setups
 
 _SHARE_FOR_THE_PATTERNS = 0.1
@@ -34,13 +33,17 @@ def cheapest_bars(
     plain = instance.with_tolerances() if instance.has_tolerances else instance
     if instance.max_offcut is None:
         return ignoring_setups(plain, context, one_length.branch_and_price, least_cost, patterns, share)
+    from worker.solve.bars.max_offcut.search import within_max_offcut  # it loads PuLP
+
     own = context if share == 1 else context.share(share)
     relaxed = cheapest_bars(plain, own.share(_SHARE_FOR_THE_BOUND), patterns)
     for_setups = instance.setup_cost * patterns.count_ if patterns else 0
-    return max_offcut.within_max_offcut(replace(instance, setup_cost=0), own, relaxed, for_setups)
+    return within_max_offcut(replace(instance, setup_cost=0), own, relaxed, for_setups)
 
 
 def warm_up() -> None:
+    from worker.solve.bars.max_offcut import search as max_offcut
+
     one_length.warm_up()
     stock_generation.warm_up()
     max_offcut.warm_up()

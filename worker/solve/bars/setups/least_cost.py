@@ -9,6 +9,7 @@ from models.problem.costs import MAX_COST
 from models.problem.outcome import Outcome
 from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price import solver
+from worker.solve.bars.setups import regrouping
 from worker.solve.bars.setups.walk import PATTERNS_FIRST, Walk
 from worker.solve.bars.setups.walk import warm_up as warm_up_walk
 from worker.solve.bars.surplus import as_cut, with_least_surplus
@@ -45,3 +46,4 @@ def least_cost_with_setups(instance: Instance, context: Context) -> Outcome:
 def warm_up() -> None:
     solver.warm_up()
     warm_up_walk()
+    regrouping.warm_up()

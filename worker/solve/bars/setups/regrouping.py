@@ -72,3 +72,8 @@ def _packed(pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray, Ints]:
     counts = ((types[:, :, None] == pieces[:, None, :]).sum(axis=2) * (types >= 0)).astype(np.int8)
     bits = np.where(types >= 0, 1 << (types.astype(np.int64) % 63), 0)
     return types, counts, np.column_stack(((bits * (types < 63)).sum(axis=1), (bits * (types >= 63)).sum(axis=1)))
+
+
+def warm_up() -> None:
+    runs: Repeats = {((5, 1), (3, 1)): 1}
+    Regrouping(runs, 10, 2, 10).step(runs, 1, np.zeros(2, np.int64), 1)

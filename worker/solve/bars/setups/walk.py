@@ -23,7 +23,7 @@ WORK_A_STEP = 500_000
 _MOST_TYPES_AT_ONCE = 100
 _MOST_RUNS_AT_ONCE = 120
 _MOST_STOCKS_AT_ONCE = 12
-_FEWEST_RUNS_FOR_THE_POOL = 8
+FEWEST_RUNS_FOR_THE_POOL = 15
 _MOST_PIECES_A_BAR_FOR_THE_POOL = 6
 _POOL_STEP = 4  # it takes about as long as so many others
 _SHARES_OF_THE_POOL, _LEARNING = (0.15, 0.85), 0.3
@@ -42,15 +42,16 @@ class Walk:
         least: int,
         most: int,
         seed: int = 0,
-        *,
-        with_pool: bool = True,
     ) -> None:
         self._instance, self._setup_cost, self._least, self._most = instance, setup_cost, least, most
         self._costs = [stock.cost for stock in instance.stocks]
         self._demands, self._surplus = dict(instance.items), dict(zip(instance.lengths, instance.surplus, strict=False))
         max_offcut = instance.stock_length if instance.max_offcut is None else instance.max_offcut
         self._limits, self._pools = (instance.max_pieces or NO_CAP, max_offcut), dict[int, Regrouping]()
-        self._has_pool = with_pool and instance.pieces <= _MOST_PIECES_A_BAR_FOR_THE_POOL * plan.bars
+        self._has_pool = (
+            len(plan.cuts) >= FEWEST_RUNS_FOR_THE_POOL
+            and instance.pieces <= _MOST_PIECES_A_BAR_FOR_THE_POOL * plan.bars
+        )
         self._credit_of_the_pool = 0.5
         self._rng = random.Random(seed)
         self._crowding = min(0.9, max(0.03, (instance.pieces / plan.bars - 2.6) / 4))
@@ -84,7 +85,7 @@ class Walk:
             if own == stock and sum(count for _, count in pattern) <= MOST_PIECES
         }
         lengths = {length for pattern in runs for length, _ in pattern}
-        if len(runs) < _FEWEST_RUNS_FOR_THE_POOL or len(lengths) > MOST_TYPES:
+        if 2 * len(runs) < FEWEST_RUNS_FOR_THE_POOL or len(lengths) > MOST_TYPES:
             return None
         if stock not in self._pools or not lengths.issubset(self._pools[stock].lengths):
             self._pools[stock] = Regrouping(runs, instance.stocks[stock].length, *self._limits)
@@ -173,5 +174,3 @@ def _with(others: Runs, rows: Ints, lengths: list[int], stocks: list[int]) -> Ru
 
 def warm_up() -> None:
     Walk(Instance(10, (5, 3), (2, 1)), Plan.from_bars([[5, 5], [3]]), 1, 2, 2).step(1)
-    runs: Repeats = {((5, 1), (3, 1)): 1}
-    Regrouping(runs, 10, 2, 10).step(runs, 1, np.zeros(2, np.int64), 1)

@@ -1,4 +1,4 @@
-"""Running a method in this very process, where a debugger can reach it."""
+"""Running a method in this very process: for a debugger, or to spare a short list the wait for a job's process."""
 
 import math
 import pdb
@@ -26,6 +26,37 @@ def run_here(
     configured: Configured, instance: Instance, limits: Limits, seed: int, cut_list: CutList | None = None
 ) -> Result:
     """The method is told its time limit, but nothing stops it and nothing comes late. Its plans are still checked."""
+    configured.method.prepare(configured.parameters, problem_of(instance).name)
+    return _run(configured, instance, limits, seed, cut_list)
+
+
+def prove_at_once(
+    configured: Configured, instance: Instance, limits: Limits, seed: int, cut_list: CutList
+) -> Result | None:
+    """For a method of ours that keeps to its time, and compiling only what it calls. None if that finds no optimum.
+
+    A run that had to compile or load a kernel does not count, so the times are as they would be in a job.
+    """
+    from numba.core import event
+
+    from worker.solve.kernels import compiling
+
+    while True:
+        with compiling(), event.install_recorder("numba:compiler_lock") as compiled:
+            result = _run(configured, instance, limits, seed, cut_list, is_debugged=False)
+        if not compiled.buffer:
+            return result if result.status is Status.OPTIMAL else None
+
+
+def _run(
+    configured: Configured,
+    instance: Instance,
+    limits: Limits,
+    seed: int,
+    cut_list: CutList | None,
+    *,
+    is_debugged: bool = True,
+) -> Result:
     trusted, traceback = not configured.method.code_hash, None
     judge = Judge(instance, replace(limits, grace=math.inf), trusted=trusted, cut_list=cut_list)
 
@@ -33,7 +64,6 @@ def run_here(
         if kind == Message.FOUND:
             judge.hear(news)
 
-    configured.method.prepare(configured.parameters, problem_of(instance).name)
     context = JobContext(instance, limits, seed, hear, SharedProgress(new_progress_file()), 1, configured.method)
     began = time.monotonic()
     try:
@@ -42,6 +72,10 @@ def run_here(
     except BdbQuit:
         returned, seconds = Outcome(status=Status.ERROR, message="stopped in the debugger"), time.monotonic() - began
     except (Exception, SystemExit) as error:
+        if not is_debugged:  # the job's own process will meet it again, and report it
+            if isinstance(error, SystemExit):
+                raise
+            return judge.decide(failed_by(error), 0)
         returned, traceback, seconds = failed_by(error), describe_traceback(error), time.monotonic() - began
         print(traceback, end="", file=sys.stderr)
         if sys.stdin.isatty():
