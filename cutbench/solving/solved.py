@@ -9,6 +9,7 @@ from models.problem.costs import NO_PLAN, Exact, as_number, in_money, show_amoun
 from models.problem.outcome import WITH_PLAN, Status
 from models.problem.result import TracePoint
 from models.text import count_of, some_of
+from worker.solve.open_stacks import CuttingOrder, Patterns, as_given, fewest_open_stacks
 
 _WORST_FIRST = (
     Status.ERROR,
@@ -51,6 +52,8 @@ class Solved:
     """If it was asked for: this plan, and then dearer ones with ever fewer patterns."""
     remarks: tuple[str, ...] = field(default=(), repr=False)
     """What whoever saws the plan must know of how its list was read."""
+    is_ordered: bool = field(default=False, repr=False)
+    """Its layouts come in the order that keeps the fewest stacks open."""
 
     @classmethod
     def of_all(cls, groups: Sequence[Self]) -> Self:
@@ -94,6 +97,32 @@ class Solved:
     def size_unit(self) -> str | None:
         """Where stock costs its size, the unit of that."""
         raise NotImplementedError
+
+    def _item_types(self) -> Patterns:
+        """Of each pattern, before they are ordered."""
+        raise NotImplementedError
+
+    @cached_property
+    def _cutting_order(self) -> CuttingOrder:
+        return (fewest_open_stacks if self.is_ordered else as_given)(self._item_types() if self.plan else [])
+
+    @property
+    def open_stacks(self) -> int | None:
+        """The most item types that are begun and unfinished at once. Materials are cut one after another."""
+        return self.bars and max(part._cutting_order.open_stacks for part in self.parts)
+
+    @property
+    def open_stacks_proved(self) -> bool:
+        """No order of the same patterns has fewer."""
+        orders = [part._cutting_order for part in self.parts] if self.bars else []
+        return any(order.is_proved and order.open_stacks == self.open_stacks for order in orders)
+
+    def stacks_in_words(self) -> list[str]:
+        """A line, where there is an order to choose."""
+        if not (self.bars and any(part.is_ordered and len(part._cutting_order.positions) > 1 for part in self.parts)):
+            return []
+        least = "proved least" if self.open_stacks_proved else "not proved least"
+        return [f"In this order, {count_of(self.open_stacks or 0, 'open stack')}: {least} for these patterns"]
 
     def _total(self, costs: list[int | None]) -> Exact | None:
         """None where a material has none, or where they do not all count the same thing."""

@@ -1,7 +1,7 @@
 """A plan as the saw sees it: labelled pieces on the rows of the author's stock."""
 
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from models.problem.bars.cut_list import CutList
@@ -30,13 +30,17 @@ class Layout(NamedTuple):
     stock_row: int = 0
 
 
-def lay_out(cut_list: CutList, plan: Plan) -> list[Layout]:
-    """The longest stock first, and then the most repeated pattern."""
+def by_stock_and_repeats(plan: Plan) -> list[tuple[int, Pattern, int]]:
+    return sorted(plan.with_stocks(), key=lambda cut: (cut[2], -cut[0]))
+
+
+def lay_out(cut_list: CutList, plan: Plan, order: Iterable[int]) -> list[Layout]:
+    """`order` has positions in `by_stock_and_repeats`."""
     labels: dict[int, deque[list[Any]]] = {}
     for (length, demand, label), surplus in zip(cut_list.rows, surplus_by_row(cut_list, plan), strict=True):
         labels.setdefault(length, deque()).append([label, demand + surplus])
     rows, layouts = _rows_by_stock_type(cut_list), []
-    for number, (repeat, pattern, stock) in enumerate(sorted(plan.with_stocks(), key=lambda cut: (cut[2], -cut[0])), 1):
+    for number, (repeat, pattern, stock) in enumerate(map(by_stock_and_repeats(plan).__getitem__, order), 1):
         pieces = tuple((size - cut_list.kerf, count) for size, count in pattern)
         while repeat:
             row, left = entry = rows[stock][0]

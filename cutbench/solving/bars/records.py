@@ -22,7 +22,7 @@ def as_record(solution: SolvedBars) -> dict[str, Any]:
         "method": solution.method,
         "message": solution.message,
         "yield_pct": solution.yield_pct,
-        "patterns_used": solution.patterns_used,
+        **{key: getattr(solution, key) for key in ("patterns_used", "open_stacks", "open_stacks_proved")},
         "stock_length": max(part.cut_list.in_units(part.cut_list.stock_length) for part in solution.parts),
         **{key: solution.cut_list.in_units(getattr(solution.cut_list, key)) for key in ("kerf", "trim")},
         "unit": solution.cut_list.unit or None,
@@ -44,7 +44,7 @@ def as_record(solution: SolvedBars) -> dict[str, Any]:
 
 def _trade_off(solution: SolvedBars) -> list[dict[str, Any]]:
     return [
-        {key: getattr(option, key) for key in ("bars", "patterns_used", "cost", "waste")}
+        {key: getattr(option, key) for key in ("bars", "patterns_used", "cost", "waste", "open_stacks")}
         | ({"material": option.material} if option.material else {})
         | {"plan": _entries(option), "surplus": _surplus(option)}
         for part in solution.parts

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator
 from fractions import Fraction
 from functools import cached_property
 
-from cutbench.solving.bars.labelling import Layout, Run, describe_pieces, lay_out, surplus_by_row
+from cutbench.solving.bars.labelling import Layout, Run, by_stock_and_repeats, describe_pieces, lay_out, surplus_by_row
 from cutbench.solving.bars.worksheet import Portion
 from cutbench.solving.solved import Solved
 from models.problem.bars.cut_list import CutList
@@ -44,8 +44,12 @@ class SolvedBars(Solved):
 
     @cached_property
     def layouts(self) -> list[Layout]:
-        """The longest stock first, and then the most repeated pattern."""
-        return lay_out(self.cut_list, self.plan) if self.plan else []
+        """In the order of cutting."""
+        return lay_out(self.cut_list, self.plan, self._cutting_order.positions) if self.plan else []
+
+    def _item_types(self) -> list[list[int]]:
+        assert self.plan
+        return [[length for length, _ in pattern] for _, pattern, _ in by_stock_and_repeats(self.plan)]
 
     def pieces_by_layout(self) -> Iterator[list[Hashable]]:
         """Each as its exact length and its label. Two stand for any more that are equal."""
@@ -86,7 +90,11 @@ class SolvedBars(Solved):
         saw += [f"{show_amount(cut_list.setup_cost)} a set-up"] if cut_list.setup_cost else []
         saw += [f"material {self.material}"] if self.material else []
         line = ", ".join(saw)
-        return [*([line[0].upper() + line[1:]] if saw else []), *([self.sizes()] if self.bars else [])]
+        return [
+            *([line[0].upper() + line[1:]] if saw else []),
+            *([self.sizes()] if self.bars else []),
+            *self.stacks_in_words(),
+        ]
 
     def sizes(self) -> str:
         pieces = count_of(sum(demand for part in self.parts for _, demand, _ in part.cut_list.rows), "piece")

@@ -39,8 +39,17 @@ class PanelSolution(Solved):
         return cut_list.unit and f"{cut_list.unit}²" if cut_list.has_several_sizes and not cut_list.is_priced else None
 
     @cached_property
-    def layouts(self) -> list[LabelledLayout]:
+    def _unordered(self) -> list[LabelledLayout]:
         return lay_out(self.cut_list, self.plan) if self.plan else []
+
+    @cached_property
+    def layouts(self) -> list[LabelledLayout]:
+        """In the order of cutting."""
+        return [self._unordered[at] for at in self._cutting_order.positions]
+
+    def _item_types(self) -> list[set[Hashable]]:
+        items = [{self.cut_list.item_of(part.row) for part in layout.parts} for layout in self._unordered]
+        return [{(*sorted(item[:2]), True) if item.rotate else item[:2] for item in each} for each in items]
 
     def pieces_by_layout(self) -> Iterator[list[Hashable]]:
         """Each as its exact sizes and its label."""
@@ -82,7 +91,7 @@ class PanelSolution(Solved):
             for part in self.parts
             for row, count in part.stock_used.items()
         ]
-        return [", ".join(saw), *sizes, *map(str.strip, stock), *self.remarks]
+        return [", ".join(saw), *sizes, *self.stacks_in_words(), *map(str.strip, stock), *self.remarks]
 
     @property
     def stock_used(self) -> Counter[PanelRow]:
@@ -106,6 +115,7 @@ class PanelSolution(Solved):
                 key: getattr(self, key)
                 for key in ("method", "message", "yield_pct", "patterns_used", "cost", "cost_bound")
             },
+            **{key: getattr(self, key) for key in ("open_stacks", "open_stacks_proved")},
             "problem": "panels",
             **{key: cut_list.in_units(getattr(cut_list, key)) for key in ("kerf", "trim")},
             "unit": cut_list.unit or None,
