@@ -154,10 +154,11 @@ class Solver:
         result = self._run(variant, cut_list, instance, request)
         plan, status, seconds = cast(Plan | None, result.plan), result.status, result.total_s or 0.0
         min_offcut = None if request.min_offcut is None else math.ceil(request.min_offcut * cut_list.scale)
+        offcuts = Offcuts(instance, cut_list.kerf, min_offcut, cut_list.usable(0))
         if plan and (request.tidy or request.tradeoff):
-            compile_tidying(instance, plan, self._tell, for_trade_off=request.tradeoff)
+            compile_tidying(offcuts, plan, self._tell, for_trade_off=request.tradeoff)
         if plan and request.tidy:
-            began, offcuts = time.monotonic(), Offcuts(instance, cut_list.kerf, min_offcut, cut_list.usable(0))
+            began = time.monotonic()
             allowed_s = min(_TIDY_S, max(0.2, request.limits.time_limit - seconds))
             plan = tidied(offcuts, plan, allowed_s, is_least=status is Status.OPTIMAL)
             seconds += time.monotonic() - began
@@ -177,6 +178,7 @@ class Solver:
             **_records_of(result),
             material=group.material,
             min_offcut=min_offcut,
+            is_ordered=True,
         )
         statuses = [
             Status.OPTIMAL if each.cost(instance) == result.lower_bound else Status.FEASIBLE for each in options
@@ -197,6 +199,7 @@ class Solver:
         return PanelSolution(
             *(name, variant.label, group.cut_list, status, plan, bound, seconds, result.message),
             material=group.material,
+            is_ordered=True,
             **_records_of(result),
         )
 

@@ -9,6 +9,7 @@ import numpy as np
 from models.problem.bars.counting import stock_cost_bound
 from models.problem.bars.instance import Instance
 from models.problem.bars.plan import Plan, find_flaw
+from models.problem.bars.wording import show_excess
 from models.problem.costs import NO_PLAN
 from models.problem.outcome import Outcome, Status
 from worker.solve.api.context import Context
@@ -32,6 +33,8 @@ def within_max_offcut(instance: Instance, context: Context, relaxed: Outcome, fo
     least = max(stock_cost_bound(instance), (relaxed.lower_bound or 0) - for_setups)
     if least > instance.dearest_plan:
         words = relaxed.message if relaxed.lower_bound == NO_PLAN else on_patterns.why_no_plan(instance)
+        if len(instance.stocks) == 1 and relaxed.lower_bound != NO_PLAN:
+            words = show_excess(instance, least // instance.stocks[0].cost)
         return Outcome(None, NO_PLAN, relaxed.certificate or instance.lengths, Status.INFEASIBLE, words)
     proof = replace(relaxed, plan=None, status=None, message=None)
     context.report(proof)
