@@ -9,10 +9,10 @@ from models.problem.bars.instance import Instance
 from models.problem.bars.plan import Plan
 from models.problem.outcome import Outcome
 from worker.solve.api.context import Context
-from worker.solve.arrays import IndexedPattern, IndexedPlan, OutOfTime, count_bars, renamed, still_missing
+from worker.solve.arrays import IndexedPattern, IndexedPlan, Ints, OutOfTime, count_bars, renamed, still_missing
 from worker.solve.bars.branch_and_price.incumbent import Incumbent
-from worker.solve.bars.branch_and_price.one_length.decomposition import improve_in_parts
 from worker.solve.bars.branch_and_price.one_length.dive import dive
+from worker.solve.bars.branch_and_price.one_length.grid import Grid
 from worker.solve.bars.branch_and_price.one_length.node import Node, complete_greedily
 from worker.solve.bars.branch_and_price.one_length.tree import Tree
 from worker.solve.bars.branch_and_price.reduction import dominant_bars
@@ -31,7 +31,7 @@ from worker.solve.lp import linear_programme
 _WORK_BEFORE_FIRST_ROUNDING = 10**7
 _MOST_STALLS = 30
 _FEWEST_TYPES_TO_REDUCE = 50
-_FEWEST_TYPES_TO_SPLIT = 700
+_FEWEST_TYPES_FOR_A_GRID, _LEAST_GAP_FOR_A_GRID = 700, 3
 _MOST_SHARE_LEFT = 0.9
 
 
@@ -114,14 +114,27 @@ def _close_gap(problem: Problem, incumbent: Incumbent, patterns: list[IndexedPat
         return
     zero_waste = ZeroWasteSearch(problem, incumbent, context)
     zero_waste.go_first()
-    if not incumbent.solved and problem.item_types >= _FEWEST_TYPES_TO_SPLIT:
-        improve_in_parts(problem, incumbent, lambda part: _good_plan(part, context))
+    if not incumbent.solved and problem.item_types >= _FEWEST_TYPES_FOR_A_GRID:
+        _solve_on_a_grid(problem, incumbent, context)
         patterns = patterns + [pattern for _, pattern in incumbent.plan]
     if not incumbent.solved:
         master = Master(problem, patterns, context)
         _solve_root(master, incumbent, zero_waste)
         zero_waste.master = master
         _search(master, incumbent, zero_waste)
+
+
+def _solve_on_a_grid(problem: Problem, incumbent: Incumbent, context: Context) -> None:
+    def finish(demands: Ints) -> IndexedPlan:
+        smaller, names = problem.only(demands)
+        return renamed(_good_plan(smaller, context), names) if names else []
+
+    if incumbent.cost - incumbent.lower_bound >= _LEAST_GAP_FOR_A_GRID:
+        bound = (grid := Grid(problem, context)).bound()
+        if bound.cost > incumbent.lower_bound:
+            incumbent.raise_bound(bound.cost, bound)
+        if not incumbent.solved:
+            incumbent.offer(grid.plan(finish))
 
 
 def _good_plan(problem: Problem, context: Context) -> IndexedPlan:
