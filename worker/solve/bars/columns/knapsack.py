@@ -33,12 +33,24 @@ class KnapsackTable(NamedTuple):
     """`cells[offsets[j] + (room >> shift)]` bounds the worth of filling `room` with item types `j` and later.
 
     Under a cap there is a layer for each number of pieces that may still be added, `stride` cells apart.
+    A higher cap is priced instead: from the cell `priced_at` on is a table in which each piece costs `piece_price`.
     """
 
     cells: Ints
     offsets: Ints
     shift: int
     stride: int
+    priced_at: int = 0
+    piece_price: int = 0
+
+
+@kernel(inline="always")
+def _hope(table: KnapsackTable, j: int, places: int, room: int) -> int:
+    """At most what so many pieces of item types `j` and later add in that room."""
+    cell = table.offsets[j] + places * table.stride + (room >> table.shift)
+    if not table.piece_price:
+        return table.cells[cell]
+    return min(table.cells[cell], table.cells[table.priced_at + cell] + places * table.piece_price)
 
 
 @kernel
@@ -52,13 +64,13 @@ def _offer(source: Ints, target: Ints, width: int, worth: int) -> None:
 
 
 @kernel
-def _fill_rows(knapsack: Knapsack, table: KnapsackTable) -> None:
+def _fill_rows(knapsack: Knapsack, table: KnapsackTable, first_cell: int, piece_price: int) -> None:
     """T[j][c] = max over counts k of T[j + 1][c − k·length] + k·dual, with the counts split into powers of two.
 
     Row `j` is read only after a longer piece is placed, so it stops at the room which that piece leaves.
     """
     capacities, most_waste, lengths, most, duals = knapsack[:5]
-    cells, offsets, shift, stride = table
+    cells, offsets, shift, stride = table.cells[first_cell:], table.offsets, table.shift, table.stride
     types, layers = len(lengths), knapsack.max_pieces if stride else 1
     used = ((capacities[0] - lengths[-1]) >> shift) + 1
     scratch = np.empty(used, np.int64)
@@ -79,7 +91,7 @@ def _fill_rows(knapsack: Knapsack, table: KnapsackTable) -> None:
                 passes += 1
             for turn in range(passes):
                 count, written = min(1 << turn, rest), target if (passes - turn) % 2 else spare
-                _offer(source, written, (count * lengths[j]) >> shift, count * duals[j])
+                _offer(source, written, (count * lengths[j]) >> shift, count * (duals[j] - piece_price))
                 source, rest = written, rest - count
         if left:
             offsets[j], used = used, used + size
@@ -90,7 +102,7 @@ def _fill_layers(
     table: KnapsackTable, source: int, target: int, size: int, layers: int, left: int, length: int, dual: int
 ) -> None:
     """The same, where k pieces also come from k layers below. In place, so the top layer goes first."""
-    cells, _, shift, stride = table
+    cells, _, shift, stride = table[:4]
     for layer in range(layers):
         row, before = cells[layer * stride + target :], cells[layer * stride + source :]
         for cell in range(size):
@@ -109,17 +121,17 @@ def _fill_layers(
 @kernel
 def fill_table(knapsack: Knapsack, table: KnapsackTable) -> Ints:
     """Returns, for each stock type and item type, a bound on the worth of the patterns in which that is the longest."""
-    _fill_rows(knapsack, table)
+    for turn in range(2 if table.piece_price else 1):
+        _fill_rows(knapsack, table, turn * table.priced_at, turn * table.piece_price)
     capacities, _, lengths, most, duals = knapsack[:5]
-    cells, offsets, shift, stride = table
+    shift, stride = table.shift, table.stride
     promises = np.full((len(capacities), len(lengths)), IMPOSSIBLE)
     for j in range(len(lengths)):
         a_cell = 1 if stride else max(1, (1 << shift) // lengths[j])
         for stock, capacity in enumerate(capacities):
             fitting = min(most[j], capacity // lengths[j])
             for count in range(1, fitting + 1, a_cell):
-                row = offsets[j + 1] + (knapsack.max_pieces - count) * stride
-                rest = cells[row + ((capacity - count * lengths[j]) >> shift)]
+                rest = _hope(table, j + 1, knapsack.max_pieces - count, capacity - count * lengths[j])
                 promises[stock, j] = max(promises[stock, j], min(count + a_cell - 1, fitting) * duals[j] + rest)
     return promises
 
@@ -166,13 +178,12 @@ def _best_led_by(
     Returns its worth, the number of its entries in `found` (0 for none), and the steps taken, `effort` at most.
     """
     _, most_waste, lengths, most, duals, sets_of, subset_duals, places = knapsack
-    cells, offsets, shift, stride = table
     loads = np.zeros(len(subset_duals), np.int64)
     j, count, worth, depth, size = first, min(most[first], room // lengths[first]), 0, 0, 0
     for steps in range(effort):
         if count:
             left = room - count * lengths[j]
-            if worth + count * duals[j] + cells[offsets[j + 1] + (places - count) * stride + (left >> shift)] <= best:
+            if worth + count * duals[j] + _hope(table, j + 1, places - count, left) <= best:
                 count -= 1
                 continue
             path[depth, 0], path[depth, 1], path[depth, 2] = j, count, worth
@@ -193,7 +204,7 @@ def _best_led_by(
             j += 1
             while j < len(lengths) and most[j] == 0:
                 j += 1
-            if j < len(lengths) and places and worth + cells[offsets[j] + places * stride + (room >> shift)] > best:
+            if j < len(lengths) and places and worth + _hope(table, j, places, room) > best:
                 count = min(places, most[j] if most[j] * lengths[j] <= room else room // lengths[j])
                 continue
             depth, place = depth - 1, 0

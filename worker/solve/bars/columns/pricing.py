@@ -10,11 +10,12 @@ from worker.solve.bars.columns.knapsack import Knapsack, KnapsackTable, best_pat
 from worker.solve.bars.scaled import Problem
 
 _MOST_CELLS = 2**23
-_MOST_LAYERS = 64  # under a higher cap, only the search counts pieces
+_FEW_LAYERS, _MOST_LAYERS = 20, 64  # a cap that would take too many is priced
 _FIRST_ROW_CELLS = 2**10
 _CELLS_A_STEP = 50  # refine the table once the search for one pattern costs as much as filling it
 _STEPS_A_TYPE = 10
 _MOST_USES = 3
+_SHARES_OF_THE_PROMISE, _STEPS_A_PIECE = (0.95, 0.8, 0.5), 200
 _TYPES_A_PATTERN = 6  # search harder when a call gives fewer patterns than this
 _FIRST_PATIENCE = 2 * 10**7
 _STEPS_A_SECOND = 5 * 10**7
@@ -46,10 +47,12 @@ class Pricer:
     def __init__(self, problem: Problem, context: Context, capacities: Ints | None = None) -> None:
         self._problem = problem
         self._capacities = np.array([problem.capacity]) if capacities is None else capacities
-        self._layers = problem.max_pieces if problem.max_pieces <= _MOST_LAYERS else 1
         self._context = context
         self._shift = (problem.capacity // _FIRST_ROW_CELLS).bit_length()
         self._rows = int(np.count_nonzero(2 * problem.lengths <= problem.capacity)) + 1
+        cap, cells = problem.max_pieces, self._rows * problem.capacity
+        has_layers = cap <= _FEW_LAYERS or (cap <= _MOST_LAYERS and cap * cells <= _MOST_CELLS // 4)
+        self._layers, self._tables = cap if has_layers else 1, 2 if problem.is_capped and not has_layers else 1
         self._cells = np.empty(0, np.int64)
         self._offsets = np.empty(problem.item_types + 1, np.int64)
         while self._table_size(self._shift) > _MOST_CELLS and problem.capacity >> self._shift:
@@ -120,6 +123,10 @@ class Pricer:
         while True:
             if table is None or table.shift != self._shift:
                 table, promises = self._filled_table(knapsack)
+                if table.piece_price and (
+                    found := self._near_the_promise(knapsack, table, promises, banned, thresholds)
+                ):
+                    return found
                 shortfalls = (thresholds[:, None] - promises).ravel()
                 order = np.argsort(shortfalls, kind="stable")
             allowed = int(min(self._patience, _FIRST_PATIENCE + self._context.time_left() * _STEPS_A_SECOND))
@@ -137,6 +144,26 @@ class Pricer:
                 return patterns, ceilings
             effort = min(4 * effort, self._patience)
 
+    def _near_the_promise(
+        self, knapsack: Knapsack, table: KnapsackTable, promises: Ints, banned: PackedPatterns, thresholds: Ints
+    ) -> tuple[PackedPatterns, Ints] | None:
+        """With a priced cap, a search from the threshold up is lost among patterns that are barely better."""
+        gains = np.maximum(promises.max(axis=1) - thresholds, 0)
+        for share in _SHARES_OF_THE_PROMISE if gains.any() else ():
+            raised = thresholds + (share * gains).astype(np.int64)
+            order, fresh = (
+                np.argsort((raised[:, None] - promises).ravel()),
+                knapsack._replace(most=knapsack.most.copy()),
+            )
+            effort = _STEPS_A_PIECE * knapsack.max_pieces
+            *found, ceilings, steps = best_patterns(
+                fresh, table, promises, order, banned, raised, effort, 20 * effort, _MOST_USES
+            )
+            self.work += steps
+            if (patterns := PackedPatterns(*found)).size:
+                return patterns, ceilings
+        return None
+
     def _adapt(self, effort: int, steps: int, patterns: int, types: int) -> None:
         self.work += steps
         costly = steps * _CELLS_A_STEP > self._table_size(self._shift) * (patterns + 1)
@@ -149,9 +176,26 @@ class Pricer:
         size = self._table_size(self._shift)
         if len(self._cells) < size:
             self._cells = np.empty(size, np.int64)
-        table = KnapsackTable(self._cells, self._offsets, self._shift, size // self._layers if self._layers > 1 else 0)
+        stride, price = (
+            size // self._layers if self._layers > 1 else 0,
+            _piece_price(knapsack) if self._tables > 1 else 0,
+        )
+        table = KnapsackTable(self._cells, self._offsets, self._shift, stride, size // 2, price)
         self.work += size // 16
         return table, fill_table(knapsack, table)
 
     def _table_size(self, shift: int) -> int:
-        return self._layers * self._rows * ((self._problem.capacity >> shift) + 1)
+        return self._tables * self._layers * self._rows * ((self._problem.capacity >> shift) + 1)
+
+
+def _piece_price(knapsack: Knapsack) -> int:
+    """The least at which the longest bar, filled by worth for length with parts of pieces, keeps to the cap."""
+    lengths, most = knapsack.lengths.astype(float), knapsack.most
+    low, high = -1, min(int(knapsack.duals.max()), 2**60 // knapsack.max_pieces)
+    while high - low > 1 + (high >> 40):
+        worths = knapsack.duals - (price := (low + high) // 2 if low >= 0 else 0)
+        order = np.argsort(-worths / lengths)[: np.count_nonzero(worths > 0)]
+        filled, pieces = (np.concatenate(([0], np.cumsum(each[order]))) for each in (lengths * most, most))
+        is_over = np.interp(knapsack.capacities[0], filled, pieces) > knapsack.max_pieces
+        low, high = (price, high) if is_over else (low, price)
+    return max(0, high)

@@ -109,3 +109,17 @@ def test_the_pricer_finds_a_pattern_if_there_is_one_even_beside_a_banned_one(cap
         whole = worths(instance, priced.duals.tolist(), [], [], capacity)
         assert priced.ceiling >= max(worth for pattern, worth in whole.items() if pattern not in banned)
         assert bool(priced.patterns.size) == any(worth > 1 for p, worth in expected.items() if p not in banned)
+
+
+@pytest.mark.parametrize("shift", [0, 2])
+def test_a_priced_cap_bounds_every_pattern_and_the_search_finds_the_best(shift):
+    rng = random.Random(shift)
+    for _ in range(200):
+        knapsack, table, expected = random_knapsack(rng, shift, with_cuts=True)
+        if knapsack.max_pieces == NO_CAP:
+            continue
+        table = table._replace(stride=0, priced_at=7 * 201, piece_price=rng.randint(1, 900))
+        promises, best = fill_table(knapsack, table), max([0, *expected.values()])
+        order, none = np.argsort(-promises.ravel()), PackedPatterns.pack([])
+        *found, ceilings, _ = best_patterns(knapsack, table, promises, order, none, ints([0]), 10**6, 10**7, 9)
+        assert max([0, *(expected[pattern] for pattern in PackedPatterns(*found).unpack())]) == best == ceilings[0]
