@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +13,7 @@ Counts = tuple[tuple[int, int], ...]
 """A pattern, as `(item type, count)` pairs in the order of the item types."""
 
 _MOST_CELLS = 2**23
-_MOST_LAYERS = 64
+_FEW_LAYERS, _MOST_LAYERS = 20, 64
 _WORDS_AT_A_TIME = 2**22
 
 
@@ -49,6 +51,7 @@ class Patterns:
         most = [min(demand, longest_bar // length, max_pieces) for length, demand in zip(lengths, demands, strict=True)]
         kinds = [kind for kind, count in enumerate(most) if count and (free_matters or duals.duals[kind])]
         largest = sum(map(int.__mul__, duals.duals, most)) + sum(dual for _, dual in duals.sets) * sum(most)
+        largest += max(duals.duals) * max_pieces if _FEW_LAYERS < max_pieces < sum(most) else 0
         self._never, self._words = -2 * largest - 1, words_for(largest)
         self._dtype = np.int64 if self._words == 1 else object
         self._state_words = 6 + 2 * self._words + len(duals.sets)
@@ -63,22 +66,28 @@ class Patterns:
         members = np.array([[kind in each for kind in kinds] for each, _ in duals.sets], np.int64)
         self._in_sets = members.reshape(len(duals.sets), len(kinds)).T[self._rows] * self._counts[:, None]
         self._set_prices = np.array([dual for _, dual in duals.sets], self._dtype)
-        self._tabulate([(lengths[kind], duals.duals[kind], most[kind]) for kind in kinds], longest_bar)
+        self._items = [(lengths[kind], duals.duals[kind], most[kind]) for kind in kinds]
+        self._longest_bar, self._is_plain = longest_bar, not (duals.sets or excepted) and most_waste >= longest_bar
+        self._piece_price = _piece_price(self._items, longest_bar, max_pieces) if max_pieces > _FEW_LAYERS else 0
+        is_layered = max_pieces <= _MOST_LAYERS and not self._piece_price
+        self._layers = max_pieces if is_layered else 1
+        self._table = self._tabulate(0)
+        self._priced_table = self._tabulate(self._piece_price) if self._piece_price else None
         counts_pieces = self._layers == max_pieces or max_pieces >= sum(most)
         self._table_is_exact = counts_pieces and not (self._shift or duals.sets or excepted)
 
-    def _tabulate(self, items: list[tuple[int, int, int]], longest_bar: int) -> None:
+    def _tabulate(self, piece_price: int) -> np.ndarray:
         """table[row[j], k, room >> shift] bounds what k pieces of item types j and later can add in that room.
 
-        It ignores the sets and rounds lengths down, so it is never too low.
+        It ignores the sets and rounds lengths down, so it is never too low. Each piece is worth `piece_price` less.
         """
-        self._layers = self._max_pieces if self._max_pieces <= _MOST_LAYERS else 1
+        items, longest_bar = self._items, self._longest_bar
         # The search comes to a row with one longer piece placed, so a piece of over half a bar is never in it.
         short = [item for item in items if 2 * item[0] <= longest_bar]
         self._row_after = np.maximum(self._rows + 1 - (len(items) - len(short)), 0)
         require_room(words := self._layers * (len(short) + 1) * self._words)
         self._shift = shift = (words * longest_bar // _MOST_CELLS).bit_length()
-        self._table = table = np.zeros((len(short) + 1, self._layers, (longest_bar >> shift) + 1), self._dtype)
+        table = np.zeros((len(short) + 1, self._layers, (longest_bar >> shift) + 1), self._dtype)
         if not shift:
             table[-1, :, self._most_waste + 1 :] = self._never
         for row in reversed(range(len(short))):
@@ -88,8 +97,24 @@ class Patterns:
             while left:
                 width, up = (count * length) >> shift, count if self._layers == self._max_pieces else 0
                 target = best[up:, width:]
+                np.maximum(target, best[: len(target), : target.shape[1]] + count * (dual - piece_price), out=target)
+                left, count = left - count, min(2 * count, left - count)
+        return table
+
+    @cached_property
+    def _most_by_counting(self) -> np.ndarray | None:
+        """For each bar, the most that its pieces' duals add up to under the cap. None where that table is too large."""
+        if (self._max_pieces + 1) * self._longest_bar * self._words > _MOST_CELLS:
+            return None
+        best = np.zeros((self._max_pieces + 1, self._longest_bar + 1), self._dtype)
+        for length, dual, left in self._items:
+            self._allowance.check()
+            count = 1
+            while left:
+                target = best[count:, count * length :]
                 np.maximum(target, best[: len(target), : target.shape[1]] + count * dual, out=target)
                 left, count = left - count, min(2 * count, left - count)
+        return best[-1].copy()
 
     def most_worth(self, bar: int, floor: int) -> int:
         """Of a pattern on a bar of this length, or `floor` if none is worth more."""
@@ -114,7 +139,13 @@ class Patterns:
             hopes = self._table[self._row_after[move], np.minimum(places, self._layers - 1), rooms >> self._shift]
             if self._table_is_exact:
                 return max(floor, int((worths + hopes).max(initial=0)))
+            if self._priced_table is not None:
+                priced = self._priced_table[self._row_after[move], 0, rooms >> self._shift]
+                hopes = np.minimum(hopes, priced + places.astype(self._dtype) * self._piece_price)
             alive = np.flatnonzero(worths + hopes > floor)
+            is_in_doubt = self._piece_price and len(alive) and not paths.shape[1]
+            if is_in_doubt and (most := self._most_by_counting) is not None and (self._is_plain or most[bar] <= floor):
+                return max(floor, int(most[bar]))
             state, move, rooms, places, hopes = state[alive], move[alive], rooms[alive], places[alive], hopes[alive]
             pairs, loads = np.divmod(loads[state] + self._in_sets[move], 2)
             worths, paths = worths[alive] - pairs @ self._set_prices, np.column_stack((paths[state], move))
@@ -128,3 +159,25 @@ class Patterns:
                 held = (stack[-1][0] if stack else 0) + len(alive) * width
                 stack.append((held, (rooms[alive], places[alive], worths[alive], loads[alive], paths[alive])))
         return floor
+
+
+def _piece_price(items: list[tuple[int, int, int]], bar: int, max_pieces: int) -> int:
+    """A price for each piece at which a bar filled by worth for length keeps to the cap; 0 if it does so anyway.
+
+    Any price gives a bound: the best worth at that price, and the price back for each of the cap's pieces.
+    """
+
+    def is_over(price: int) -> bool:
+        room, pieces = bar, Fraction(0)
+        for length, dual, most in sorted(items, key=lambda item: ((price - item[1]) << 64) // item[0]):
+            if dual > price:
+                taken = min(room, length * most)
+                room, pieces = room - taken, pieces + (most if taken == length * most else Fraction(taken, length))
+        return pieces > max_pieces
+
+    if sum(most for *_, most in items) <= max_pieces or not is_over(0):
+        return 0
+    low, high = 0, max(dual for _, dual, _ in items)
+    while high - low > 1 + (high >> 40):
+        low, high = (middle, high) if is_over(middle := (low + high) // 2) else (low, middle)
+    return high

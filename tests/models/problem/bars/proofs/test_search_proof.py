@@ -29,7 +29,9 @@ from worker.solve.bars.columns.mix_bounds import Requirement
 
 
 @pytest.mark.parametrize("cells", [2**23, 40])
-def test_the_most_that_a_bar_is_worth_matches_brute_force(cells, monkeypatch):
+@pytest.mark.parametrize("few_layers", [20, 0], ids=["in layers", "priced"])
+def test_the_most_that_a_bar_is_worth_matches_brute_force(cells, few_layers, monkeypatch):
+    monkeypatch.setattr(bar_worth, "_FEW_LAYERS", few_layers)
     monkeypatch.setattr(bar_worth, "_MOST_CELLS", cells)
     rng = random.Random(cells)
     for _ in range(500):
