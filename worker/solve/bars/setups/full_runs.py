@@ -18,13 +18,13 @@ PATTERN, REPEAT = range(2)
 SEED, WORK = range(2)
 
 # Tuned on generated orders of 55 to 80 sizes.
-_GROUP = (5.7, 21.0)
-_SHORTNESS, _KINSHIP = 0.66, 1.15
-_GROWTH, _NOISE, _THRIFT = 0.46, 0.13, 0.1
-_TRUST = 0.65  # in the burden, as a forecast of the runs that are still needed
-_CHOICES, _NODES = 3, 100
-_HEAT = 0.11
-_REPEATS_COST = 0.18  # short runs are the easiest to merge later, so repeats are gathered into few
+_GROUP = (6.7, 31.0)
+_SHORTNESS, _KINSHIP = 0.66, 1.07
+_GROWTH, _NOISE, _THRIFT = 0.4, 0.16, 0.1
+_TRUST = 0.83  # in the burden, as a forecast of the runs that are still needed
+_CHOICES, _NODES = 2, 190
+_HEAT = 0.14
+_REPEATS_COST = 0.24  # short runs are the easiest to merge later, so repeats are gathered into few
 _MOST_REPEATS_TRIED = 40
 _DEEPEST = 40
 _LOGS = np.log(np.maximum(1, np.arange(1024)))
