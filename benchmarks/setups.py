@@ -1,4 +1,4 @@
-"""Set-ups on one core: python -m benchmarks.setups cutgen|tradeoff|fiber|criteria DATABASE."""
+"""Set-ups on one core: python -m benchmarks.setups cutgen|surplus|tradeoff|mills|fiber|criteria DATABASE."""
 
 import sys
 from pathlib import Path
@@ -12,8 +12,8 @@ CLASSES = [INSTANCES / f"cutgen/SDAT_c{number}" for number in range(1, 19)]
 TRIFLE = 0.001  # of a bar, so that the bars come first
 
 
-def run(name: str, files: list[Path], setup_cost: float, seconds: float, database: str) -> pd.DataFrame:
-    blocks = [{"files": [path], "set": path.stem, "setup_cost": setup_cost} for path in files]
+def run(name: str, files: list[Path], setup_cost: float, seconds: float, database: str, **keys: str) -> pd.DataFrame:
+    blocks = [{"files": [path], "set": path.stem, "setup_cost": setup_cost} | keys for path in files]
     experiment = {"name": name, "time_limit": seconds, "instances": blocks, "methods": ["SETUPS"]}
     return cutbench.run(experiment, db=database, workers=1)
 
@@ -46,6 +46,33 @@ def tradeoff(database: str) -> None:
         print(
             f"A set-up for {setup_cost} bars: {means.bars.sum():,.1f} bars, {means.patterns_used.sum():.1f} patterns."
         )
+
+
+def surplus(database: str) -> None:
+    means = class_means(run("surplus", CLASSES, 2, 0.5, database, surplus="any"))
+    print(f"Any surplus, a set-up for 2 bars: {means.bars.sum():,.1f} bars, {means.patterns_used.sum():.1f} patterns.")
+
+
+def mills(database: str) -> None:
+    """Goulimis's orders within their widest offcuts, and an order that was built from 42 patterns."""
+    known = pd.read_csv(INSTANCES / "goulimis/published.csv").set_index("name")
+    blocks = [
+        {"files": [INSTANCES / f"goulimis/{name}.json"], "max_offcut": row.max_offcut} for name, row in known.iterrows()
+    ]
+    blocks.append({"files": [Path(__file__).with_name("reels.csv")], "stock": 5600})
+    experiment = {"name": "mills", "time_limit": 10, "repetitions": 3, "instances": blocks, "methods": ["SETUPS"]}
+    rows = [
+        {
+            "Order": name,
+            "Sizes": own.item_types.iloc[0],
+            "Bars": ", ".join(map(str, own.bars.unique())),
+            "Published bars": known.bars.get(name, ""),
+            "Patterns, by seed": ", ".join(map(str, own.patterns_used)),
+            "Best known": known.best_known_patterns.get(name, ""),
+        }
+        for name, own in cutbench.run(experiment, db=database, workers=1).groupby("instance")
+    ]
+    print_markdown(rows)
 
 
 def fiber(database: str) -> None:
@@ -87,4 +114,5 @@ def criteria(database: str) -> None:
 
 
 if __name__ == "__main__":
-    {"cutgen": cutgen, "tradeoff": tradeoff, "fiber": fiber, "criteria": criteria}[sys.argv[1]](sys.argv[2])
+    parts = (cutgen, surplus, tradeoff, mills, fiber, criteria)
+    {part.__name__: part for part in parts}[sys.argv[1]](sys.argv[2])
