@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import singledispatch
 from typing import Any, NamedTuple
 
@@ -113,3 +114,15 @@ def _items_of_panels(cut_list: PanelCutList) -> tuple[str, Table]:
         for length, width, demand, label, grain in cut_list.rows
     ]
     return f"{words}.", Table(columns, rows)
+
+
+def whole_instance(cut_list: Any) -> dict[str, Any]:
+    """As a method and a certificate have it, with what turns its numbers into the author's."""
+    fields = asdict(instance := cut_list.to_instance())
+    if isinstance(cut_list, CutList):
+        del fields["stock_list"]
+        fields["stocks"] = list(map(asdict, instance.stocks))
+    elif isinstance(cut_list, PanelCutList):
+        fields["items"] = [item._asdict() for item in instance.items]
+    authored = {key: getattr(cut_list, key) for key in ("scale", "unit", "kerf", "trim") if hasattr(cut_list, key)}
+    return fields | authored | {"cost_unit": str(cut_list.cost_unit)}

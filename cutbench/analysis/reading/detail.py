@@ -7,8 +7,9 @@ from typing import Any
 import sqlalchemy as sa
 
 from cutbench.output.table import Figure, Table, for_reading, seconds
-from cutbench.solving.drawing import Drawing, drawing_of
+from cutbench.solving.drawing import Drawing, drawing_of, whole_instance
 from models.errors import InputError, suggest
+from models.problem.contract import CutList
 from models.problem.costs import in_money
 from models.problem.outcome import Status
 from models.problem.problems import decode, problem_of
@@ -48,6 +49,9 @@ class Detail:
     replaced: list[str | None]
     """For each earlier attempt that had a result, all of that as JSON."""
     unchecked_certificate: str | None
+    cut_list: CutList
+    whole_bound: int
+    """In the instance's own unit of cost, as a certificate has it."""
 
     def facts(self) -> Table:
         known = {key: value for key, value in (self.row | self.versions).items() if value not in (None, "")}
@@ -69,6 +73,7 @@ class Detail:
         stored: dict[str, Any] = {"plan": self.drawing.records(), "certificate": self.certificate}
         stored |= {"trace": self.points, "metrics": self.counters, "output": self.output, "traceback": self.traceback}
         stored["unchecked_certificate"] = self.unchecked_certificate
+        stored |= {"whole_instance": whole_instance(self.cut_list), "whole_bound": self.whole_bound}
         pairs = zip(self.attempts, self.replaced, strict=True)
         earlier = [attempt | {"result": json.loads(result or "null")} for attempt, result in pairs]
         return self.row | stored | {"environment": self.versions, "earlier_attempts": earlier}
@@ -137,6 +142,8 @@ def read_detail(database: Database, job_id: int) -> Detail:
         json.loads(certificate or "null"),
         replaced,
         unchecked,
+        listed,
+        bound,
     )
 
 
