@@ -94,3 +94,18 @@ def test_a_large_plan_is_walked_a_part_at_a_time():
     assert find_flaw(instance, walk.best) is None
     assert walk.best.bars <= plan.bars + 1000
     assert len(walk.best.cuts) < len(plan.cuts)
+
+
+def test_the_pool_saves_patterns_where_nothing_may_be_wasted():
+    rng, bar, cuts = random.Random(5), 1100, []
+    lengths = rng.sample(range(160, 440), 70)
+    while len(cuts) < 42:
+        if bar - sum(pieces := rng.choices(lengths, k=rng.choice([2, 3]))) in lengths:
+            cuts.append((rng.randint(1, 13), Counter([*pieces, bar - sum(pieces)])))
+    instance = Instance.from_items(bar, Plan.from_patterns(cuts).made().items())
+    plan = cheapest_bars(instance, Context()).plan
+    walk = Walk(instance, plan, PATTERNS_FIRST, plan.bars, plan.bars)
+    for _ in range(150):
+        if walk.step():
+            assert (find_flaw(instance, walk.best), walk.best.bars) == (None, plan.bars)
+    assert len(walk.best.cuts) <= 50 < 60 < len(plan.cuts)
