@@ -17,7 +17,7 @@ from models.problem.bars.proofs.budget import Offer, best_pivot, falls_short
 from models.problem.bars.proofs.certificates import check_certificate
 from models.problem.bars.stock import Stock
 from models.problem.costs import NO_PLAN
-from tests.brute_force import all_patterns, random_cut_list
+from tests.brute_force import all_patterns, least_cost, random_cut_list
 from tests.worker.solve.cases import ABOVE_THE_LP, hard_instance, judge
 from worker.solve.api.context import Context
 from worker.solve.bars.branch_and_price.one_length import search as one_length
@@ -230,3 +230,24 @@ def test_a_check_that_runs_out_of_time_says_so():
     assert check_certificate(Instance(10, (6,), (3,)), proof, 3) is None
     with pytest.raises(NotChecked):
         check_certificate(Instance(10, (6,), (3,)), proof, 3, Allowance(0))
+
+
+@pytest.mark.parametrize(
+    "instance, proof, bound",
+    [
+        (Instance(10, (5,), (4,)), [["full", [0, 0], 1], ["leaf", [1], [], [2], [], 0]], 3),
+        (Instance(6, (3, 2, 1), (2, 2, 2), (), 3), [["full", [0, 0], 1], ["leaf", [0, 1, 1], [], [3], [], 0]], 3),
+        (Instance(10, (5, 4, 3, 2), (2, 3, 2, 1)), [["full", [0, 2, 3], 1], ["leaf", [1, 1, 1, 0], [], [2], [], 0]], 4),
+        (
+            Instance(10, (5,), (2,), setup_cost=1, max_offcut=0),
+            {"patterns": 99, "of_patterns": [0], "of_bars": None},
+            100,
+        ),
+    ],
+    ids=["fixed bars are paid once", "a cap binds whatever the demand", "a fill may use all the spare", "set-ups"],
+)
+def test_a_proof_that_a_loose_reading_of_the_rules_would_accept_is_refused(instance, proof, bound):
+    assert least_cost(instance) < bound
+    assert check_certificate(
+        instance, json.dumps({"sets": [], "steps": proof} if isinstance(proof, list) else proof), bound
+    )
