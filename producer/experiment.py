@@ -120,6 +120,11 @@ class Experiment:
         return self.instance_count * len(self.variants) * self.spec.repetitions
 
     @property
+    def memory_limit(self) -> float:
+        """The highest that any method has, or 0."""
+        return max(limits.memory_limit or 0 for limits in self.variants.values())
+
+    @property
     def threads(self) -> int:
         """The most that any job takes."""
         return max(limits.threads for limits in self.variants.values())

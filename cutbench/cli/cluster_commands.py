@@ -47,7 +47,8 @@ def worker(
 
     from cutbench.experiments.running import leave_whole
     from cutbench.plugins import load_registry
-    from cutbench.servers.local import LocalStack, crowding_warnings, usable_cores
+    from cutbench.servers.local import LocalStack
+    from cutbench.servers.sizing import crowding_warnings, default_slots
     from models.broker_address import external_broker
     from models.store.database import Database
     from models.store.outages import persist
@@ -55,7 +56,7 @@ def worker(
     stop_on_signals()
     load_registry(plugins, on_failure=_tolerate_what_this_machine_lacks)
     external_broker(broker)
-    slots = concurrency or usable_cores()
+    slots = concurrency or default_slots()
     tell(*crowding_warnings(slots))
     with suppress(KeyboardInterrupt), Database(db) as database:
         persist(lambda: database.ensure_schema(create=True), stop_at - time.monotonic())

@@ -96,12 +96,12 @@ def run(
 
 def _detach(database: "Database", broker: str | None, workers: int | None, plugins: list[PluginFile]) -> None:
     from cutbench.servers import detached
-    from cutbench.servers.local import crowding_warnings, usable_cores
+    from cutbench.servers.sizing import crowding_warnings, default_slots
 
     if running := [run for run in detached.find(database) if detached.has_plugins(run, plugins)]:
         tell(f"The detached run {running[0].pid} takes these jobs on.")
     else:
-        tell(*crowding_warnings(slots := workers or usable_cores()))
+        tell(*crowding_warnings(slots := workers or default_slots()))
         pid = detached.start(database, broker, slots, plugins)
         tell(f"Running in the background as process {pid}, with its log in {detached.log_path(database)}.")
     tell("Follow it with `cutbench status --watch`, and end it with `cutbench stop`.")
@@ -120,7 +120,7 @@ def submit(
     from cutbench.cli.watching import TerminalWatcher
     from cutbench.experiments.progress import describe_duration
     from cutbench.experiments.running import submit_experiment, wake_workers
-    from cutbench.servers.local import usable_cores
+    from cutbench.servers.sizing import default_slots
     from models.broker_address import external_broker
 
     external_broker(broker)
@@ -134,7 +134,7 @@ def submit(
         click.echo(f"{loaded.name}: {count_of(loaded.job_count, 'job')} = {' × '.join(count_of(*f) for f in factors)}")
         times = [
             f"{describe_duration(loaded.worst_case_s / n)} on {count_of(n, 'core')}"
-            for n in sorted({1, usable_cores()})
+            for n in sorted({1, default_slots()})
         ]
         click.echo(f"Worst case, with every job at its time limit: {', '.join(times)}")
         return

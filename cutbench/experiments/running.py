@@ -9,7 +9,8 @@ from functools import partial
 from cutbench.experiments.progress import Progress, has_unfinished, read_progress, why_stuck
 from cutbench.servers.broker import EmbeddedBroker
 from cutbench.servers.kept_stacks import kept_stack
-from cutbench.servers.local import LocalStack, crowding_warnings, usable_cores
+from cutbench.servers.local import LocalStack
+from cutbench.servers.sizing import crowding_warnings, default_slots
 from models.broker_address import broker_url, external_broker
 from models.errors import CutbenchError
 from models.plugin_file import PluginFile
@@ -113,10 +114,11 @@ def run_experiment(
         else partial(reserve, database, experiment)
     )
     experiment_id = persist(find, _SUBMIT_PATIENCE_S)
-    concurrency = most = workers or usable_cores()
+    concurrency = most = workers or default_slots()
     if isinstance(experiment, Experiment):
         concurrency = min(concurrency, experiment.job_count)
-    for warning in crowding_warnings(concurrency, experiment.threads if isinstance(experiment, Experiment) else 1):
+    needs = (experiment.threads, experiment.memory_limit) if isinstance(experiment, Experiment) else (1, None)
+    for warning in crowding_warnings(concurrency, *needs):
         watcher.warn(warning)
     try:
         with (

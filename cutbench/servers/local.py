@@ -32,7 +32,6 @@ from models.tether import (
     remove_scratch,
     scratch_folder,
 )
-from models.text import count_of
 from worker.dispatcher import leases
 from worker.helper_processes import stop_dispatcher
 from worker.messages import Message
@@ -42,22 +41,6 @@ _STEADY_S = 30
 _MOST_FALSE_STARTS = 5
 _LEASES_FROZEN = 3
 _log = logging.getLogger(__name__)
-
-
-def usable_cores() -> int:
-    """Physical cores: two jobs on the threads of one core would slow each other, and spoil their times."""
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(allowed, psutil.cpu_count(logical=False) or allowed)
-
-
-def crowding_warnings(slots: int, threads: int = 1) -> list[str]:
-    if slots * threads <= (cores := usable_cores()):
-        return []
-    wanted = count_of(slots, "slot") + f" of {threads} threads" * (threads > 1)
-    return [
-        f"Warning: this machine has {count_of(cores, 'core')} for {wanted}. Jobs will wait for a core, which spoils "
-        "their times and leaves them less of their time limit. Use fewer slots where that matters."
-    ]
 
 
 class LocalStack:

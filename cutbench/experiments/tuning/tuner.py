@@ -26,7 +26,8 @@ from cutbench.experiments.tuning.race import FIRST_BLOCK, Race, Rules
 from cutbench.experiments.tuning.sampling import OptunaSampler, require_optuna
 from cutbench.experiments.tuning.space import Space, ranks_patterns
 from cutbench.experiments.tuning.split import split_instances
-from cutbench.servers.local import LocalStack, crowding_warnings, usable_cores
+from cutbench.servers.local import LocalStack
+from cutbench.servers.sizing import crowding_warnings, default_slots
 from models.errors import CutbenchError, InputError, suggest
 from models.job import Variant
 from models.plugin_file import PluginFile
@@ -92,7 +93,7 @@ class Tuner:
     ) -> Findings:
         """Run again, it reuses the stored results."""
         require_broker(broker)
-        slots = workers or usable_cores()
+        slots = workers or default_slots()
         self._tell(*self._split.notes, *crowding_warnings(slots, self._limits.threads))
         self._tell(f"Searching {self._given.method}: {'; '.join(map(str, self._space.dimensions))}.")
         search_id, others = reserve(database, self._training), sum(worker.slots for worker in read_workers(database))
