@@ -12,6 +12,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
+from models import cgroup
 from models.errors import MachineFault
 from models.job import Variant
 from models.tether import is_gone, lifelines, python_module, remove_scratch, scratch_folder
@@ -44,6 +45,7 @@ class Child:
         self.loading_in = 0
         """The fork server that we are waiting for."""
         self.threads_waited_s: dict[int, float] = {}
+        self.memory_kills_before = cgroup.memory_kills()
         self._spawned: subprocess.Popen[bytes] | None = None
         with ExitStack() as undo, ExitStack() as theirs:
             self.folder = Path(tempfile.mkdtemp(prefix="", dir=scratch)) if scratch else scratch_folder()

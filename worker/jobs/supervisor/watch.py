@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from models import cgroup
 from models.disk import disk_fault
 from models.errors import CutbenchError, MachineFault
 from models.job import Limits
@@ -51,7 +52,15 @@ def cause_of_death(child: Child) -> tuple[str, str | None, int | None]:
     with suppress(OSError):
         log = (child.folder / FAULT_LOG).read_text(errors="replace").partition("\nExtension modules")[0]
     place = f" at {Path(found[1]).name}:{found[2]}" if (found := re.search(r'File "(.*)", line (\d+)', log)) else ""
+    if _ran_out_of_memory(child, code):
+        return f"the kernel killed it at this machine's limit of {cgroup.memory_limit_mb():,} MB", None, code
     return f"its process {'died' if code is None else describe_exit(code)}{place}", log or None, code
+
+
+def _ran_out_of_memory(child: Child, code: int | None) -> bool:
+    """Under the limit of a container or a batch job."""
+    is_killed = code == -signal.SIGKILL
+    return is_killed and cgroup.memory_kills() > child.memory_kills_before and cgroup.memory_limit_mb() is not None
 
 
 class Watch:
@@ -163,7 +172,8 @@ class Watch:
         standing, seconds, ignored = self._what_it_left()
         if code in _STOP_SIGNALS:  # a scheduler signals all our processes at once, and then this is no crash
             time.sleep(1)
-        standing.take_notes(Outcome(status=Status.ERROR, message=cause))
+        status = Status.MEMORY if _ran_out_of_memory(self._child, code) else Status.ERROR
+        standing.take_notes(Outcome(status=status, message=cause))
         return Crashed(cause, self._result(standing, seconds, ignored, traceback))
 
     def _what_it_left(self) -> tuple[Standing, float, str]:
