@@ -10,6 +10,7 @@ from contextlib import suppress
 from celery import signals
 from celery.exceptions import SecurityWarning
 
+from models.tether import pid_space
 from worker.celery import app
 from worker.logs import log_plainly
 from worker.settings import WorkerSettings
@@ -30,7 +31,7 @@ def main() -> int:
         with suppress(ValueError):
             resource.setrlimit(resource.RLIMIT_NOFILE, (needed if most < 0 else min(needed, most), most))
     worker = app.Worker(
-        hostname=f"cutbench-{os.getpid()}@{socket.gethostname()}",
+        hostname=f"cutbench-{pid_space()}-{os.getpid()}@{socket.gethostname()}",
         concurrency=slots,
         quiet=True,
         without_mingle=True,

@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Self
 
+from models.cgroup import has_own_process_ids
 from models.errors import InputError
 from models.plugin_file import PluginFile
 from models.queue import QUEUE
@@ -55,8 +56,9 @@ class WorkerSettings:
 
     @property
     def name(self) -> str:
-        """The machine, and the id of the process that started the worker."""
-        return f"{socket.gethostname()}:{self.scratch.name.split('-')[2]}"
+        """The machine, and the id of the process that started the worker. Containers can share both."""
+        _, space, pid, *_ = self.scratch.name.split("-")
+        return f"{socket.gethostname()}:{pid}" + f"-{space[:4]}" * has_own_process_ids()
 
     @property
     def queue(self) -> str:
