@@ -35,7 +35,7 @@ class Amount(click.FloatRange):
 SECONDS = Amount(0.001, MAX_TIME_LIMIT)
 MEGABYTES = Amount(1, 10**9)
 SLOTS = click.IntRange(1, 4096)
-SLOTS_HELP = "Jobs to run at once. [default: one for each physical core]"
+SLOTS_HELP = "Jobs to run at once. [default: one for each physical core that may be used]"
 FILE = click.Path(dir_okay=False, path_type=Path)
 
 _db = click.option(
@@ -48,8 +48,10 @@ plugins = click.option(
     "plugins",
     metavar="FILE",
     multiple=True,
-    callback=lambda _context, _option, paths: [PluginFile.read(path) for path in paths],
-    help="Load methods, rankers and criteria from a Python file. May be repeated.",
+    type=click.Path(readable=False),
+    envvar="CUTBENCH_PLUGINS",
+    callback=lambda _context, _option, paths: [PluginFile.read(path) for path in paths if path],
+    help="Load methods, rankers and criteria from a Python file. May be repeated. [env: CUTBENCH_PLUGINS]",
 )
 priority = click.option(
     "--priority", type=click.IntRange(-(10**9), 10**9), metavar="P", help="Higher runs first. [default: 0]"
