@@ -1,10 +1,13 @@
 """Running a method in this very process: for a debugger, or to spare a short list the wait for a job's process."""
 
 import math
+import os
 import pdb
 import sys
 import time
 from bdb import BdbQuit
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -27,7 +30,8 @@ def run_here(
 ) -> Result:
     """The method is told its time limit, but nothing stops it and nothing comes late. Its plans are still checked."""
     configured.method.prepare(configured.parameters, problem_of(instance).name)
-    return _run(configured, instance, limits, seed, cut_list)
+    with _progress() as progress:
+        return _run(configured, instance, limits, seed, cut_list, progress)
 
 
 def prove_at_once(
@@ -42,10 +46,19 @@ def prove_at_once(
     from worker.solve.kernels import compiling
 
     while True:
-        with compiling(), event.install_recorder("numba:compiler_lock") as compiled:
-            result = _run(configured, instance, limits, seed, cut_list, is_debugged=False)
+        with compiling(), event.install_recorder("numba:compiler_lock") as compiled, _progress() as progress:
+            result = _run(configured, instance, limits, seed, cut_list, progress, is_debugged=False)
         if not compiled.buffer:
             return result if result.status is Status.OPTIMAL else None
+
+
+@contextmanager
+def _progress() -> Iterator[SharedProgress]:
+    fd = new_progress_file()
+    try:
+        yield SharedProgress(fd)
+    finally:
+        os.close(fd)
 
 
 def _run(
@@ -54,6 +67,7 @@ def _run(
     limits: Limits,
     seed: int,
     cut_list: CutList | None,
+    progress: SharedProgress,
     *,
     is_debugged: bool = True,
 ) -> Result:
@@ -64,7 +78,7 @@ def _run(
         if kind == Message.FOUND:
             judge.hear(news)
 
-    context = JobContext(instance, limits, seed, hear, SharedProgress(new_progress_file()), 1, configured.method)
+    context = JobContext(instance, limits, seed, hear, progress, 1, configured.method)
     began = time.monotonic()
     try:
         returned = worked_out(configured.method.run(instance, context, configured.parameters))
