@@ -18,6 +18,7 @@ from tests.worker.solve.cases import judge
 from worker.solve.api.context import Context, CountingContext
 from worker.solve.api.registry import Registry
 from worker.solve.bars.patterns.enumeration import count_patterns, enumerate_with_stocks
+from worker.solve.bars.setups.walk import Walk
 
 REGISTRY = Registry()
 MILL = Instance(100, (34, 22), (10, 9))
@@ -130,3 +131,25 @@ def test_bp_keeps_a_large_order_within_a_narrow_offcut(stocks):
     instance = Instance.from_stocks(stocks, items).with_tolerances([(length, n // 10) for length, n in items], 10)
     result = run("BP", instance, CountingContext(20_000, 600))
     assert result.cost <= 1.01 * result.lower_bound
+
+
+def test_every_step_of_the_walk_keeps_to_both_on_larger_orders():
+    rng, improved = random.Random(6), 0
+    for _ in range(25):
+        stocks = [
+            Stock(1000, 10),
+            *rng.sample([Stock(800, 8), Stock(650, 6, 9), Stock(1200, 13, 30)], rng.randint(0, 2)),
+        ]
+        items = [(length, rng.randint(1, rng.choice([9, 10**5]))) for length in rng.sample(range(60, 500), 24)]
+        surplus = [(length, rng.choice([0, 2, demand // 10, ANY_SURPLUS])) for length, demand in items]
+        instance = Instance.from_stocks(stocks, items, rng.choice([None, 4]), rng.choice([0, 25]))
+        instance = instance.with_tolerances(surplus, rng.choice([None, 15, 120]))
+        if not (plan := run("BP", instance, CountingContext(300, 1)).plan):
+            continue
+        walk = Walk(instance, plan, instance.setup_cost or 1, 0, instance.dearest_plan)
+        for _ in range(6):
+            if walk.step(200_000):
+                improved += 1
+                assert find_flaw(instance, walk.best) is None, instance
+                assert_no_piece_is_needless(instance, walk.best)
+    assert improved > 20
