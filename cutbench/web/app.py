@@ -136,6 +136,7 @@ def serve(app: Flask, host: str, port: int, announce: Callable[[str], None]) -> 
     stop_on_signals()
     # A name such as localhost can stand for several addresses, and then the server lists them.
     address, port = server.effective_listen[0] if hasattr(server, "effective_listen") else (host, server.effective_port)
+    address = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)  # no browser can open "any address"
     announce(f"http://{f'[{address}]' if ':' in address else address}:{port}/")
     with suppress(KeyboardInterrupt):
         server.run()
