@@ -9,7 +9,7 @@ run: .venv/.installed
 test: .venv/.installed-dev
 	@# Compiles every kernel once, or each test process would do it at the same time.
 	$(BIN)/cutbench solve examples/order.csv --stock 6000 --method MG >/dev/null
-	$(BIN)/cutbench solve examples/order.csv --stock 6000 --tradeoff >/dev/null
+	$(BIN)/cutbench solve examples/order.csv --stock 6000 --method SETUPS --time-limit 0.1 >/dev/null
 	$(BIN)/pytest -n 5 --dist worksteal
 
 check: lint

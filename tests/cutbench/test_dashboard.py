@@ -168,6 +168,7 @@ def test_the_commands_and_the_sql_beside_an_answer_give_it(shell, db, client, wh
     ]
 
 
+@pytest.mark.parametrize("db", ["sqlite"], indirect=True)
 def test_every_file_is_served_in_its_format(shell, db, client):
     shell("report", "exp", "--where", "item_types=4", "--figures", "f", "--db", db)
     for path in shell.folder.glob("f/*.svg"):

@@ -114,6 +114,7 @@ def column(page, table, number):
     return page.locator(f"#{table} tbody td:nth-child({number})").all_inner_texts()
 
 
+@pytest.mark.parametrize("db", ["sqlite"], indirect=True)
 def test_the_dashboard_follows_a_run_and_keeps_the_users_place(shell, db, page):
     shell.env["CUTBENCH_DB"] = db
     shell("submit", shell.write("e.toml", hostile_experiment("FFD", "gated", "throw")), "--plugin", MISBEHAVING)

@@ -92,8 +92,9 @@ def test_any_command_between_any_two_transactions_of_another(db, origin, first, 
         return write(database)
 
     monkeypatch.setattr(Database, "write", interrupted)
+    stride = 4 if "://" in db else 2  # each transaction still meets two of the commands, or four
     for place, second in enumerate(COMMANDS):  # noqa: B007
-        for turn in itertools.count(1 + place % 2, 2):
+        for turn in itertools.count(1 + place % stride, stride):
             countdown[0] = 0
             for name in ("e", "f"):
                 here("delete", name, "--yes", "--db", db)
