@@ -1,18 +1,25 @@
 # Set POSTGRES_PASSWORD and REDIS_PASSWORD first, using letters and digits only. See docs/cluster.md.
 x-cutbench: &cutbench
-  build: .
+  build:
+    context: .
+    args: { PYTHON_IMAGE: "${PYTHON_IMAGE:-python:3.13-slim}" }
   init: true
-  volumes: ["cache:/home/cutbench/.cache"] # the public sets, and compiled code
+  user: "${HOST_USER:-1000:1000}"
+  working_dir: /experiments
+  volumes:
+    - cache:/home/cutbench/.cache # the public sets, and compiled code
+    - ${EXPERIMENTS:-./examples}:/experiments:ro
   environment:
     CUTBENCH_DB: postgresql://cutbench:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}@postgres:5432/cutbench
     CUTBENCH_BROKER: redis://:${REDIS_PASSWORD:?set REDIS_PASSWORD}@redis:6379/0
+    CUTBENCH_PLUGINS: ${PLUGINS:-}
   depends_on:
     postgres: { condition: service_healthy }
     redis: { condition: service_healthy }
 
 services:
   postgres:
-    image: postgres:17
+    image: ${POSTGRES_IMAGE:-postgres:17}
     restart: unless-stopped
     environment:
       POSTGRES_USER: cutbench
@@ -27,7 +34,7 @@ services:
 
   # It keeps nothing on disk: the database knows all that a lost message said.
   redis:
-    image: redis:7
+    image: ${REDIS_IMAGE:-redis:7}
     restart: unless-stopped
     user: redis
     environment:
@@ -53,18 +60,22 @@ services:
     <<: *cutbench
     restart: unless-stopped
     command: ["worker", "--concurrency", "${SLOTS:-1}"]
+    deploy:
+      replicas: ${WORKERS:-1}
+      resources:
+        limits: { cpus: "${CPUS:-0}", memory: "${MEMORY:-0}" } # for each worker; 0 is no limit
+    # Not `cutbench status`, which would take a second of the jobs' core each time.
     healthcheck:
-      test: ["CMD", "cutbench", "status"]
-      interval: 30s
+      test: ["CMD-SHELL", "grep -qs 'worker[.]dispatcher' /proc/[0-9]*/cmdline"]
+      interval: 10s
       start_period: 30s
 
-  # Runs once. Files in ./examples, or in the folder that EXPERIMENTS names, are in its working folder.
+  # Submits once at `up`, and serves `run` for any other command. Only this one may write to the folder.
   producer:
     <<: *cutbench
     restart: "no"
     command: ["submit", "${EXPERIMENT:-demo}"]
-    working_dir: /experiments
-    volumes: ["cache:/home/cutbench/.cache", "${EXPERIMENTS:-./examples}:/experiments:ro"]
+    volumes: ["cache:/home/cutbench/.cache", "${EXPERIMENTS:-./examples}:/experiments"]
 
   dashboard:
     <<: *cutbench
