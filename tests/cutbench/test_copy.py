@@ -215,7 +215,8 @@ def test_jobs_match_by_content_across_names_and_units(origin, database):
 def test_a_released_database_is_copied_and_stays_in_its_format(db, revision, tmp_path):
     _, rows = restore(db, revision)
     with open_unchanged(db) as old, Database.open(tmp_path / "new.db", create=True) as target:
-        counts, _ = copy(old, target, *(name for (name,) in select(old, "SELECT name FROM experiments")))
+        names = [name for (name,) in select(old, "SELECT name FROM experiments")]
+        counts, _ = copy(old, target, *names, trust=revision == "0003")  # one of its optima rests on CBC's search
         assert (counts["copied"], counts["refused"]) == (len(rows), 0)
         assert content(target)[0] == content(old)[0]
     with Database(db) as untouched:
