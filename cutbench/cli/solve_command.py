@@ -192,7 +192,8 @@ def solve(
             )
             _write(solution, format_name, out)
         if output or format_name not in ("table", "json"):
-            tell(solution.headline(), *solution.remarks, *([f"Wrote {output}."] if output else []))
+            unsaid = solution.remarks[len(order.remarks) :]  # the list's own came as notes
+            tell(solution.headline(), *unsaid, *([f"Wrote {output}."] if output else []))
         if rack and not solution.bars:
             raise CutbenchError(f"{write_rack} was not written, since there is no whole plan")
         if rack:

@@ -39,3 +39,9 @@ def test_an_ignored_column_that_differs_on_one_bar_is_on_every_form_of_the_plan(
 def test_only_words_that_share_a_bar_are_remarked_on(tmp_path, text, options, is_remarked):
     (path := tmp_path / "order.csv").write_text(text)
     assert bool(cutbench.solve(path, method="FFD", keep_plan=True, **{"stock": 4800} | options).remarks) == is_remarked
+
+
+def test_the_terminal_hears_each_remark_once(shell):
+    order = shell.write("order.csv", LIST.replace("Room", "Edge banding").replace("hall", "ABS"))
+    said = shell("solve", order, "--panel", "2800x2070", "--method", "FFD", "--keep-plan", "-o", "plan.svg").stderr
+    assert (said.count("has edge banding"), said.count(CHECK)) == (1, 1)
