@@ -92,6 +92,12 @@ def test_solve_fails_with_its_method_and_debugs_in_the_terminal(shell):
     )
 
 
+@pytest.mark.parametrize("flags", [(), ("--debug",)])
+def test_a_traceback_begins_in_the_author_s_own_function(shell, flags):
+    assert shell.start("solve", *ORDER, "--plugin", MISBEHAVING, "--method", "throw", *flags).wait() == 1
+    assert re.findall(r'File ".*", line \d+, in (\w+)', shell.log.read_text())[0] == "throw"
+
+
 NOTEBOOK = f"""
 from __future__ import annotations
 import json, multiprocessing, os, typing, warnings

@@ -18,7 +18,7 @@ from worker.solve.api.context import Context
 _SHORTAGES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO, errno.ESTALE, errno.ENFILE)
 _CANNOT_EXECUTE = (126, 127, -signal.SIGILL, 128 + signal.SIGILL)
 _CANNOT_LINK = re.compile(r"cannot open shared object|GLIBC\w*_[\d.]+' not found|undefined symbol|invalid ELF|dlopen\(")
-_CALLERS = ("process/server.py", "jobs.in_process.py", "api/decorators.py")
+_CALLERS = ("process/server.py", "jobs/in_process.py", "api/decorators.py")
 _API = (Context, Instance, Plan, Outcome)
 _OURS = tuple(str(Path(__file__).parents[3] / package) + "/" for package in ("models", "worker"))
 
