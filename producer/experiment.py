@@ -80,7 +80,7 @@ class Experiment:
         self._file, self._folder, self._methods = file, path.parent, methods
         self.problem = ""
         self._accepted: set[tuple[bool, bool]] = set()
-        """Whether the stock was unusual, for the instances that every method has accepted."""
+        """Whether the stock was unusual and the offcut limited, for the instances that every method has accepted."""
         self.blocks: dict[Variant, Block] = {}
         self.text, self.notes = file.source.text, file.source.notes
         self.spec = self._read_spec()
