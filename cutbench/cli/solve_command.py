@@ -225,9 +225,8 @@ def _stored_job(file: Path | None, job_id: int | None, db: str | None, for_files
 def _as_stored(job: "StoredJob", typed: "Request", params: dict[str, Any]) -> "Request":
     """But for what was typed."""
     limits = {name: getattr(typed.limits, name) for name in ("time_limit", "memory_limit", "grace") if _is_typed(name)}
-    request = replace(
-        typed, limits=replace(job.limits, **limits), seed=typed.seed if _is_typed("seed") else job.seed, tidy=False
-    )
+    seed = typed.seed if _is_typed("seed") else job.seed
+    request = replace(typed, limits=replace(job.limits, **limits), seed=seed, tidy=False, reorder=False)
     if _is_typed("method") and typed.method != job.variant.method:
         return request
     return replace(request, method=job.variant.method, params=with_values(json.loads(job.variant.params), params))

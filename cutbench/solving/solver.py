@@ -54,6 +54,8 @@ class Request:
     min_offcut: Exact | None = None
     """In the unit of the plan."""
     tradeoff: bool = False
+    reorder: bool = True
+    """For the fewest open stacks. Otherwise the patterns come as a stored result shows them."""
 
 
 def read_one(path: Path, options: ReadOptions, name: str | None) -> tuple[Order, list[str]]:
@@ -178,7 +180,7 @@ class Solver:
             **_records_of(result),
             material=group.material,
             min_offcut=min_offcut,
-            is_ordered=True,
+            is_ordered=request.reorder,
         )
         statuses = [
             Status.OPTIMAL if each.cost(instance) == result.lower_bound else Status.FEASIBLE for each in options
@@ -199,7 +201,7 @@ class Solver:
         return PanelSolution(
             *(name, variant.label, group.cut_list, status, plan, bound, seconds, result.message),
             material=group.material,
-            is_ordered=True,
+            is_ordered=request.reorder,
             **_records_of(result),
         )
 
