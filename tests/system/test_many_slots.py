@@ -33,7 +33,8 @@ def test_many_slots_share_one_connection_and_what_they_load(shell, postgres):
     wait_until(lambda: len(list(shell.folder.glob("gate.started.*"))) == 24)
     others = f"pg_stat_activity WHERE datname = '{url.rpartition('/')[2]}' AND pid <> pg_backend_pid()"
     wait_until(lambda: shell.count(others) == 1 and shell.rows("SELECT slots, busy FROM leases") == [(24, 24)], 20)
-    assert sum(process.memory_full_info().pss for process in shell.processes()) < 24 * 35e6
+    # Some 855 MB where no other test shares the libraries' pages. One more copy of the table would break the limit.
+    assert sum(process.memory_full_info().pss for process in shell.processes()) < 24 * 40e6
     shell.write("gate", "")
     wait_until(lambda: shell.count("results WHERE bars > 0 AND attempts = 1") == 40)
 
