@@ -1,10 +1,8 @@
 """A plan's runs on one stock type, as the kernels of `full_runs` take them."""
 
-from collections import Counter
-
 import numpy as np
 
-from models.problem.bars.plan import Pattern, used_length
+from models.problem.bars.plan import Pattern, Plan, used_length
 from worker.solve.arrays import Ints
 from worker.solve.bars.setups.full_runs import MOST_PIECES, Pool, fullest_patterns, new_search, regroup
 
@@ -18,9 +16,7 @@ class Regrouping:
     """It lists its pool once, for the pieces of the `first` runs."""
 
     def __init__(self, first: Repeats, bar: int, max_pieces: int, max_offcut: int) -> None:
-        made = Counter[int]()
-        for pattern, repeat in first.items():
-            made.update({length: repeat * count for length, count in pattern})
+        made = Plan(tuple((repeat, pattern) for pattern, repeat in first.items())).made()
         self.lengths, self._bar = sorted(made, reverse=True), bar
         self._places = {length: at for at, length in enumerate(self.lengths)}
         spare = sum(repeat * (bar - used_length(pattern)) for pattern, repeat in first.items())
