@@ -34,15 +34,7 @@ Runs = dict[tuple[Pattern, int], int]
 class Walk:
     """The cost of the bars stays from `least` to `most`."""
 
-    def __init__(
-        self,
-        instance: Instance,
-        plan: Plan,
-        setup_cost: int,
-        least: int,
-        most: int,
-        seed: int = 0,
-    ) -> None:
+    def __init__(self, instance: Instance, plan: Plan, setup_cost: int, least: int, most: int, seed: int = 0) -> None:
         self._instance, self._setup_cost, self._least, self._most = instance, setup_cost, least, most
         self._costs = [stock.cost for stock in instance.stocks]
         self._demands, self._surplus = dict(instance.items), dict(zip(instance.lengths, instance.surplus, strict=False))
